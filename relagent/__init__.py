@@ -1,0 +1,1 @@
+"""Learn readable first-order rules and agent programs from plans, traces and experience."""

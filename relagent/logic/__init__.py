@@ -1,0 +1,1 @@
+"""Formulas, rules and their evaluator. Nothing here knows of files or of PDDL."""

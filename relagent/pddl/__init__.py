@@ -1,0 +1,1 @@
+"""The PDDL model, its readers and its writers."""

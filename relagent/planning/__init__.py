@@ -1,0 +1,1 @@
+"""Tasks, the effect of actions, and the replay of plans."""
