@@ -1,0 +1,1 @@
+"""Measurements, and the generators of their inputs. Not part of the installed package."""

@@ -1,0 +1,1 @@
+"""Seeded generators of the bundled examples and of larger suites."""

@@ -1,0 +1,54 @@
+"""Running the Fast Downward planner that the `up-fast-downward` package ships."""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+GREEDY_SEARCH = "lazy_greedy([ff()], preferred=[ff()])"
+SHORTEST_SEARCH = "astar(blind())"
+
+_UNSOLVABLE_EXIT_CODES = (10, 11, 12)
+_TIMEOUT_SECONDS = 300
+
+
+class PlannerError(Exception):
+    """Fast Downward refused its input or broke down. The message is the end of its log."""
+
+
+@dataclass(frozen=True)
+class FastDownward:
+    driver: Path
+
+    @classmethod
+    def find(cls) -> FastDownward | None:
+        """The installed planner, if there is one."""
+        # Importing the package would need unified-planning, which the planner itself does not.
+        spec = find_spec("up_fast_downward")
+        if spec is None or spec.origin is None:
+            return None
+        return cls(Path(spec.origin).parent / "downward" / "fast-downward.py")
+
+    def translate(self, domain: Path, problem: Path) -> str:
+        """The task in the planner's SAS format. Raises `PlannerError` if the PDDL is not accepted."""
+        return self._run("output.sas", "--translate", domain.resolve(), problem.resolve()) or ""
+
+    def plan(self, domain: Path, problem: Path, search: str = GREEDY_SEARCH) -> str | None:
+        """The text of a plan file, or None if the problem has no plan."""
+        return self._run("sas_plan", domain.resolve(), problem.resolve(), "--search", search)
+
+    def _run(self, product: str, *arguments: str | Path) -> str | None:
+        with TemporaryDirectory() as folder:
+            command = [sys.executable, self.driver, *arguments]
+            run = subprocess.run(
+                command, cwd=folder, capture_output=True, text=True, timeout=_TIMEOUT_SECONDS
+            )
+            if run.returncode in _UNSOLVABLE_EXIT_CODES:
+                return None
+            if run.returncode != 0:
+                raise PlannerError((run.stdout + run.stderr)[-2000:])
+            return (Path(folder) / product).read_text(encoding="utf-8")

@@ -1,0 +1,109 @@
+"""The command line: the only code that prints or exits.
+
+To add a subcommand, write a module that exposes `command` and give it a row in `COMMANDS`. The command
+raises `InputError` for what it cannot use and calls `sys.exit(1)` when its answer is no. `--debug`, Ctrl-C
+and the other exit codes are handled here.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import Any
+
+import click
+
+# The summaries are kept here so that `--help` needs to import none of the modules.
+COMMANDS = {
+    "check": ("check", "Read and lint a domain and its problems."),
+    "validate": ("validate", "Replay plans and explain why one fails."),
+    "learn-derived": ("learn_derived", "Learn or repair derived rules from plans."),
+    "evaluate": ("evaluate", "Cross-validate the learners of derived rules."),
+    "examples": ("examples", "List or copy the bundled examples."),
+}
+
+EXIT_UNUSABLE = 2
+EXIT_INTERRUPTED = 130
+
+_DEBUG_KEY = "relagent.debug"
+
+
+def _remember_debug(context: click.Context, _option: click.Parameter, wanted: bool) -> None:
+    if wanted:
+        context.meta[_DEBUG_KEY] = True
+
+
+_DEBUG_OPTION = click.Option(
+    ["--debug"],
+    is_flag=True,
+    expose_value=False,
+    is_eager=True,
+    callback=_remember_debug,
+    help="Show the traceback of an error.",
+)
+
+
+def _accept_debug(command: click.Command) -> None:
+    if _DEBUG_OPTION not in command.params:
+        command.params.append(_DEBUG_OPTION)
+    if isinstance(command, click.Group):
+        for subcommand in command.commands.values():
+            _accept_debug(subcommand)
+
+
+class _Commands(click.Group):
+    """Imports a subcommand when it is called, and turns whatever it raises into a message and a code."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(f"{__name__}.{COMMANDS[cmd_name][0]}").command
+        command.short_help = COMMANDS[cmd_name][1]
+        _accept_debug(command)
+        return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
+            from relagent.errors import suggestion
+
+            ctx.fail(f"no such command '{args[0]}'{suggestion(args[0], COMMANDS)}")
+        return super().resolve_command(ctx, args)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, summary) for name, (_, summary) in COMMANDS.items()])
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
+            raise  # click reports these itself, the last in silence
+        except (Exception, KeyboardInterrupt) as error:
+            from relagent.cli.messages import report_failure
+
+            report_failure(error, with_traceback=ctx.meta.get(_DEBUG_KEY, False))
+            interrupted = isinstance(error, KeyboardInterrupt | click.Abort)
+            ctx.exit(EXIT_INTERRUPTED if interrupted else EXIT_UNUSABLE)
+
+
+@click.group(
+    "relagent",
+    cls=_Commands,
+    params=[_DEBUG_OPTION],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(package_name="relagent", message="%(package)s %(version)s")
+def main() -> None:
+    """Learn readable first-order rules from PDDL domains and their plans.
+
+    Exit codes: 0 yes, 1 no, 2 the call or an input cannot be used, 130 interrupted.
+
+    \b
+    Example:
+      relagent examples copy power-grid demo
+      cd demo && relagent learn-derived domain.pddl plans/
+    """

@@ -1,0 +1,47 @@
+"""Options that mean the same in every command. Each is a decorator, as in `@options.seed`.
+
+The parameter that a command receives has the decorator's name.
+"""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+
+import click
+
+# Whether a path exists is left to the readers, so that every such error reads alike.
+PATH = click.Path(path_type=Path, allow_dash=True, readable=False)
+
+
+def _check_seconds(_context: click.Context, _option: click.Parameter, seconds: float | None) -> float | None:
+    if seconds is not None and (math.isnan(seconds) or seconds <= 0):
+        raise click.BadParameter(f"expected a number of seconds above 0, found {seconds:g}")
+    return seconds
+
+
+config = click.option(
+    "--config",
+    type=PATH,
+    metavar="FILE",
+    help="Take left-out arguments from FILE.  [default: relagent.yaml or configs/relagent.yaml]",
+)
+problems = click.option("--problems", type=PATH, metavar="DIR", help="Look here first for a plan's problem.")
+invalid = click.option("--invalid", type=PATH, metavar="DIR", help="Plans that are known to fail.")
+output = click.option(
+    "-o", "--output", type=PATH, metavar="FILE", help="Write the result to FILE, not to standard output."
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Give the result as one JSON object.")
+seed = click.option(
+    "--seed", type=int, default=0, show_default=True, metavar="N", help="The seed of all random choices."
+)
+jobs = click.option(
+    "--jobs", type=click.IntRange(min=1), metavar="N", help="Processes to run at once.  [default: one a core]"
+)
+time_limit = click.option(
+    "--time-limit",
+    type=float,
+    callback=_check_seconds,
+    metavar="SECONDS",
+    help="Stop after this long with the best result so far.",
+)
