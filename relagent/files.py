@@ -2,7 +2,31 @@
 
 from __future__ import annotations
 
+import codecs
+import errno
+import os
+import re
+import stat
+import sys
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
+
+from relagent.errors import InputError, LimitError, Location, suggestion
+
+MAX_FILE_BYTES = 64 * 2**20
+
+# UTF-32 comes first because its little-endian mark starts with that of UTF-16.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
+}
+_SAMPLE = 4096  # how much of a file's start tells its kind
+_CONTROL_CHARACTER = re.compile("[\x01-\x06\x0e-\x19]")
+_REST_OF_LINE = re.compile("[^\r\n]*")
 
 
 @dataclass(frozen=True, slots=True)
@@ -13,3 +37,128 @@ class Source:
     text: str  # line ends as they were
     encoding: str = "utf-8"
     byte_order_mark: bytes = b""
+
+    def encode(self, text: str) -> bytes:
+        """`text` saved the way this file was, or as UTF-8 if that encoding lacks one of its characters."""
+        try:
+            return self.byte_order_mark + text.encode(self.encoding)
+        except UnicodeEncodeError:
+            return text.encode()
+
+    def locate(self, offset: int) -> Location:
+        before = self.text[:offset]
+        line = before.count("\n") + before.count("\r") - before.count("\r\n") + 1
+        start = max(before.rfind("\n"), before.rfind("\r")) + 1
+        rest = _REST_OF_LINE.match(self.text, start)
+        return Location(self.path, line, len(before) - start + 1, rest[0] if rest else "")
+
+
+def as_source(text: str | Source) -> Source:
+    return text if isinstance(text, Source) else Source("<text>", text.removeprefix("\ufeff"))
+
+
+def read_source(path: str | Path) -> Source:
+    """The text of a file, or of standard input for `-`."""
+    name = "<stdin>" if str(path) == "-" else str(path)
+    try:
+        data = _read_bytes(path)
+    except FileNotFoundError:
+        raise InputError(f"no such file{_similar_file(Path(path))}", Location(name)) from None
+    except IsADirectoryError:
+        raise InputError("expected a file, found a folder", Location(name)) from None
+    except OSError as error:
+        raise InputError(f"cannot read the file: {_reason(error)}", Location(name)) from None
+    if len(data) > MAX_FILE_BYTES:
+        raise LimitError(f"the file is larger than the limit of {MAX_FILE_BYTES >> 20} MiB", Location(name))
+    source = _decode(name, data)
+    if "\0" in source.text or _CONTROL_CHARACTER.search(source.text, 0, _SAMPLE):
+        raise InputError("expected a text file, found binary data", Location(name))
+    return source
+
+
+def _read_bytes(path: str | Path) -> bytes:
+    # Pipes have no size to ask for, so one byte more than the limit is what shows an excess.
+    if str(path) != "-":
+        with open(path, "rb") as file:
+            return file.read(MAX_FILE_BYTES + 1)
+    if sys.stdin is None:
+        raise OSError(errno.EBADF, "standard input is closed")
+    return sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
+
+
+def _similar_file(path: Path) -> str:
+    try:
+        return suggestion(path.name, os.listdir(path.parent))
+    except OSError:
+        return ""
+
+
+def _reason(error: OSError) -> str:
+    return (error.strerror or str(error)).lower()
+
+
+def _decode(name: str, data: bytes) -> Source:
+    mark = next((mark for mark in _BYTE_ORDER_MARKS if data.startswith(mark)), b"")
+    data = data[len(mark) :]
+    encoding = _BYTE_ORDER_MARKS[mark] if mark else _unmarked_encoding(data[:_SAMPLE])
+    try:
+        return Source(name, data.decode(encoding), encoding, mark)
+    except UnicodeDecodeError as error:
+        if encoding == "utf-8":
+            return Source(name, data.decode("latin-1"), "latin-1", mark)
+        message = f"expected {encoding.upper()} text, found damaged or binary data at byte {error.start}"
+        raise InputError(message, Location(name)) from None
+
+
+def _unmarked_encoding(sample: bytes) -> str:
+    """Text that is mostly ASCII has, in UTF-16, a zero in every second byte."""
+    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > len(sample) / 4:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-8"
+
+
+def write_atomically(path: str | Path, data: bytes | str) -> None:
+    """Leave at `path` either what was there or all of `data`. Text is written as UTF-8."""
+    content = data.encode() if isinstance(data, str) else data
+    try:
+        if _is_stream(path):
+            with open(path, "ab") as stream:
+                stream.write(content)
+        else:
+            _replace(Path(os.path.realpath(path)), content)
+    except BrokenPipeError:
+        raise  # the reader has left, which is no fault of the input
+    except FileNotFoundError:
+        message = f"cannot write the file: there is no folder '{Path(path).parent}'"
+        raise InputError(message, Location(str(path))) from None
+    except OSError as error:
+        raise InputError(f"cannot write the file: {_reason(error)}", Location(str(path))) from None
+
+
+def _is_stream(path: str | Path) -> bool:
+    """Whether a rename would take the place of a device or pipe, or cut off an open descriptor."""
+    if os.path.abspath(path).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")):
+        return True
+    try:
+        return not stat.S_ISREG(os.stat(path).st_mode)
+    except FileNotFoundError:
+        return False
+
+
+def _replace(target: Path, content: bytes) -> None:
+    existed = target.exists()
+    if existed and not os.access(target, os.W_OK):
+        raise OSError(errno.EACCES, os.strerror(errno.EACCES))
+    temporary = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.tmp")
+    try:
+        with open(temporary, "xb") as file:
+            if existed:
+                os.chmod(temporary, stat.S_IMODE(target.stat().st_mode))
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(temporary, target)
+    finally:
+        with suppress(OSError):
+            temporary.unlink()

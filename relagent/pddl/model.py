@@ -10,6 +10,8 @@ from relagent.errors import Notice
 from relagent.files import Source
 from relagent.logic.formulas import OBJECT, TRUE, Atom, Fact, Formula, Rule, Types, Variable
 
+TOTAL_COST = "total-cost"
+
 Cost: TypeAlias = float | Atom  # a number, or a static function applied to terms
 
 

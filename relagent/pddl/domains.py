@@ -1,0 +1,154 @@
+"""Reading a domain."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+
+from relagent.errors import LimitError, suggestion
+from relagent.files import Source, as_source
+from relagent.logic.formulas import OBJECT, Rule, Types, Variable, is_variable
+from relagent.logic.strata import NotStratifiedError, stratify
+from relagent.pddl import requirements
+from relagent.pddl.actions import ActionReader
+from relagent.pddl.conditions import CONNECTIVES, ConditionReader
+from relagent.pddl.model import TOTAL_COST, Action, Domain
+from relagent.pddl.sexpr import Group, Node, Word
+from relagent.pddl.syntax import Syntax, merge_types
+
+MAX_DERIVED_PREDICATES = 2000  # stratifying takes up to the square of their number
+
+SECTIONS = (":requirements", ":types", ":constants", ":predicates", ":functions", ":derived", ":action")
+
+
+def parse_domain(text: str | Source) -> Domain:
+    syntax = Syntax(as_source(text))
+    name, definition = syntax.definition("domain")
+    sections = syntax.sections(definition, SECTIONS)
+    types = _types(syntax, sections[":types"])
+    domain = Domain(
+        name,
+        types,
+        constants=syntax.objects(sections[":constants"], types),
+        predicates=_signatures(syntax, _contents(sections[":predicates"]), types, "predicate"),
+        functions=_signatures(syntax, _numeric(syntax, _contents(sections[":functions"])), types, "function"),
+        requirements=read_requirements(syntax, sections[":requirements"]),
+        source=syntax.source,
+    )
+    conditions = ConditionReader(syntax, domain, domain.constants)
+    domain = replace(domain, rules=_rules(conditions, sections[":derived"]))
+    domain = replace(
+        domain, actions=_actions(ActionReader(conditions, set(domain.derived)), sections[":action"])
+    )
+    if any(effect.costs for action in domain.actions.values() for effect in action.effects):
+        domain = replace(domain, functions={**domain.functions, TOTAL_COST: ()})
+    if missing := requirements.undeclared(domain):
+        place = next(iter(sections[":requirements"]), definition)
+        syntax.warn(place, f"used but missing from :requirements: {' '.join(missing)}")
+    return replace(domain, notices=syntax.notices)
+
+
+def read_requirements(syntax: Syntax, sections: Sequence[Group]) -> tuple[str, ...]:
+    declared = []
+    for node in _contents(sections):
+        if not isinstance(node, Word):
+            raise syntax.expected("a requirement such as ':typing', or ')'", node)
+        if node.text not in requirements.KNOWN:
+            syntax.warn(node, f"unknown requirement '{node.text}'{suggestion(node.text, requirements.KNOWN)}")
+        declared.append(node.text)
+    return tuple(dict.fromkeys(declared))
+
+
+def _contents(sections: Sequence[Group]) -> list[Node]:
+    return [item for section in sections for item in section.items[1:]]
+
+
+def _types(syntax: Syntax, sections: Sequence[Group]) -> dict[str, Types]:
+    types: dict[str, Types] = {}
+    for section in sections:
+        for word, parents in syntax.typed_list(section.items[1:], None):
+            name = syntax.name(word, "a type")
+            if name != OBJECT:
+                types[name] = merge_types(types.get(name, ()), tuple(p for p in parents if p != name))
+    for parent in [parent for parents in types.values() for parent in parents if parent != OBJECT]:
+        types.setdefault(parent, (OBJECT,))
+    try:
+        TopologicalSorter(types).prepare()
+    except CycleError as error:
+        cycle = " - ".join(reversed(error.args[1]))
+        raise syntax.error(sections[0], f"expected a hierarchy of types, found the cycle {cycle}") from None
+    return types
+
+
+def _numeric(syntax: Syntax, items: Sequence[Node]) -> list[Node]:
+    """The declarations of functions, without the `- number` that may follow them."""
+    for item in items:
+        if isinstance(item, Word) and item.text not in ("-", "number", "-number"):
+            message = f"object fluents are not supported: expected the type 'number', found '{item.text}'"
+            raise syntax.error(item, message)
+        if isinstance(item, Group) and item.head == "either":
+            raise syntax.unsupported("object fluents", item)
+    return [item for item in items if isinstance(item, Group)]
+
+
+def _signatures(
+    syntax: Syntax, items: Sequence[Node], types: Mapping[str, Types], kind: str
+) -> dict[str, tuple[Variable, ...]]:
+    signatures: dict[str, tuple[Variable, ...]] = {}
+    for item in items:
+        group = syntax.group(item, f"a {kind} in parentheses")
+        name = syntax.name(syntax.item(group, 0, f"a {kind}'s name"), f"a {kind}'s name")
+        if name in (*CONNECTIVES, "when"):
+            raise syntax.error(group, f"expected a {kind}'s name, found the keyword '{name}'")
+        parameters = syntax.variables(group.items[1:], types, repeats=True)
+        if name in signatures:
+            if [p.types for p in parameters] != [p.types for p in signatures[name]]:
+                raise syntax.error(group, f"expected a new {kind}, found '{name}' again with other arguments")
+            syntax.warn(group, f"the {kind} '{name}' is declared more than once")
+        signatures.setdefault(name, parameters)
+    return signatures
+
+
+def _rules(conditions: ConditionReader, sections: Sequence[Group]) -> tuple[Rule, ...]:
+    rules = tuple(_rule(conditions, section) for section in sections)
+    if len({rule.head.predicate for rule in rules}) > MAX_DERIVED_PREDICATES:
+        message = f"there are more derived predicates than the limit of {MAX_DERIVED_PREDICATES}"
+        raise LimitError(message, conditions.syntax.source.locate(sections[-1].start))
+    try:
+        stratify(rules)
+    except NotStratifiedError as error:
+        raise conditions.syntax.error(sections[rules.index(error.rule)], error.message) from None
+    return rules
+
+
+def _rule(conditions: ConditionReader, section: Group) -> Rule:
+    syntax, domain = conditions.syntax, conditions.domain
+    wanted = "the rule's head, such as '(p ?x)'"
+    head = syntax.group(syntax.item(section, 1, wanted), wanted)
+    name = syntax.declared(syntax.item(head, 0, "a predicate"), "a declared predicate", domain.predicates)
+    _, body = syntax.operands(
+        section, wanted, f"the body of the rule for '{name}' (to have it learned, leave the rule out)"
+    )
+    arguments = syntax.typed_list(head.items[1:], domain.types)
+    scope: dict[str, Types] = {}
+    for word, types in arguments:
+        if is_variable(word.text):
+            earlier = scope.get(syntax.variable(word), (OBJECT,))
+            if not domain.is_subtype(types, earlier) and not domain.is_subtype(earlier, types):
+                raise syntax.error(word, f"expected one type for '{word.text}', found two unrelated ones")
+            scope[word.text] = types if domain.is_subtype(types, earlier) else earlier
+    atom = conditions.application(head, [word for word, _ in arguments], domain.predicates[name], scope)
+    variables = tuple(Variable(variable, types) for variable, types in scope.items())
+    return Rule(atom, variables, conditions.condition(body, scope))
+
+
+def _actions(reader: ActionReader, sections: Sequence[Group]) -> dict[str, Action]:
+    actions: dict[str, Action] = {}
+    for section in sections:
+        action = reader.action(section)
+        if action.name in actions:
+            message = f"expected a new action, found '{action.name}' a second time"
+            raise reader.syntax.error(section.items[1], message)
+        actions[action.name] = action
+    return actions

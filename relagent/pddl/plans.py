@@ -1,0 +1,103 @@
+"""Reading plans as planners and people write them, and writing them as Fast Downward does.
+
+Outside a planner's log, every line must be steps or a comment. A line that was passed over
+could turn a failing plan into a shorter one that works.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from sys import intern
+from typing import Literal
+
+from relagent.errors import InputError
+from relagent.files import Source, as_source, read_source
+from relagent.pddl.model import Plan, Step
+from relagent.pddl.planner_logs import plan_in_log
+from relagent.pddl.syntax import counted
+
+_COMMENT = re.compile(r"(?:;|(?<!\S)(?:#|//))[^\r\n]*")
+_FAILURE = re.compile(r"[;#/\s]*fail(?:s|ed)?\s+at\b[\s:]*(.*)", re.IGNORECASE)
+_FAILURE_PLACE = re.compile(r"(?:the\s+)?goal\b|(?:step[\s:#]*)?([0-9]{1,12})\b", re.IGNORECASE)
+_INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
+_LINE_END = re.compile(r"\r\n?|\n")
+
+_BLANK = r"[^\S\r\n]"
+_NAME = r"\w[^\s(),:\[\]{}\"?]*+"
+_LABEL = rf"(?:step{_BLANK}*+)?(?P<time>[0-9]++(?:\.[0-9]++)?){_BLANK}*+(?::|[.)](?=[\s(])|(?=\()){_BLANK}*+"
+_STEP = re.compile(
+    rf"""(?P<label>{_LABEL})?
+    (?: \(\s*+(?P<listed>{_NAME}(?:[\s,]++{_NAME})*+)\s*+\)
+      | (?P<called>{_NAME}{_BLANK}*+\((?:[\s,]*+{_NAME})*+\s*+\))
+      | (?P<bare>{_NAME}(?:{_BLANK}++{_NAME})*+)(?={_BLANK}*+(?:[\r\n\[]|\Z))
+    )
+    (?:{_BLANK}*+\[[^\[\]\r\n]*+\])?  # LPG's duration
+    (?:{_BLANK}*+[,.](?![0-9]))?""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_SPACE = re.compile(r"\s*")
+_SEPARATORS = str.maketrans("(),", "   ")
+
+
+def read_plan(path: str | Path) -> Plan:
+    return parse_plan(read_source(path))
+
+
+def parse_plan(text: str | Source) -> Plan:
+    source = as_source(text)
+    code = _INVISIBLE.sub(" ", _COMMENT.sub(lambda comment: " " * len(comment[0]), source.text))
+    steps = tuple(_steps(source, plan_in_log(source, code)))
+    return Plan(steps, _failure(source, len(steps)), source.path)
+
+
+def write_plan(steps: Iterable[Step]) -> str:
+    return "".join(f"{step}\n" for step in steps)
+
+
+def _steps(source: Source, code: str) -> Iterator[Step]:
+    """`code` is the source's text with everything that is no step blanked out."""
+    line, counted_to = 1, 0
+    position = len(code) - len(code.lstrip())
+    while position < len(code):
+        found = _STEP.match(code, position)
+        # Without a number before it, a bare `name a b` cannot be told from a line of prose.
+        if not found or (found["bare"] and not found["label"]):
+            raise _not_a_step(source, code, position)
+        line += len(_LINE_END.findall(code, counted_to, position))
+        counted_to = position
+        words = (found["listed"] or found["called"] or found["bare"]).lower().translate(_SEPARATORS).split()
+        yield Step(intern(words[0]), tuple(map(intern, words[1:])), line)
+        space = _SPACE.match(code, found.end())
+        position = space.end() if space else len(code)
+
+
+def _not_a_step(source: Source, code: str, position: int) -> InputError:
+    rest = _LINE_END.split(code[position : position + 60])[0].strip()
+    found = "a PDDL definition" if re.match(r"\(\s*define\b", rest, re.IGNORECASE) else repr(rest)
+    return InputError(f"expected a plan step such as '(move a b)', found {found}", source.locate(position))
+
+
+def _failure(source: Source, length: int) -> int | Literal["goal"] | None:
+    """Where the comments say that the plan fails."""
+    failure: int | Literal["goal"] | None = None
+    for comment in _COMMENT.finditer(source.text):
+        claim = _FAILURE.match(comment[0])
+        if not claim:
+            continue
+        place = _FAILURE_PLACE.match(claim[1])
+        stated: int | Literal["goal"] = int(place[1]) if place and place[1] else "goal"
+        if not place:
+            message = f"expected 'fails at step N' or 'fails at goal', found {comment[0].strip()[:60]!r}"
+        elif isinstance(stated, int) and not 1 <= stated <= length:
+            message = (
+                f"expected one of the plan's {counted(length, 'step')}, counted from 1, found step {stated}"
+            )
+        elif failure not in (None, stated):
+            message = "expected one place where the plan fails, found a second"
+        else:
+            failure = stated
+            continue
+        raise InputError(message, source.locate(comment.start()))
+    return failure

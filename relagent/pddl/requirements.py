@@ -1,0 +1,96 @@
+"""Which requirements a domain or a goal uses, and which a list of them grants."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from relagent.logic.formulas import EQUALS, TRUE, Atom, Exists, Forall, Formula, Imply, Not, Or, children
+from relagent.pddl.model import Domain
+
+# In the order in which they are written.
+SUPPORTED = (
+    ":strips",
+    ":typing",
+    ":negative-preconditions",
+    ":disjunctive-preconditions",
+    ":equality",
+    ":existential-preconditions",
+    ":universal-preconditions",
+    ":conditional-effects",
+    ":derived-predicates",
+    ":action-costs",
+)
+_GRANTS = {
+    ":adl": SUPPORTED[:8],
+    ":ucpop": SUPPORTED[:9],
+    ":quantified-preconditions": (":existential-preconditions", ":universal-preconditions"),
+    ":disjunctive-preconditions": (":negative-preconditions",),
+    ":domain-axioms": (":derived-predicates",),
+    ":fluents": (":action-costs",),
+    ":numeric-fluents": (":action-costs",),
+}
+# Listing one of these is harmless: only using the feature is refused.
+_UNSUPPORTED = (
+    ":object-fluents",
+    ":durative-actions",
+    ":duration-inequalities",
+    ":continuous-effects",
+    ":timed-initial-literals",
+    ":time",
+    ":preferences",
+    ":constraints",
+    ":non-deterministic",
+    ":probabilistic-effects",
+)
+KNOWN = frozenset((*SUPPORTED, *_GRANTS, *_UNSUPPORTED))
+
+
+def required(domain: Domain) -> tuple[str, ...]:
+    """Every requirement that the domain uses, each spelt out."""
+    effects = [effect for action in domain.actions.values() for effect in action.effects]
+    features = {
+        ":strips": True,
+        ":typing": bool(domain.types),
+        ":conditional-effects": any(effect.variables or effect.condition != TRUE for effect in effects),
+        ":derived-predicates": bool(domain.rules),
+        ":action-costs": bool(domain.functions) or any(effect.costs for effect in effects),
+    }
+    conditions = [
+        *(rule.body for rule in domain.rules),
+        *(action.precondition for action in domain.actions.values()),
+        *(effect.condition for effect in effects),
+    ]
+    used = set(required_by(conditions))
+    return tuple(name for name in SUPPORTED if name in used or features.get(name))
+
+
+def required_by(conditions: Iterable[Formula]) -> tuple[str, ...]:
+    used = {name for condition in conditions for name in _features(condition)}
+    return tuple(name for name in SUPPORTED if name in used)
+
+
+def granted(declared: Iterable[str]) -> set[str]:
+    """The declared requirements and all that they stand for."""
+    return {":strips"}.union(*((name, *_GRANTS.get(name, ())) for name in declared))
+
+
+def undeclared(domain: Domain) -> tuple[str, ...]:
+    have = granted(domain.requirements)
+    return tuple(name for name in required(domain) if name not in have)
+
+
+def _features(formula: Formula) -> Iterator[str]:
+    match formula:
+        case Atom(predicate) if predicate == EQUALS:
+            yield ":equality"
+        case Not(Atom(predicate)):
+            if predicate != EQUALS:  # by custom `:equality` covers "not equal"
+                yield ":negative-preconditions"
+        case Not() | Or() | Imply():
+            yield ":disjunctive-preconditions"
+        case Exists():
+            yield ":existential-preconditions"
+        case Forall():
+            yield ":universal-preconditions"
+    for child in children(formula):
+        yield from _features(child)
