@@ -182,14 +182,16 @@ def merge_types(first: Types, second: Types) -> Types:
 
 
 def _with_dashes_apart(items: Sequence[Node]) -> Iterator[Node]:
-    """Reads `?x -t` and `?x- t` as `?x - t`."""
+    """Reads `?x -t` and `?x- t` as `?x - t`. An object's name may really end in a dash."""
     for position, item in enumerate(items):
         if not isinstance(item, Word) or item.text == "-":
             yield item
         elif item.text[0] == "-":
             yield Word("-", item.start, item.start + 1)
             yield Word(item.text[1:], item.start + 1, item.end)
-        elif item.text[-1] == "-" and _is_type_name(items[position + 1 : position + 2]):
+        elif (
+            item.text[0] == "?" and item.text[-1] == "-" and _is_type_name(items[position + 1 : position + 2])
+        ):
             yield Word(item.text[:-1], item.start, item.end - 1)
             yield Word("-", item.end - 1, item.end)
         else:
