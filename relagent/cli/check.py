@@ -1,0 +1,97 @@
+"""`relagent check`: read and lint a domain and its problems."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+from relagent.cli import options
+from relagent.cli.defaults import fill_in
+from relagent.cli.messages import warn
+from relagent.cli.output import format_table, write_json, write_result
+from relagent.errors import Notice
+from relagent.logic.formulas import Atom
+from relagent.pddl.folders import load_problems
+from relagent.pddl.lint import DerivedPredicate, LintReport, lint
+from relagent.pddl.model import Domain, Problem
+from relagent.pddl.reader import read_domain
+
+
+@click.command("check")
+@click.argument("domain_path", metavar="[DOMAIN]", type=options.PATH, required=False)
+@click.argument("problem_paths", metavar="[PROBLEM]...", type=options.PATH, nargs=-1)
+@click.option("--strict", is_flag=True, help="Exit with 1 if there is a warning.")
+@options.config
+@options.as_json
+@options.output
+def command(
+    domain_path: Path | None,
+    problem_paths: Sequence[Path],
+    strict: bool,
+    config: Path | None,
+    as_json: bool,
+    output: Path | None,
+) -> None:
+    """Read and lint a domain, and show its derived predicates with their strata and recursion.
+
+    A PROBLEM is a file or a folder. With problems, predicates that nothing sets or uses are found too.
+
+    \b
+    Example:
+      relagent check domain.pddl problems/
+    """
+    if domain_path is None or (config is not None and not problem_paths):
+        paths = fill_in(config, ["domain"], domain=domain_path, problems=None)
+        domain_path, problem_paths = paths["domain"], [paths["problems"]] if "problems" in paths else []
+    domain = read_domain(domain_path)
+    problems = load_problems(domain, problem_paths)
+    report = lint(domain, problems)
+    warn(report.notices)
+    if as_json:
+        write_json(_as_json(domain, problems, report), output)
+    else:
+        write_result(_as_text(domain, problems, report), output)
+    if strict and report.notices:
+        sys.exit(1)
+
+
+def _as_text(domain: Domain, problems: Sequence[Problem], report: LintReport) -> str:
+    counts = {
+        "predicate": len(domain.predicates),
+        "action": len(domain.actions),
+        "rule": len(domain.rules),
+        "problem": len(problems),
+        "warning": len(report.notices),
+    }
+    summary = ", ".join(f"{count} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
+    rows = [_row(domain, predicate) for predicate in report.derived]
+    header = ("derived predicate", "stratum", "rules", "recursive", "uses")
+    return f"{domain.name}: {summary}\n\n{format_table([header, *rows]) if rows else 'no derived predicates'}"
+
+
+def _row(domain: Domain, predicate: DerivedPredicate) -> tuple[object, ...]:
+    head = Atom(predicate.name, tuple(parameter.name for parameter in domain.predicates[predicate.name]))
+    others = [name for name in predicate.cycle if name != predicate.name]
+    recursion = f"with {', '.join(others)}" if others else "yes" if predicate.cycle else "no"
+    return head, predicate.stratum, predicate.rules, recursion, ", ".join(predicate.uses)
+
+
+def _as_json(domain: Domain, problems: Sequence[Problem], report: LintReport) -> dict[str, object]:
+    return {
+        "domain": domain.name,
+        "predicates": list(domain.predicates),
+        "actions": list(domain.actions),
+        "derived": [asdict(predicate) | {"recursive": bool(predicate.cycle)} for predicate in report.derived],
+        "problems": [{"name": problem.name, "file": problem.path} for problem in problems],
+        "warnings": [_warning(notice) for notice in report.notices],
+    }
+
+
+def _warning(notice: Notice) -> dict[str, object]:
+    place = notice.location
+    file, line, column = (place.path, place.line, place.column) if place else (None, None, None)
+    return {"message": notice.message, "file": file, "line": line, "column": column}
