@@ -1,0 +1,42 @@
+import json
+
+import pytest
+
+from relagent.config import CONFIG_KEYS, read_config
+
+
+def test_list_names_and_describes(relagent):
+    assert "power-grid  Restoring supply" in relagent("examples", "list").stdout
+    listed = json.loads(relagent("examples", "list", "--json").stdout)["examples"]
+    assert {"name": "power-grid", "description": "Restoring supply to a power grid after a storm."} in listed
+
+
+def test_a_copy_is_complete(relagent, tmp_path):
+    folder = tmp_path / "new" / "demo"
+    assert relagent("examples", "copy", "power-grid", folder).exit_code == 0
+    names = {path.name for path in folder.iterdir()}
+    assert names == {"domain.pddl", "reference.pddl", "problems", "plans", "relagent.yaml"}
+    paths = read_config(folder / "relagent.yaml")
+    assert {key for key, path in paths.items() if path.exists()} == set(CONFIG_KEYS)
+
+
+def test_copying_again_restores_only_what_is_missing(relagent, tmp_path):
+    relagent("examples", "copy", "power-grid", tmp_path)
+    (tmp_path / "plans" / "p01.plan").unlink()
+    result = relagent("examples", "copy", "power-grid", tmp_path, "--json")
+    assert json.loads(result.stdout)["written"] == [str(tmp_path / "plans" / "p01.plan")]
+
+
+@pytest.mark.parametrize("name", ["domain.pddl", "relagent.yaml", "plans"])
+def test_a_file_in_the_way_stops_the_whole_copy(relagent, tmp_path, name):
+    (tmp_path / name).write_text("mine")
+    result = relagent("examples", "copy", "power-grid", tmp_path)
+    assert result.exit_code == 2
+    assert result.stderr.startswith(f"{tmp_path / name}: is in the way")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_a_misspelt_example_is_offered_the_nearest(relagent, tmp_path):
+    result = relagent("examples", "copy", "powergrid", tmp_path)
+    assert result.exit_code == 2
+    assert "did you mean 'power-grid'?" in result.stderr
