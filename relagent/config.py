@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from relagent import files
 from relagent.errors import InputError, LimitError, Location, suggestion
+from relagent.files import Source, read_source
 
 if TYPE_CHECKING:
     import yaml
@@ -24,7 +24,7 @@ class Setting:
 
     value: Any  # as `yaml.safe_load` gives it
     _node: yaml.Node | None
-    _source: files.Source
+    _source: Source
 
     @property
     def location(self) -> Location:
@@ -67,7 +67,7 @@ def read_yaml(path: str | Path) -> Setting:
     """The whole of a YAML file, made of plain data only."""
     import yaml  # slow to import, and most calls read no config
 
-    source = files.read_source(path)
+    source = read_source(path)
     if len(source.text) > MAX_YAML_CHARACTERS:
         message = f"expected at most {MAX_YAML_CHARACTERS:,} characters, found {len(source.text):,}"
         raise LimitError(message, Location(source.path))
@@ -88,9 +88,5 @@ def read_config(path: str | Path) -> dict[str, Path]:
     return {key: setting.path() for key, setting in read_yaml(path).mapping(CONFIG_KEYS).items()}
 
 
-def _locate(source: files.Source, mark: Any) -> Location:
-    if mark is None:
-        return Location(source.path)
-    lines = source.text.splitlines()
-    text = lines[mark.line] if mark.line < len(lines) else ""
-    return Location(source.path, mark.line + 1, mark.column + 1, text)
+def _locate(source: Source, mark: Any) -> Location:
+    return Location(source.path) if mark is None else source.locate(mark.index)

@@ -30,7 +30,9 @@ def fill_in(config: Path | None, required: Sequence[str], **given: Path | None) 
         return named
     source = config or next((path for path in _CONFIG_FILES if path.is_file()), None)
     if source is None:
-        defaults = {key: path for key, path in _USUAL_PATHS.items() if path.exists()}
+        # Beside some other domain, a usual name is a guess worth making only for what is required.
+        wanted = required if _differs("domain", named, _USUAL_PATHS) else given
+        defaults = {key: path for key, path in _USUAL_PATHS.items() if key in wanted and path.exists()}
     else:
         defaults = read_config(source)
 

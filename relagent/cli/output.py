@@ -5,10 +5,11 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
 
-from relagent import files
+from relagent.files import write_atomically
 
 
 def write_result(result: str | bytes, output: Path | None = None) -> None:
@@ -20,7 +21,8 @@ def write_result(result: str | bytes, output: Path | None = None) -> None:
         text = result if result.endswith("\n") or not result else result + "\n"
         result = text.encode("utf-8", "backslashreplace")
     if output is not None and str(output) != "-":
-        files.write_atomically(output, result)
+        with suppress(BrokenPipeError):  # `output` may be a pipe too
+            write_atomically(output, result)
         return
     try:
         sys.stdout.buffer.write(result)
