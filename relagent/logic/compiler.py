@@ -1,0 +1,175 @@
+"""Turns a formula into a sequence of indexed joins, the most selective first."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence, Set
+from math import inf, prod
+
+from relagent.logic import steps
+from relagent.logic.formulas import EQUALS, Formula, Types, Variable, is_variable
+from relagent.logic.normal import NEW, TEST, Absent, Block, Either, Item, Match, normalise
+from relagent.logic.relations import Database, access, picker
+from relagent.logic.steps import Step
+
+Columns = tuple[str, ...]
+
+_GUESSED_SPREAD = 8.0  # matches for each unknown argument of a predicate of unknown size
+_MOST_KEPT = 20_000
+
+
+class Compiler:
+    """Orders joins by the sizes in one database. What it compiles is right for any database."""
+
+    def __init__(self, sample: Database) -> None:
+        self._objects = sample.objects
+        self._shapes = {
+            name: (len(relation.rows), [len(set(column)) for column in zip(*relation.rows, strict=True)])
+            for name, relation in sample.relations.items()
+            if relation.rows
+        }
+        self._queries: dict[tuple[Formula, Columns, tuple[Variable, ...], Columns], Step] = {}
+
+    def query(self, formula: Formula, given: Columns, unknown: tuple[Variable, ...], wanted: Columns) -> Step:
+        """From rows over `given` to rows over `wanted` where, for some `unknown`, the formula holds."""
+        key = formula, given, unknown, wanted
+        found = self._queries.get(key)
+        if found is None:
+            if len(self._queries) >= _MOST_KEPT:
+                self._queries.clear()
+            block = normalise(formula)
+            types = {variable.name: variable.types for variable in unknown}
+            found = self._queries[key] = self.block(Block(block.local | types, block.items), given, wanted)
+        return found
+
+    def block(
+        self, block: Block, given: Columns, wanted: Columns, outer: Mapping[str, Types] | None = None
+    ) -> Step:
+        """`outer` has the types of the unknown variables that enclosing blocks declare."""
+        types = {**(outer or {}), **block.local}
+        pending, columns = list(block.items), given
+        matched = {v for item in pending if isinstance(item, Match) for v in item.free}
+        plan = [steps.some_object(types[v]) for v in block.local if v not in matched and v not in given]
+        while pending:
+            ready, missing = self._next(pending, frozenset(columns), types)
+            for variable in missing:
+                plan.append(steps.each_object(types[variable]))
+                columns += (variable,)
+            pending = [item for item in pending if item not in ready]
+            needed = frozenset(wanted).union(*(item.free for item in pending))
+            for item in ready:
+                step, columns = self._item(item, columns, needed, types)
+                plan.append(step)
+        for variable in wanted:
+            if variable not in columns:
+                plan.append(steps.each_object(types[variable]))
+                columns += (variable,)
+        if columns != wanted:
+            plan.append(steps.keep(_positions(wanted, columns)))
+        return steps.sequence(plan)
+
+    def _next(
+        self, pending: Sequence[Item], bound: Set[str], types: Mapping[str, Types]
+    ) -> tuple[dict[Item, None], list[str]]:
+        """The items to do now, and the variables that must first run over their whole type."""
+        if isinstance(pending[0], Match) and pending[0].predicate[0] == NEW:
+            return {pending[0]: None}, []
+        checks = [item for item in pending if item.free <= bound]
+        # A check with blocks inside is dear, so it waits until the plain ones have cut the rows down.
+        if ready := [item for item in checks if _is_plain(item)] or checks:
+            return dict.fromkeys(ready), []
+        best = min(pending, key=lambda item: self._spread(item, bound, types))
+        if self._spread(best, bound, types) < inf:
+            return {best: None}, []
+        best = min(pending, key=lambda item: self._combinations(item.free - bound, types))
+        return {}, [min(best.free - bound)]
+
+    def _combinations(self, variables: Set[str], types: Mapping[str, Types]) -> float:
+        return prod(max(2, len(self._objects.of(types[variable]))) for variable in variables)
+
+    def _spread(self, item: Item, bound: Set[str], types: Mapping[str, Types]) -> float:
+        """About how many rows one row becomes; infinite if the item cannot bind its variables."""
+        unknown = item.free - bound
+        if isinstance(item, Either):
+            return sum(self._branch_spread(branch, bound, unknown, types) for branch in item.blocks)
+        if isinstance(item, Absent) or item.predicate[0] == TEST:
+            return inf
+        if item.predicate == EQUALS:
+            return 0.1 if sum(arg in unknown for arg in item.args) == 1 else inf
+        if item.predicate not in self._shapes:
+            return _GUESSED_SPREAD ** (len(unknown) + (unknown == item.free))
+        count, distinct = self._shapes[item.predicate]
+        return count / prod(n for n, arg in zip(distinct, item.args, strict=True) if arg not in unknown)
+
+    def _branch_spread(
+        self, branch: Block, bound: Set[str], unknown: Set[str], outer: Mapping[str, Types]
+    ) -> float:
+        types, spread = {**outer, **branch.local}, 1.0
+        binders = [item for item in branch.items if not isinstance(item, Absent)]
+        while unknown - bound and (binders := [item for item in binders if not item.free <= bound]):
+            least, at = min((self._spread(item, bound, types), i) for i, item in enumerate(binders))
+            if least == inf:
+                break
+            spread, bound = spread * max(least, 1.0), bound | binders[at].free
+        return spread * self._combinations(unknown - bound, types)
+
+    def _item(
+        self, item: Item, columns: Columns, needed: Set[str], types: Mapping[str, Types]
+    ) -> tuple[Step, Columns]:
+        if isinstance(item, Match):
+            return _match(item, columns, needed, types)
+        if isinstance(item, Either):
+            after = columns
+            if unknown := item.free.difference(columns):
+                after = tuple(v for v in (*columns, *sorted(unknown)) if v in needed)
+            return steps.either([self.block(b, columns, after, types) for b in item.blocks]), after
+        only = item.block.items[0] if len(item.block.items) == 1 else None
+        if isinstance(only, Match) and only.free.issuperset(item.block.local):
+            if only.predicate != EQUALS and not (item.block.local and only.predicate[0] == TEST):
+                return _match(only, columns, frozenset(), item.block.local, negated=True)
+            if only.predicate == EQUALS and not item.block.local:
+                return steps.compare(*_sources(only, columns), equal=False), columns
+        key = tuple(v for v in columns if v in item.free)
+        return steps.absent(self.block(item.block, key, key), picker(_positions(key, columns))), columns
+
+
+def _is_plain(item: Item) -> bool:
+    if isinstance(item, Absent) and len(item.block.items) == 1:
+        item = item.block.items[0]
+    return isinstance(item, Match) and item.predicate[0] != TEST
+
+
+def _positions(variables: Sequence[str], columns: Columns) -> tuple[int, ...]:
+    return tuple(map(columns.index, variables))
+
+
+def _sources(equation: Match, columns: Columns) -> tuple[int | str, int | str]:
+    left, right = (columns.index(arg) if arg in columns else arg for arg in equation.args)
+    return left, right
+
+
+def _match(
+    match: Match, columns: Columns, needed: Set[str], types: Mapping[str, Types], negated: bool = False
+) -> tuple[Step, Columns]:
+    args = match.args
+    unknown = [v for v in dict.fromkeys(args) if v in match.free and v not in columns]
+    if match.predicate == EQUALS:
+        left, right = _sources(match, columns)
+        if not unknown:
+            return steps.compare(left, right, equal=True), columns
+        return steps.assign(right if left in unknown else left, types[unknown[0]]), (*columns, unknown[0])
+    new = tuple(v for v in unknown if v in needed)
+    keys = tuple(i for i, arg in enumerate(args) if arg in columns)
+    way = access(
+        keys,
+        _positions(new, args),
+        tuple((i, arg) for i, arg in enumerate(args) if not is_variable(arg)),
+        tuple((i, args.index(arg)) for i, arg in enumerate(args) if arg in unknown and args.index(arg) != i),
+        tuple((args.index(v), types[v]) for v in unknown),
+        len(new) < len(unknown),
+    )
+    key = picker(_positions([args[i] for i in keys], columns))
+    if not new:
+        return (steps.forbid if negated else steps.require)(match.predicate, way, key), columns
+    kept = tuple(v for v in columns if v in needed)
+    pick = None if kept == columns else picker(_positions(kept, columns))
+    return steps.join(match.predicate, way, key, pick), kept + new

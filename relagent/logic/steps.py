@@ -1,0 +1,148 @@
+"""The operations that a query is made of. Each takes all rows of bindings so far and gives the next."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Protocol, TypeAlias
+
+from relagent.logic.formulas import Types
+from relagent.logic.relations import Access, Objects, Row, Rows, picker, project
+
+Pick: TypeAlias = Callable[[Row], Row]
+
+
+class Facts(Protocol):
+    """What a running query asks of its model."""
+
+    objects: Objects
+
+    def index(self, predicate: str, way: Access, keys: Iterable[Row]) -> dict[Row, Any]:
+        """An index that is complete at least for `keys`."""
+
+    def charge(self, rows: int) -> None:
+        """Account for rows about to be made; raises if they are too many."""
+
+
+Step: TypeAlias = Callable[[Rows, Facts], Rows]
+
+_NOTHING: Rows = {}
+_FEW = 64  # a join on this many rows is paid for afterwards, which saves a pass over them
+
+
+def sequence(steps: Sequence[Step]) -> Step:
+    if len(steps) == 1:
+        return steps[0]
+
+    def run(rows: Rows, facts: Facts) -> Rows:
+        for step in steps:
+            if not rows:
+                break
+            rows = step(rows, facts)
+        return rows
+
+    return run
+
+
+def keep(positions: tuple[int, ...]) -> Step:
+    pick = picker(positions)
+    return lambda rows, _: project(rows, pick)
+
+
+def require(predicate: str, way: Access, key: Pick) -> Step:
+    def run(rows: Rows, facts: Facts) -> Rows:
+        find = facts.index(predicate, way, map(key, rows)).get
+        return {row: both for row, mask in rows.items() if (both := mask & find(key(row), 0))}
+
+    return run
+
+
+def forbid(predicate: str, way: Access, key: Pick) -> Step:
+    def run(rows: Rows, facts: Facts) -> Rows:
+        return _without(rows, facts.index(predicate, way, map(key, rows)), key)
+
+    return run
+
+
+def join(predicate: str, way: Access, key: Pick, kept: Pick | None) -> Step:
+    """Extend each row by the matching facts. `kept` drops the columns that nothing later needs."""
+
+    def run(rows: Rows, facts: Facts) -> Rows:
+        find = facts.index(predicate, way, map(key, rows)).get
+        if len(rows) > _FEW:
+            facts.charge(sum([len(find(key(row), _NOTHING)) for row in rows]))
+        if kept is None:
+            found = {
+                row + values: both
+                for row, mask in rows.items()
+                for values, where in find(key(row), _NOTHING).items()
+                if (both := mask & where)
+            }
+        else:
+            found = {}
+            for row, mask in rows.items():
+                start = kept(row)
+                for values, where in find(key(row), _NOTHING).items():
+                    if both := mask & where:
+                        longer = start + values
+                        found[longer] = found[longer] | both if longer in found else both
+        if len(rows) <= _FEW:
+            facts.charge(len(found))
+        return found
+
+    return run
+
+
+def absent(inner: Step, key: Pick) -> Step:
+    return lambda rows, facts: _without(rows, inner(project(rows, key), facts), key)
+
+
+def either(branches: Sequence[Step]) -> Step:
+    def run(rows: Rows, facts: Facts) -> Rows:
+        found: Rows = {}
+        for branch in branches:
+            for row, mask in branch(rows, facts).items():
+                found[row] = found[row] | mask if row in found else mask
+        return found
+
+    return run
+
+
+def each_object(types: Types) -> Step:
+    def run(rows: Rows, facts: Facts) -> Rows:
+        members = [(name,) for name in facts.objects.of(types)]
+        facts.charge(len(rows) * len(members))
+        return {row + member: mask for row, mask in rows.items() for member in members}
+
+    return run
+
+
+def some_object(types: Types) -> Step:
+    return lambda rows, facts: rows if facts.objects.of(types) else {}
+
+
+def compare(left: int | str, right: int | str, equal: bool) -> Step:
+    """A number stands for a column and a string for an object."""
+    first, second = _value(left), _value(right)
+    return lambda rows, _: {row: m for row, m in rows.items() if (first(row) == second(row)) == equal}
+
+
+def assign(source: int | str, types: Types) -> Step:
+    """Add a column that repeats another, or an object, where that is of the types."""
+    value = _value(source)
+
+    def run(rows: Rows, facts: Facts) -> Rows:
+        members = facts.objects.of(types)
+        return {(*row, value(row)): mask for row, mask in rows.items() if value(row) in members}
+
+    return run
+
+
+def _value(source: int | str) -> Callable[[Row], str]:
+    if isinstance(source, str):
+        return lambda _: source
+    return lambda row: row[source]
+
+
+def _without(rows: Rows, excluded: Rows, key: Pick) -> Rows:
+    find = excluded.get
+    return {row: left for row, mask in rows.items() if (left := mask ^ (mask & find(key(row), 0)))}
