@@ -45,7 +45,7 @@ class ActionReader:
         if ":precondition" in fields:
             precondition = self.conditions.condition(fields[":precondition"], scope)
         effects = self._effects(fields[":effect"], _Context(scope)) if ":effect" in fields else []
-        return Action(name, parameters, precondition, tuple(effects))
+        return Action(name, parameters, precondition, _plain_first(effects))
 
     def _fields(self, section: Group) -> dict[str, Node]:
         fields: dict[str, Node] = {}
@@ -117,6 +117,17 @@ class ActionReader:
 
 def is_total_cost(node: Node) -> bool:
     return (node.words() if isinstance(node, Group) else (node.text,)) == (TOTAL_COST,)
+
+
+def _plain_first(effects: list[Effect]) -> tuple[Effect, ...]:
+    """At most one effect has neither variables nor a condition, however many were written."""
+    plain = [effect for effect in effects if effect.is_plain]
+    merged = Effect(
+        adds=tuple(atom for effect in plain for atom in effect.adds),
+        deletes=tuple(atom for effect in plain for atom in effect.deletes),
+        costs=tuple(cost for effect in plain for cost in effect.costs),
+    )
+    return (merged,) * bool(plain) + tuple(effect for effect in effects if not effect.is_plain)
 
 
 def _quantified(context: _Context, variables: tuple[Variable, ...]) -> _Context:

@@ -28,6 +28,11 @@ class Effect:
     deletes: tuple[Atom, ...] = ()
     costs: tuple[Cost, ...] = ()
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether it stands under no `forall` and no `when`."""
+        return not self.variables and self.condition == TRUE
+
 
 @dataclass(frozen=True, slots=True)
 class Action:

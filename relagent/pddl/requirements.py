@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from relagent.logic.formulas import EQUALS, TRUE, Atom, Exists, Forall, Formula, Imply, Not, Or, children
+from relagent.logic.formulas import EQUALS, OBJECT, Atom, Exists, Forall, Formula, Imply, Not, Or, children
 from relagent.pddl.model import Domain
 
 # In the order in which they are written.
@@ -51,7 +51,7 @@ def required(domain: Domain) -> tuple[str, ...]:
     features = {
         ":strips": True,
         ":typing": bool(domain.types),
-        ":conditional-effects": any(effect.variables or effect.condition != TRUE for effect in effects),
+        ":conditional-effects": not all(effect.is_plain for effect in effects),
         ":derived-predicates": bool(domain.rules),
         ":action-costs": bool(domain.functions) or any(effect.costs for effect in effects),
     }
@@ -77,6 +77,14 @@ def granted(declared: Iterable[str]) -> set[str]:
 def undeclared(domain: Domain) -> tuple[str, ...]:
     have = granted(domain.requirements)
     return tuple(name for name in required(domain) if name not in have)
+
+
+def to_add(domain: Domain) -> tuple[str, ...]:
+    """What the declared requirements lack for other tools to read the domain."""
+    # The `pddl` package takes `:adl` for `:typing` only as long as no type has a parent.
+    has_hierarchy = any(parents != (OBJECT,) for parents in domain.types.values())
+    have = granted(domain.requirements) - ({":typing"} if has_hierarchy else set())
+    return tuple(name for name in required(domain) if name not in have and name not in domain.requirements)
 
 
 def _features(formula: Formula) -> Iterator[str]:

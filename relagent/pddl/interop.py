@@ -1,0 +1,110 @@
+"""Accepting a domain or problem as our model, as a path, or as an object of the `pddl` package.
+
+That package's objects are turned into PDDL text and read, so they get the checks that a file gets.
+Its own printer will not do: it loses the types in a rule's head. Its sets are sorted on the way.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from relagent.errors import InputError
+from relagent.files import Source
+from relagent.logic.formulas import OBJECT
+from relagent.pddl.layout import type_name
+from relagent.pddl.model import Domain, Problem
+from relagent.pddl.reader import parse_domain, parse_problem, read_domain, read_problem
+
+
+def as_domain(domain: object) -> Domain:
+    if isinstance(domain, Domain):
+        return domain
+    if isinstance(domain, str | os.PathLike):
+        return read_domain(os.fspath(domain))
+    _check_foreign(domain, "Domain")
+    # The text is ours, so there is no layout of the user's to keep.
+    return replace(parse_domain(Source("<pddl.Domain>", _domain(domain))), source=None)
+
+
+def as_problem(problem: object, domain: Domain) -> Problem:
+    if isinstance(problem, Problem):
+        return problem
+    if isinstance(problem, str | os.PathLike):
+        return read_problem(os.fspath(problem), domain)
+    _check_foreign(problem, "Problem")
+    return parse_problem(Source("<pddl.Problem>", _problem(problem)), domain)
+
+
+def _check_foreign(value: object, kind: str) -> None:
+    if not any((cls.__module__, cls.__name__) == ("pddl.core", kind) for cls in type(value).__mro__):
+        wanted = f"a path, a relagent {kind} or a pddl.core.{kind}"
+        raise InputError(f"expected {wanted}, found a value of type {type(value).__name__}")
+
+
+def _domain(domain: Any) -> str:
+    rules = (
+        _list(":derived", _skeleton(rule.predicate), _formula(rule.condition))
+        for rule in domain.derived_predicates
+    )
+    sections = [
+        _list(":requirements", *sorted(map(str, domain.requirements))),
+        _list(":types", *sorted(f"{name} - {parent or OBJECT}" for name, parent in domain.types.items())),
+        _list(":constants", *sorted(_typed(domain.constants))),
+        _list(":predicates", *sorted(map(_skeleton, domain.predicates))),
+        _list(":functions", *sorted(map(_skeleton, domain.functions))),
+        *sorted(rules),
+        *sorted(map(_action, domain.actions)),
+    ]
+    return _list("define", _list("domain", domain.name), *(f"\n{section}" for section in sections))
+
+
+def _problem(problem: Any) -> str:
+    sections = [
+        _list(":domain", problem.domain_name),
+        _list(":objects", *sorted(_typed(problem.objects))),
+        _list(":init", *sorted(f"\n{_formula(fact)}" for fact in problem.init)),
+        _list(":goal", _formula(problem.goal)),
+    ]
+    if problem.metric is not None:
+        sections.append(_list(":metric", problem.metric.optimization, problem.metric.expression))
+    return _list("define", _list("problem", problem.name), *(f"\n{section}" for section in sections))
+
+
+def _action(action: Any) -> str:
+    fields = [":parameters", _list(*_typed(action.parameters))]
+    for keyword, formula in ((":precondition", action.precondition), (":effect", action.effect)):
+        # The package reads `()` as an `or` of nothing.
+        if formula is not None and not (type(formula).__name__ == "Or" and not formula.operands):
+            fields += [keyword, _formula(formula)]
+    return _list(":action", action.name, *fields)
+
+
+def _formula(formula: Any) -> str:
+    from pddl.logic import base, effects
+
+    if isinstance(formula, base.QuantifiedCondition | effects.Forall):
+        keyword = "exists" if isinstance(formula, base.ExistsCondition) else "forall"
+        body = formula.effect if isinstance(formula, effects.Forall) else formula.condition
+        return _list(keyword, _list(*sorted(_typed(formula.variables))), _formula(body))
+    if isinstance(formula, effects.When):
+        return _list("when", _formula(formula.condition), _formula(formula.effect))
+    if isinstance(formula, base.Not):
+        return _list("not", _formula(formula.argument))
+    if isinstance(formula, base.And | base.Or | base.Imply):
+        return _list(type(formula).__name__.lower(), *map(_formula, formula.operands))
+    return str(formula)
+
+
+def _skeleton(atom: Any) -> str:
+    return _list(atom.name, *_typed(atom.terms))
+
+
+def _typed(terms: Iterable[Any]) -> list[str]:
+    return [f"{term} - {type_name(tuple(sorted(term.type_tags)) or (OBJECT,))}" for term in terms]
+
+
+def _list(*items: object) -> str:
+    return f"({' '.join(map(str, items))})"
