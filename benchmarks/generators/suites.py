@@ -1,0 +1,92 @@
+"""Writing a domain's problems and plans, as a bundled example or as a suite for scoring learners."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from random import Random
+
+from benchmarks.generators.fast_downward import GREEDY_SEARCH, SHORTEST_SEARCH, FastDownward, PlannerError
+from benchmarks.generators.runs import failing_plans, random_walk
+from relagent.pddl.model import Attempt
+from relagent.pddl.plans import parse_plan, write_plan
+from relagent.pddl.reader import read_domain, read_problem
+
+_FEWEST_STEPS = 3
+_DRAWS_PER_PROBLEM = 100
+_FAILING_PLANS_PER_PROBLEM = 4
+_WALKS_PER_PROBLEM = 3
+_WALK_STEPS = 30
+
+
+@dataclass(frozen=True)
+class Family:
+    """A bundled domain, with the way to draw its problems."""
+
+    name: str
+    make_problem: Callable[[str, int, Random], str]  # from a name and a size to PDDL text
+    training_sizes: Sequence[int]  # small enough for a search for shortest plans
+    test_sizes: Sequence[int]
+
+
+class SuiteWriter:
+    """Plans under the true rules in `reference`. The same seed gives the same files."""
+
+    def __init__(self, family: Family, reference: Path, planner: FastDownward, seed: int) -> None:
+        self._family = family
+        self._reference = reference
+        self._domain = read_domain(reference)
+        self._planner = planner
+        self._seed = seed
+
+    def write_example(self, root: Path) -> None:
+        """`problems/NAME`, `plans/NAME` and `plans/NAME/invalid` under `root`."""
+        plans = root / "plans" / self._family.name
+        self._write_training(root / "problems" / self._family.name, plans, plans / "invalid")
+
+    def write_suite(self, folder: Path) -> None:
+        """`domain.pddl` (the true rules), `train`, `invalid`, and `test` with larger problems and walks."""
+        _write(folder / "domain.pddl", self._reference.read_text(encoding="utf-8"))
+        self._write_training(folder / "train", folder / "train", folder / "invalid")
+        test, first = folder / "test", len(self._family.training_sizes) + 1
+        for name, attempt in self._solved(self._family.test_sizes, first, GREEDY_SEARCH, test, test):
+            random = self._random(name, "walks")
+            for number in range(1, _WALKS_PER_PROBLEM + 1):
+                walk = random_walk(self._domain, attempt, _WALK_STEPS, random)
+                _write(test / f"{name}.{number}.walk", write_plan(walk))
+
+    def _write_training(self, problems: Path, plans: Path, invalid: Path) -> None:
+        for name, attempt in self._solved(self._family.training_sizes, 1, SHORTEST_SEARCH, problems, plans):
+            random = self._random(name, "failures")
+            failures = failing_plans(self._domain, attempt, _FAILING_PLANS_PER_PROBLEM, random)
+            for number, plan in enumerate(failures, 1):
+                place = "goal" if plan.fails_at == "goal" else f"step {plan.fails_at}"
+                _write(invalid / f"{name}.{number}.plan", f"; fails at {place}\n{write_plan(plan.steps)}")
+
+    def _solved(
+        self, sizes: Sequence[int], first: int, search: str, problems: Path, plans: Path
+    ) -> Iterator[tuple[str, Attempt]]:
+        """Write a problem of each size with its plan, drawing again while it is unsolvable or trivial."""
+        for number, size in enumerate(sizes, first):
+            name = f"p{number:02}"
+            path, random = problems / f"{name}.pddl", self._random(name, "problem")
+            for _ in range(_DRAWS_PER_PROBLEM):
+                _write(path, self._family.make_problem(name, size, random))
+                text = self._planner.plan(self._reference, path, search) or ""
+                plan = parse_plan(text)
+                if len(plan.steps) >= _FEWEST_STEPS:
+                    break
+            else:
+                raise PlannerError(f"no problem of size {size} had a plan of {_FEWEST_STEPS} steps or more")
+            _write(plans / f"{name}.plan", text)
+            yield name, Attempt(read_problem(path, self._domain), plan)
+
+    def _random(self, problem: str, purpose: str) -> Random:
+        # Separate streams, so that a change to one kind of file leaves the others as they were.
+        return Random(f"{self._seed}/{problem}/{purpose}")
+
+
+def _write(path: Path, text: str) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text, encoding="utf-8", newline="\n")
