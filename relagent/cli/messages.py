@@ -21,9 +21,13 @@ _EXCERPT_WIDTH = 100
 _VISIBLE = {code: "?" for code in (*range(0x20), *range(0x7F, 0xA0)) if chr(code) not in "\n\t"}
 
 
+def printable(text: str) -> str:
+    return text.replace("\r\n", "\n").translate(_VISIBLE)
+
+
 def explain(text: str, colour: str | None = None) -> None:
     """Tell the user something that is not the result. `colour` is a name such as "red" or "green"."""
-    text = text.replace("\r\n", "\n").translate(_VISIBLE)
+    text = printable(text)
     try:
         print(click.style(text, fg=colour) if colour and _is_decorated() else text, file=sys.stderr)
     except BrokenPipeError:

@@ -127,7 +127,8 @@ class Compiler:
             if only.predicate != EQUALS and not (item.block.local and only.predicate[0] == TEST):
                 return _match(only, columns, frozenset(), item.block.local, negated=True)
             if only.predicate == EQUALS and not item.block.local:
-                return steps.compare(*_sources(only, columns), equal=False), columns
+                left, right = _sources(only, columns)
+                return steps.compare(left, right, equal=False), columns
         key = tuple(v for v in columns if v in item.free)
         return steps.absent(self.block(item.block, key, key), picker(_positions(key, columns))), columns
 
@@ -142,9 +143,8 @@ def _positions(variables: Sequence[str], columns: Columns) -> tuple[int, ...]:
     return tuple(map(columns.index, variables))
 
 
-def _sources(equation: Match, columns: Columns) -> tuple[int | str, int | str]:
-    left, right = (columns.index(arg) if arg in columns else arg for arg in equation.args)
-    return left, right
+def _sources(match: Match, columns: Columns) -> list[int | str]:
+    return [columns.index(arg) if arg in columns else arg for arg in match.args]
 
 
 def _match(
@@ -157,6 +157,10 @@ def _match(
         if not unknown:
             return steps.compare(left, right, equal=True), columns
         return steps.assign(right if left in unknown else left, types[unknown[0]]), (*columns, unknown[0])
+    check = steps.forbid if negated else steps.require
+    if match.predicate[0] == TEST:
+        whole = access(tuple(range(len(args))), (), (), (), (), False)
+        return check(match.predicate, whole, steps.arguments(_sources(match, columns))), columns
     new = tuple(v for v in unknown if v in needed)
     keys = tuple(i for i, arg in enumerate(args) if arg in columns)
     way = access(
@@ -169,7 +173,7 @@ def _match(
     )
     key = picker(_positions([args[i] for i in keys], columns))
     if not new:
-        return (steps.forbid if negated else steps.require)(match.predicate, way, key), columns
+        return check(match.predicate, way, key), columns
     kept = tuple(v for v in columns if v in needed)
     pick = None if kept == columns else picker(_positions(kept, columns))
     return steps.join(match.predicate, way, key, pick), kept + new

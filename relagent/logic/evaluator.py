@@ -12,7 +12,7 @@ from typing import Any
 
 from relagent.errors import LimitError
 from relagent.logic.compiler import Compiler
-from relagent.logic.formulas import Formula, Rule, Variable
+from relagent.logic.formulas import Fact, Formula, Rule, Variable
 from relagent.logic.normal import NEW
 from relagent.logic.program import CompiledRule, Program
 from relagent.logic.relations import Access, Database, Relation, Row, Rows, picker
@@ -61,6 +61,7 @@ class Model:
         self.objects = database.objects
         self.everywhere = database.everywhere
         self.work = 0
+        self.rounds: dict[Fact, int] | None = None  # if given, notes when each fact was first derived
         self._tests = tests or {}
         self._budget = budget
         self._relations: dict[str, Relation] = {}
@@ -184,6 +185,11 @@ class Model:
                     new[name].add(fresh)
                 else:
                     new[name].rows = fresh
+        if self.rounds is not None:
+            now = len(self.rounds)
+            for name, relation in new.items():
+                for row in relation.rows:
+                    self.rounds.setdefault((name, *row), now)
         for name, relation in new.items():
             self._relations[NEW + name] = relation
             if len(growing[name].rows) > MOST_ROWS:

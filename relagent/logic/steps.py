@@ -137,6 +137,14 @@ def assign(source: int | str, types: Types) -> Step:
     return run
 
 
+def arguments(sources: Sequence[int | str]) -> Pick:
+    """From a row to the arguments of an atom, each a column's number or an object."""
+    columns = tuple(source for source in sources if isinstance(source, int))
+    if len(columns) == len(sources):
+        return picker(columns)
+    return lambda row: tuple([row[source] if isinstance(source, int) else source for source in sources])
+
+
 def _value(source: int | str) -> Callable[[Row], str]:
     if isinstance(source, str):
         return lambda _: source

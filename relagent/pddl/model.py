@@ -60,6 +60,12 @@ class Domain:
         """The predicates that have a rule."""
         return tuple(dict.fromkeys(rule.head.predicate for rule in self.rules))
 
+    @property
+    def fluents(self) -> set[str]:
+        """The predicates that some action changes."""
+        effects = (effect for action in self.actions.values() for effect in action.effects)
+        return {atom.predicate for effect in effects for atom in (*effect.adds, *effect.deletes)}
+
     def supertypes(self, types: Types) -> set[str]:
         """The given types and all above them."""
         found, frontier = {OBJECT, *types}, list(types)

@@ -39,13 +39,16 @@ def naive_holds(formula, facts, binding):
 def naive_model(rules, state):
     facts = set(state)
     for component in stratify(rules):
-        while new := {
-            (rule.head.predicate, *(binding.get(arg, arg) for arg in rule.head.args))
-            for rule in rules
-            if rule.head.predicate in component.predicates
-            for binding in bindings(rule.variables, {})
-            if naive_holds(rule.body, facts, binding)
-        } - facts:
+        while (
+            new := {
+                (rule.head.predicate, *(binding.get(arg, arg) for arg in rule.head.args))
+                for rule in rules
+                if rule.head.predicate in component.predicates
+                for binding in bindings(rule.variables, {})
+                if naive_holds(rule.body, facts, binding)
+            }
+            - facts
+        ):
             facts |= new
     return facts
 

@@ -9,7 +9,11 @@ def rule(head, *body):
 
 
 def test_components_come_after_those_they_use_and_negation_raises_the_stratum():
-    rules = [rule("top", Not(Atom("even"))), rule("even", Atom("odd")), rule("odd", Atom("even"), Atom("low"))]
+    rules = [
+        rule("top", Not(Atom("even"))),
+        rule("even", Atom("odd")),
+        rule("odd", Atom("even"), Atom("low")),
+    ]
     assert stratify([*rules, rule("low", Not(Atom("basic")))]) == [
         Component(("low",), False, 0),
         Component(("even", "odd"), True, 0),

@@ -1,0 +1,120 @@
+"""Replaying plans: first the effects, step by step; then all conditions, over all states at once."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+
+from relagent.logic.evaluator import Model, Table
+from relagent.logic.formulas import Fact, Formula, State, conjuncts, substitute
+from relagent.logic.relations import Database, Rows, bits
+from relagent.pddl.model import Attempt, Domain, Plan, Step
+from relagent.planning.explain import Reason, explain
+from relagent.planning.task import Change, Task, World, tasks_for
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Where a plan stops working: at a step, counted from 1, or at the goal if `number` is None."""
+
+    number: int | None
+    step: Step | None
+    task: Task
+    state: State
+    misfit: str | None = None  # why the step is no action at all
+    unmet: tuple[Formula, ...] = ()
+
+    def reasons(self) -> list[Reason]:
+        """Why the unmet conditions do not hold, down through the rules."""
+        return explain(self.task.program, self.task.database([self.state]), self.unmet)
+
+    def __str__(self) -> str:
+        where = f"step {self.number}, {self.step}" if self.step else "the goal"
+        if self.misfit:
+            return f"{where}: {self.misfit}"
+        more = f" (and {len(self.unmet) - 1} more)" if len(self.unmet) > 1 else ""
+        return f"{where}: {self.unmet[0]} is not met{more}"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    attempt: Attempt
+    failure: Failure | None
+    cost: float  # the number of steps, unless the problem minimises action costs
+
+    @property
+    def valid(self) -> bool:
+        return self.failure is None
+
+
+def changes_along(task: Task, steps: Iterable[Step]) -> list[Change]:
+    """What each step does, up to the first that is no action at all. Preconditions are not checked."""
+    world, changes = World(task), []
+    for step in steps:
+        if task.misfit(step):
+            break
+        changes.append(world.apply(step))
+    return changes
+
+
+def states_after(task: Task, changes: Iterable[Change]) -> Iterator[State]:
+    """The initial state, then the state after each change."""
+    return accumulate(changes, lambda state, change: change.applied_to(state), initial=task.initial)
+
+
+def replay(task: Task, plan: Plan) -> Verdict:
+    changes = changes_along(task, plan.steps)
+    model = Model(task.program, _timeline(task, changes))
+    cost = sum(change.cost for change in changes) if task.problem.minimises_cost else len(changes)
+    return Verdict(Attempt(task.problem, plan), _first_failure(task, plan.steps, changes, model), cost)
+
+
+def replay_all(domain: Domain, attempts: Sequence[Attempt]) -> Iterator[Verdict]:
+    for task, attempt in zip(tasks_for(domain, (a.problem for a in attempts)), attempts, strict=True):
+        yield replay(task, attempt.plan)
+
+
+def _timeline(task: Task, changes: Sequence[Change]) -> Database:
+    """All states of a run, made from its changes alone, as long plans have too many to copy."""
+    everywhere = (1 << len(changes) + 1) - 1
+    masks: dict[Fact, int] = dict.fromkeys(task.problem.init, everywhere)
+    for number, change in enumerate(changes, 1):
+        before = (1 << number) - 1
+        for fact in change.deletes:
+            masks[fact] = masks.get(fact, 0) & before
+        for fact in change.adds:
+            masks[fact] = masks.get(fact, 0) | everywhere ^ before
+    return Database(task.objects, masks, len(changes) + 1)
+
+
+def _refused(task: Task, steps: Sequence[Step], model: Model) -> int:
+    """The states whose step has a false precondition."""
+    taken: dict[str, Rows] = {}
+    for number, step in enumerate(steps):
+        rows = taken.setdefault(step.action, {})
+        rows[step.args] = rows.get(step.args, 0) | 1 << number
+    allowed = 0
+    for name, rows in taken.items():
+        action = task.domain.actions[name]
+        given = Table(tuple(parameter.name for parameter in action.parameters), rows)
+        allowed |= model.solve(action.precondition, given, wanted=()).anywhere()
+    return (1 << len(steps)) - 1 & ~allowed
+
+
+def _first_failure(
+    task: Task, steps: Sequence[Step], changes: Sequence[Change], model: Model
+) -> Failure | None:
+    at = next(bits(_refused(task, steps[: len(changes)], model)), len(changes))
+    if at == len(steps) and model.holds(task.problem.goal) >> at & 1:
+        return None
+    state = next(state for number, state in enumerate(states_after(task, changes)) if number == at)
+    if at == len(steps):
+        number, step, condition = None, None, task.problem.goal
+    elif at == len(changes):
+        return Failure(at + 1, steps[at], task, state, misfit=task.misfit(steps[at]))
+    else:
+        number, step = at + 1, steps[at]
+        condition = substitute(task.domain.actions[step.action].precondition, task.binding(step))
+    unmet = tuple(part for part in conjuncts(condition) if not model.holds(part) >> at & 1)
+    return Failure(number, step, task, state, unmet=unmet)

@@ -1,0 +1,137 @@
+"""A problem with its domain: the objects, the states, and what an action does to a state."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from relagent.errors import suggestion
+from relagent.logic.compiler import Compiler
+from relagent.logic.evaluator import Model, Table
+from relagent.logic.formulas import TRUE, Atom, Fact, State
+from relagent.logic.program import Program
+from relagent.logic.relations import Database, Objects
+from relagent.pddl.model import Domain, Effect, Problem, Step
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """What one step does. A fact that it both adds and deletes is among the adds alone."""
+
+    adds: tuple[Fact, ...]
+    deletes: tuple[Fact, ...]
+    cost: float
+
+    def applied_to(self, state: State) -> State:
+        return state.difference(self.deletes).union(self.adds)
+
+
+def ground(atom: Atom, binding: dict[str, str]) -> Fact:
+    return (atom.predicate, *[binding.get(arg, arg) for arg in atom.args])
+
+
+class Task:
+    """A state holds only the facts that actions can change; the others are in `static`.
+
+    Tasks of one domain may share a `program`, which saves compiling the rules for each.
+    """
+
+    def __init__(self, domain: Domain, problem: Problem, program: Program | None = None) -> None:
+        self.domain = domain
+        self.problem = problem
+        declared = dict(domain.constants)
+        for name, types in problem.objects.items():
+            declared[name] = (*declared.get(name, ()), *types)
+        above = {types: domain.supertypes(types) for types in set(declared.values())}
+        self.objects = Objects({name: above[types] for name, types in declared.items()})
+        fluents = domain.fluents
+        self.static = tuple(fact for fact in problem.init if fact[0] not in fluents)
+        self.initial: State = frozenset(fact for fact in problem.init if fact[0] in fluents)
+        self._program = program
+
+    @cached_property
+    def program(self) -> Program:
+        return self._program or Program(self.domain.rules, Compiler(self.database([self.initial])))
+
+    def database(self, states: Sequence[Iterable[Fact]]) -> Database:
+        return Database.of_states(self.objects, states, self.static)
+
+    def model(self, states: Sequence[Iterable[Fact]]) -> Model:
+        """The states with all that the domain's rules derive in them; bit i stands for `states[i]`."""
+        return Model(self.program, self.database(states))
+
+    def misfit(self, step: Step) -> str | None:
+        """Why a step is no instance of any action, if it is none."""
+        action = self.domain.actions.get(step.action)
+        if action is None:
+            return f"the domain has no action '{step.action}'{suggestion(step.action, self.domain.actions)}"
+        if len(step.args) != (count := len(action.parameters)):
+            return f"'{action.name}' takes {count} argument{'s' * (count != 1)}, not {len(step.args)}"
+        for name, parameter in zip(step.args, action.parameters, strict=True):
+            if name not in self.objects.of():
+                return f"the problem has no object '{name}'{suggestion(name, self.objects.of())}"
+            if name not in self.objects.of(parameter.types):
+                kind = " or ".join(parameter.types)
+                return f"'{name}' is not of type {kind}, which {parameter.name} of '{action.name}' must be"
+        return None
+
+    def binding(self, step: Step) -> dict[str, str]:
+        parameters = self.domain.actions[step.action].parameters
+        return {parameter.name: name for parameter, name in zip(parameters, step.args, strict=True)}
+
+    def firings(self, step: Step, model: Model, state: int = 0) -> Iterator[tuple[Effect, dict[str, str]]]:
+        """Each effect of a step, under each binding for which its condition holds in a state of the model."""
+        binding = self.binding(step)
+        for effect in self.domain.actions[step.action].effects:
+            if not effect.variables and effect.condition == TRUE:
+                yield effect, binding
+                continue
+            table = model.solve(
+                effect.condition, Table(tuple(binding), {step.args: 1 << state}), effect.variables
+            )
+            for row in table.rows:
+                yield effect, dict(zip(table.columns, row, strict=True))
+
+    def change(self, firings: Iterable[tuple[Effect, dict[str, str]]]) -> Change:
+        adds: dict[Fact, None] = {}
+        deletes: dict[Fact, None] = {}
+        cost = 0.0
+        for effect, binding in firings:
+            adds.update((ground(atom, binding), None) for atom in effect.adds)
+            deletes.update((ground(atom, binding), None) for atom in effect.deletes)
+            for term in effect.costs:
+                cost += (
+                    self.problem.function_values.get(ground(term, binding), 0)
+                    if isinstance(term, Atom)
+                    else term
+                )
+        return Change(tuple(adds), tuple(fact for fact in deletes if fact not in adds), cost)
+
+
+class World:
+    """One state that moves with each step. Its indexes are updated, so a step's cost follows its change."""
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+        self._database = Database(task.objects, dict.fromkeys(task.problem.init, 1))
+        self.model = Model(task.program, self._database)
+
+    def apply(self, step: Step) -> Change:
+        """Do a step, whether or not its precondition holds."""
+        change = self.task.change(self.task.firings(step, self.model))
+        for fact in change.deletes:
+            self._database.relation(fact[0]).remove(fact[1:])
+        for fact in change.adds:
+            self._database.relation(fact[0]).add({fact[1:]: 1})
+        self.model = Model(self.task.program, self._database)
+        return change
+
+
+def tasks_for(domain: Domain, problems: Iterable[Problem]) -> Iterator[Task]:
+    """A task for each problem. They share one program, and a problem given twice in a row has one task."""
+    task = None
+    for problem in problems:
+        if task is None or task.problem is not problem:
+            task = Task(domain, problem, task.program if task else None)
+        yield task
