@@ -1,0 +1,1 @@
+"""Learning and repairing the rules of derived predicates from plans."""
