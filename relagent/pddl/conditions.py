@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import TypeAlias
 
 from relagent.logic.formulas import (
@@ -48,6 +49,7 @@ class ConditionReader:
         self.syntax = syntax
         self.domain = domain
         self.objects = objects
+        self._supertypes = cache(domain.supertypes)
         self._fitting: dict[tuple[bool, Types, Types], bool] = {}
 
     def condition(self, node: Node, scope: Scope) -> Formula:
@@ -143,6 +145,6 @@ class ConditionReader:
         key = variable, given, wanted
         if key not in self._fitting:
             kinds = [given, *((name,) for name in self.domain.types if variable)]
-            above = map(self.domain.supertypes, kinds)
+            above = map(self._supertypes, kinds)
             self._fitting[key] = any(not up.isdisjoint(given) and not up.isdisjoint(wanted) for up in above)
         return self._fitting[key]

@@ -17,7 +17,9 @@ from relagent.pddl.model import TOTAL_COST, Action, Domain
 from relagent.pddl.sexpr import Group, Node, Word
 from relagent.pddl.syntax import Syntax, merge_types
 
-MAX_DERIVED_PREDICATES = 2000  # stratifying takes up to the square of their number
+# The work on a hierarchy, of types or of rules, grows with the square of its size.
+MAX_TYPES = 2000
+MAX_DERIVED_PREDICATES = 2000
 
 SECTIONS = (":requirements", ":types", ":constants", ":predicates", ":functions", ":derived", ":action")
 
@@ -73,6 +75,9 @@ def _types(syntax: Syntax, sections: Sequence[Group]) -> dict[str, Types]:
                 types[name] = merge_types(types.get(name, ()), tuple(p for p in parents if p != name))
     for parent in [parent for parents in types.values() for parent in parents if parent != OBJECT]:
         types.setdefault(parent, (OBJECT,))
+    if len(types) > MAX_TYPES:
+        message = f"there are more types than the limit of {MAX_TYPES}"
+        raise LimitError(message, syntax.source.locate(sections[0].start))
     try:
         TopologicalSorter(types).prepare()
     except CycleError as error:

@@ -85,7 +85,9 @@ class _Shelf:
         given = [] if problems is None else [Path(problems)]
         folders = list(dict.fromkeys([*given, *_folders_near(plans), *map(Path, also)]))
         files = plan_files(plans) if plans.is_dir() else [plans]
-        attempts = [Attempt(self._problem_of(file, folders), read_plan(file)) for file in files]
+        attempts = [
+            Attempt(self._problem_of(file, folders), read_plan(file, self._domain.actions)) for file in files
+        ]
         return sorted(attempts, key=lambda attempt: _by_size(attempt.problem))
 
     def _problem_of(self, plan: Path, folders: Sequence[Path]) -> Problem:

@@ -32,7 +32,15 @@ class Patch:
         for start, end, replacement in sorted(self._edits, key=lambda edit: edit[0]):
             pieces += [self.text[position:start], replacement]
             position = max(position, end)
-        return "".join([*pieces, self.text[position:]])
+        written: list[str] = []
+        for piece in [*pieces, self.text[position:]]:
+            # A comment that an edit has saved runs to the end of its line, whatever the next edit brings.
+            if written and ";" in _LINE_END.split(written[-1])[-1]:
+                piece = piece.lstrip(" \t")
+                piece = piece if piece[:1] in ("", "\r", "\n") else self.newline + piece
+            if piece:
+                written.append(piece)
+        return "".join(written)
 
     def spell_as_in(self, node: Node) -> None:
         """From here on, prefer the spellings inside `node` to those of the whole file."""

@@ -7,7 +7,7 @@ could turn a failing plan into a shorter one that works.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from sys import intern
 from typing import Literal
@@ -18,22 +18,29 @@ from relagent.pddl.model import Plan, Step
 from relagent.pddl.planner_logs import plan_in_log
 from relagent.pddl.syntax import counted
 
-_COMMENT = re.compile(r"(?:;|(?<!\S)(?:#|//))[^\r\n]*")
-_FAILURE = re.compile(r"[;#/\s]*fail(?:s|ed)?\s+at\b[\s:]*(.*)", re.IGNORECASE)
-_FAILURE_PLACE = re.compile(r"(?:the\s+)?goal\b|(?:step[\s:#]*)?([0-9]{1,12})\b", re.IGNORECASE)
+# LPG's `[D:1.0; C:0.1]` holds a semicolon, and says as little as a comment does.
+_COMMENT = re.compile(r"\[D:[0-9.]++; *+C:[0-9.]++\]|(?:;|(?<!\S)(?:#|//))[^\r\n]*")
+_FAILURE = re.compile(
+    r"[;#/\s]*+(?:(?:this |the )?plan |it )?fail(?:s|ed)?\s++at[\s:]++(?:the\s++)?"
+    r"(?:(?P<goal>goal)\b|(?:step[\s:#]*+)?(?P<step>[0-9]{1,12})\b|step\b)",
+    re.IGNORECASE,
+)
 _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
 _LINE_END = re.compile(r"\r\n?|\n")
 
 _BLANK = r"[^\S\r\n]"
 _NAME = r"\w[^\s(),:\[\]{}\"?]*+"
 _LABEL = rf"(?:step{_BLANK}*+)?(?P<time>[0-9]++(?:\.[0-9]++)?){_BLANK}*+(?::|[.)](?=[\s(])|(?=\()){_BLANK}*+"
+_WORDS = rf"{_NAME}(?:{_BLANK}++{_NAME})*+"
+_COST = rf"{_BLANK}++\([0-9.]++\)"
 _STEP = re.compile(
     rf"""(?P<label>{_LABEL})?
-    (?: \(\s*+(?P<listed>{_NAME}(?:[\s,]++{_NAME})*+)\s*+\)
+    (?: \(\s*+(?P<listed>{_NAME}(?:[\s,]++{_NAME})*+)\s*+\)(?:{_COST})?
+      | (?P<costed>{_WORDS}){_COST}
       | (?P<called>{_NAME}{_BLANK}*+\((?:[\s,]*+{_NAME})*+\s*+\))
-      | (?P<bare>{_NAME}(?:{_BLANK}++{_NAME})*+)(?={_BLANK}*+(?:[\r\n\[]|\Z))
+      | (?P<bare>{_WORDS})(?={_BLANK}*+(?:[\r\n\[]|\Z))
     )
-    (?:{_BLANK}*+\[[^\[\]\r\n]*+\])?  # LPG's duration
+    (?:{_BLANK}*+\[[0-9.]++\])?  # a duration
     (?:{_BLANK}*+[,.](?![0-9]))?""",
     re.IGNORECASE | re.VERBOSE,
 )
@@ -41,14 +48,15 @@ _SPACE = re.compile(r"\s*")
 _SEPARATORS = str.maketrans("(),", "   ")
 
 
-def read_plan(path: str | Path) -> Plan:
-    return parse_plan(read_source(path))
+def read_plan(path: str | Path, actions: Collection[str] = ()) -> Plan:
+    return parse_plan(read_source(path), actions)
 
 
-def parse_plan(text: str | Source) -> Plan:
+def parse_plan(text: str | Source, actions: Collection[str] = ()) -> Plan:
+    """A line of bare words with no number could be prose, so it must start with one of `actions`."""
     source = as_source(text)
     code = _INVISIBLE.sub(" ", _COMMENT.sub(lambda comment: " " * len(comment[0]), source.text))
-    steps = tuple(_steps(source, plan_in_log(source, code)))
+    steps = tuple(_steps(source, plan_in_log(source, code), actions))
     return Plan(steps, _failure(source, len(steps)), source.path)
 
 
@@ -56,18 +64,25 @@ def write_plan(steps: Iterable[Step]) -> str:
     return "".join(f"{step}\n" for step in steps)
 
 
-def _steps(source: Source, code: str) -> Iterator[Step]:
+def _steps(source: Source, code: str, actions: Collection[str]) -> Iterator[Step]:
     """`code` is the source's text with everything that is no step blanked out."""
-    line, counted_to = 1, 0
+    line, counted_to, time = 1, 0, 0.0
     position = len(code) - len(code.lstrip())
     while position < len(code):
         found = _STEP.match(code, position)
-        # Without a number before it, a bare `name a b` cannot be told from a line of prose.
-        if not found or (found["bare"] and not found["label"]):
+        if not found:
             raise _not_a_step(source, code, position)
+        written = found["listed"] or found["costed"] or found["called"] or found["bare"]
+        words = written.lower().translate(_SEPARATORS).split()
+        if found["bare"] and not found["label"] and words[0] not in actions:
+            raise _not_a_step(source, code, position)
+        if found["time"]:
+            if float(found["time"]) < time:
+                message = f"expected the steps in order, found number {found['time']} after {time:g}"
+                raise InputError(message, source.locate(position))
+            time = float(found["time"])
         line += len(_LINE_END.findall(code, counted_to, position))
         counted_to = position
-        words = (found["listed"] or found["called"] or found["bare"]).lower().translate(_SEPARATORS).split()
         yield Step(intern(words[0]), tuple(map(intern, words[1:])), line)
         space = _SPACE.match(code, found.end())
         position = space.end() if space else len(code)
@@ -86,9 +101,8 @@ def _failure(source: Source, length: int) -> int | Literal["goal"] | None:
         claim = _FAILURE.match(comment[0])
         if not claim:
             continue
-        place = _FAILURE_PLACE.match(claim[1])
-        stated: int | Literal["goal"] = int(place[1]) if place and place[1] else "goal"
-        if not place:
+        stated: int | Literal["goal"] = int(claim["step"]) if claim["step"] else "goal"
+        if not claim["step"] and not claim["goal"]:
             message = f"expected 'fails at step N' or 'fails at goal', found {comment[0].strip()[:60]!r}"
         elif isinstance(stated, int) and not 1 <= stated <= length:
             message = (

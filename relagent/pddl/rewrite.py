@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from relagent.logic.formulas import Rule
 from relagent.pddl import requirements
@@ -154,7 +154,7 @@ class _DomainFile:
         items = self.definition.items
         return any(
             not line.strip()
-            for before, item in zip(items, items[1:], strict=False)
+            for before, item in pairwise(items)
             if isinstance(item, Group) and item.head in (":derived", ":action")
             for line in f"x{self.patch.text[before.end : item.start]}x".splitlines()
         )

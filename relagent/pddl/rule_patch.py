@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from relagent.logic.formulas import Atom, Exists, Forall, Formula, Rule, Variable, children
 from relagent.pddl.alignment import Aligner, Pair
@@ -25,7 +25,7 @@ def columns(margin: str) -> int:
 
 
 class RuleEditor:
-    """Walks a rule's lists beside its formula, which has the same shape because reading simplifies nothing."""
+    """Walks a rule's lists beside its formula, which has the same shape: reading simplifies nothing."""
 
     def __init__(self, patch: Patch, aligner: Aligner) -> None:
         self.patch = patch
@@ -42,7 +42,7 @@ class RuleEditor:
         """`margin` reaches to where the formula will start, which a wrapping moves to the right."""
         change = self.aligner.change(old, new)
         if change.kind == "replace" or (change.kind == "edit" and not node.items):
-            self.patch.replace(node.start, node.end, self._text(new, margin))
+            self.patch.replace(node.start, node.end, self._text(new, margin, node))
         elif change.kind == "wrap":
             self._wrap(node, old, new, change.position, margin)
         elif change.kind == "unwrap":
@@ -62,10 +62,12 @@ class RuleEditor:
         inner = margin + " " * (len(opening) + 1)
         inline = self._fit_beside(node, others) and not self.patch.line_ends(node.start, node.end)
         gap = " " if inline else self.patch.newline + inner
-        before = "".join(self._text(part, inner) + gap for part in parts[:position])
+        before = "".join(self._text(part, inner, node) + gap for part in parts[:position])
         self.patch.insert(node.start, f"{self.patch.spelt(opening)} {before}")
         self._formula(node, old, parts[position], inner)
-        self.patch.insert(node.end, "".join(gap + self._text(p, inner) for p in parts[position + 1 :]) + ")")
+        self.patch.insert(
+            node.end, "".join(gap + self._text(p, inner, node) for p in parts[position + 1 :]) + ")"
+        )
 
     def _edit_opening(self, node: Group, old: Formula, new: Formula) -> None:
         if type(old) is not type(new):
@@ -101,7 +103,7 @@ class RuleEditor:
         neighbour = min(stacked, key=lambda other: abs(other.start - previous.start), default=None)
         column = neighbour or (siblings[0] if siblings else None)
         margin = patch.margin(column.start) if column else patch.margin(previous.end) + " "
-        texts = [self._text(part, margin) for part in parts]
+        texts = [self._text(part, margin, node) for part in parts]
         # A comment behind closing parentheses would be carried off to a new line, away from its subject.
         commented = (
             position and patch.behind(previous) == previous.end and ";" in patch.line_after(previous.end)
@@ -117,19 +119,26 @@ class RuleEditor:
             patch.insert(previous.end if inline else patch.behind(previous), gap + gap.join(texts))
 
     def _fit_beside(self, node: Node, parts: Sequence[Formula]) -> bool:
-        line = self.patch.line_before(node.end) + self.patch.line_after(node.end).partition(";")[0]
-        needed = columns(line) + sum(len(str(part)) + 1 for part in parts)
-        return needed <= WIDTH and all(map(is_literal, parts))
+        needed = self._line_width(node) + sum(len(str(part)) + 1 for part in parts)
+        return self._on_long_line(node) or (needed <= WIDTH and all(map(is_literal, parts)))
+
+    def _on_long_line(self, node: Node) -> bool:
+        """Whether the user, or more likely a program, does not break lines here. Then neither do we."""
+        return self._line_width(node) > WIDTH and not self.patch.line_ends(node.start, node.end)
+
+    def _line_width(self, node: Node) -> int:
+        return columns(self.patch.line_before(node.end) + self.patch.line_after(node.end).partition(";")[0])
 
     def _declare(self, node: Group, name: Sequence[str], terms: Sequence[Variable]) -> None:
         """A variable that the user followed with its type keeps it, even if the next one shares it."""
         words = [item.text if isinstance(item, Word) else "" for item in node.items]
-        typed = {word for word, following in zip(words, words[1:], strict=False) if following.startswith("-")}
+        typed = {word for word, following in pairwise(words) if following.startswith("-")}
         closing = [position for position, term in enumerate(terms) if term.name in typed]
         self.patch.reword(node, [*name, *typed_words(terms, closing)])
 
-    def _text(self, formula: Formula, margin: str) -> str:
-        return self.patch.placed(formula_block(formula, columns(margin)), margin)
+    def _text(self, formula: Formula, margin: str, near: Node) -> str:
+        block = [str(formula)] if self._on_long_line(near) else formula_block(formula, columns(margin))
+        return self.patch.placed(block, margin)
 
 
 def _lists(items: Sequence[Node]) -> list[Group]:

@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterator, Sequence
 
-from relagent.errors import InputError, Notice, suggestion
+from relagent.errors import InputError, LimitError, Notice, suggestion
 from relagent.files import Source
 from relagent.logic.formulas import OBJECT, Types, Variable
+from relagent.pddl.balance import misplaced_keyword
 from relagent.pddl.sexpr import Group, Node, Word, describe, parse
 
 MAX_NOTICES = 50
@@ -27,8 +28,9 @@ _UNSUPPORTED_SECTIONS = {
 
 
 def number(node: Node) -> float | None:
-    is_number = isinstance(node, Word) and len(node.text) < 100 and _NUMBER.fullmatch(node.text)
-    return float(node.text) if isinstance(node, Word) and is_number else None
+    if isinstance(node, Word) and len(node.text) < 100 and _NUMBER.fullmatch(node.text):
+        return float(node.text)
+    return None
 
 
 def counted(count: int, noun: str) -> str:
@@ -91,7 +93,7 @@ class Syntax:
         """The name and the whole of the file's `(define (KIND NAME) ...)`."""
         wanted = f"'(define ({kind} NAME) ...)'"
         found: list[tuple[Group, Group]] = []
-        for node in parse(self.source):
+        for node in self._top_level():
             if isinstance(node, Group) and node.head == "define":
                 title = f"'({kind} NAME)'"
                 found.append((self.group(self.item(node, 1, title), title), node))
@@ -107,6 +109,14 @@ class Syntax:
         header, whole = matching[0]
         (name,) = self.operands(header, f"the {kind}'s name")
         return self.name(name, f"the {kind}'s name"), whole
+
+    def _top_level(self) -> list[Node]:
+        try:
+            return parse(self.source)
+        except LimitError:
+            raise
+        except InputError as unbalanced:
+            raise misplaced_keyword(self.source) or unbalanced from None
 
     def sections(self, definition: Group, keywords: Sequence[str]) -> dict[str, list[Group]]:
         """The sections under each keyword, in whatever order and however often they were written."""

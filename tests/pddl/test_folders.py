@@ -1,0 +1,95 @@
+from pathlib import Path
+
+import pytest
+
+from relagent.errors import InputError
+from relagent.pddl.folders import load_attempts, load_evidence, load_problems
+from relagent.pddl.reader import parse_domain
+from tests.pddl.samples import DOMAIN, PLAN, PROBLEM
+
+GREENHOUSE = parse_domain(DOMAIN)
+
+
+@pytest.fixture
+def lay_out(tmp_path, monkeypatch):
+    """Creates files in the current folder: problems for `.pddl`, else plans, unless a text is given."""
+    monkeypatch.chdir(tmp_path)
+
+    def create(*names, text=None):
+        for path in map(Path, names):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(text or (PROBLEM if path.suffix == ".pddl" else PLAN))
+
+    return create
+
+
+def pairs(plans, *arguments):
+    return [(a.plan.path, a.problem.path) for a in load_attempts(GREENHOUSE, Path(plans), *arguments)]
+
+
+@pytest.mark.parametrize("name", ["p1.plan", "p1.pddl.plan", "p1.soln", "p1.plan.2", "p1.7.plan", "P1.SOL"])
+def test_a_plan_finds_its_problem_by_name(lay_out, name):
+    lay_out(f"in/{name}", "in/p1.pddl", "in/p.pddl", "in/p10.pddl")
+    assert pairs("in") == pairs(f"in/{name}") == [(f"in/{name}", "in/p1.pddl")]
+
+
+def test_the_longest_name_wins_and_then_the_nearest_folder(lay_out):
+    lay_out("plans/x/p1.7.plan", "plans/x/p1.plan", "plans/x/p2.plan", "plans/x/p3.plan", "plans/x/p4.plan")
+    lay_out("given/p1.pddl", "plans/x/p1.pddl", "plans/x/p2.pddl", "more/p3.pddl", "more/p4.pddl")
+    lay_out("problems/x/p1.7.pddl", "problems/x/p2.pddl", "problems/x/p3.pddl")
+    assert dict(pairs("plans/x", Path("given"), [Path("more")])) == {
+        "plans/x/p1.7.plan": "problems/x/p1.7.pddl",
+        "plans/x/p1.plan": "given/p1.pddl",
+        "plans/x/p2.plan": "plans/x/p2.pddl",
+        "plans/x/p3.plan": "problems/x/p3.pddl",
+        "plans/x/p4.plan": "more/p4.pddl",
+    }
+
+
+def test_the_matching_folder_is_found_from_inside_the_plans(lay_out, monkeypatch):
+    lay_out("plans/p1.plan", "problems/p1.pddl")
+    monkeypatch.chdir("plans")
+    assert pairs(".") == [("p1.plan", str(Path("../problems/p1.pddl").resolve()))]
+
+
+def test_other_files_are_passed_over_and_small_problems_come_first(lay_out):
+    lay_out(
+        "p10.plan", "p10.pddl", "p2.plan", "p2.pddl", "p1.plan", ".p3.plan", "old.plan/p4.plan", "notes.txt"
+    )
+    lay_out("p1.pddl", text=PROBLEM.replace("hoe", "hoe rake"))
+    lay_out("world.pddl", text=DOMAIN)
+    assert [plan for plan, _ in pairs(".")] == ["p2.plan", "p10.plan", "p1.plan"]
+    problems = load_problems(GREENHOUSE, [Path("."), Path("p2.pddl")])
+    assert [problem.path for problem in problems] == ["p2.pddl", "p10.pddl", "p1.pddl"]
+
+
+def test_invalid_plans_share_the_problems_of_the_valid(lay_out):
+    lay_out("plans/p1.plan", "problems/p1.pddl", "bad/p1.1.plan", "bad/p1.2.plan")
+    (valid,), invalid = load_evidence(GREENHOUSE, Path("plans"), invalid=Path("bad"))
+    assert [attempt.problem is valid.problem for attempt in invalid] == [True, True]
+    assert load_evidence(GREENHOUSE, Path("plans"))[1] == []
+
+
+def test_a_plan_without_a_problem_says_where_it_was_looked_for(lay_out):
+    lay_out("plans/p1.plan", "problems/p01.pddl")
+    with pytest.raises(InputError, match=r"looked for p1\.pddl in plans, problems; did you mean 'p01\.pddl'"):
+        pairs("plans")
+
+
+def test_folders_without_what_is_needed(lay_out):
+    lay_out("top/train/p1.plan", "top/train/p1.pddl")
+    with pytest.raises(InputError, match=r"expected plans.*\(train\)"):
+        pairs("top")
+    with pytest.raises(InputError, match="expected problems"):
+        load_problems(GREENHOUSE, [Path("top")])
+    with pytest.raises(InputError, match="no such file or folder"):
+        pairs("nowhere")
+    with pytest.raises(InputError, match="no such folder"):
+        pairs("top/train", Path("nowhere"))
+
+
+def test_a_damaged_problem_is_reported_and_not_passed_over(lay_out):
+    lay_out("p1.pddl")
+    lay_out("p2.pddl", text="(defi")
+    with pytest.raises(InputError, match=r"p2\.pddl:1:1"):
+        load_problems(GREENHOUSE, [Path(".")])
