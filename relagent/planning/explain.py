@@ -22,6 +22,7 @@ from relagent.logic.formulas import (
     Rule,
     children,
     conjuncts,
+    free_variables,
     is_variable,
     negate,
     predicates_in,
@@ -35,7 +36,8 @@ from relagent.logic.relations import Database, Row, Rows
 
 _MOST_CONDITIONS = 3  # of several unmet ones, so many are followed down
 _MOST_NEAR_MISSES = 2
-_MOST_ATOMS = 8  # derived atoms opened for one condition
+_MOST_LOOKED_AT = 20
+_MOST_ATOMS = 6  # derived atoms opened for one condition
 _EARLIER = TEST + "earlier"
 
 
@@ -80,6 +82,8 @@ class _Explainer:
             case And(parts) | Or(parts):
                 if holds != isinstance(formula, And):
                     parts = (next(part for part in parts if self._holds(part) == holds),)
+                elif not holds:
+                    parts = tuple(part for part in parts if not _is_other_case(part)) or parts
                 return list(dict.fromkeys(reason for part in parts for reason in self.reasons(part)))
             case Forall(variables, body):
                 if holds:
@@ -88,7 +92,7 @@ class _Explainer:
             case Exists():
                 if holds:
                     return self.reasons(next(self._instances(formula, formula.body)))
-                return [self._no_witness(formula)]
+                return self._no_witness(formula)
 
     def _holds(self, formula: Formula) -> bool:
         return bool(self._model.holds(formula))
@@ -98,46 +102,45 @@ class _Explainer:
         for row in sorted(table.rows):
             yield substitute(formula.body, dict(zip(table.columns, row, strict=True)))
 
-    def _no_witness(self, formula: Exists) -> Reason:
+    def _no_witness(self, formula: Exists) -> list[Reason]:
         """Shows the bindings that come nearest: they meet the basic parts first, and as many as can be."""
-        while isinstance(inner := formula.body, Exists) and not {v.name for v in inner.variables} & {
-            v.name for v in formula.variables
-        }:
+        while isinstance(inner := formula.body, Exists) and _names(inner).isdisjoint(_names(formula)):
             formula = Exists(formula.variables + inner.variables, inner.body)
-        parts, derived = conjuncts(formula.body), self._model.program.rules_of.keys()
-        met: tuple[Formula, ...] = ()
+        variables, derived = formula.variables, self._model.program.rules_of.keys()
         # A part that names an object is what ties the variables to this case, so it goes first.
-        for part in sorted(parts, key=lambda p: (not _names_an_object(p), bool(predicates_in(p) & derived))):
-            if self._holds(Exists(formula.variables, And((*met, part)))):
-                met += (part,)
-            elif not met:
-                text = (
-                    f"no {_names(formula)} has {part}"
-                    if isinstance(part, Atom)
-                    else f"no {_names(formula)} fits"
-                )
-                return Reason(text, self._reasons_for_none(formula, part))
-        misses = []
-        for instance in self._instances(formula, And(met)):
-            unmet = next(part for part in conjuncts(instance) if not self._holds(part))
-            if unmet not in self._opened:
-                found = " and ".join(
-                    str(p) for p in conjuncts(instance) if isinstance(p, Atom) and self._holds(p)
-                )
-                misses.append(
-                    Reason(f"{found}, but" if found else "one comes near, but", tuple(self.reasons(unmet)))
-                )
-            if len(misses) == _MOST_NEAR_MISSES:
-                break
-        return Reason(f"no {_names(formula)} fits", tuple(misses))
+        first, *others = sorted(
+            conjuncts(formula.body) or [formula.body],
+            key=lambda part: (not _names_an_object(part), bool(predicates_in(part) & derived)),
+        )
+        if not self._holds(Exists(variables, first)):
+            return self._none_at_all(Exists(variables, first))
+        met = [first]
+        for part in others:
+            if self._holds(Exists(variables, And((*met, part)))):
+                met.append(part)
+        misses: list[Reason] = []
+        for instance in islice(self._instances(formula, And(tuple(met))), _MOST_LOOKED_AT):
+            parts = conjuncts(instance)
+            unmet = next(part for part in parts if not self._holds(part))
+            if unmet not in self._opened and len(misses) < _MOST_NEAR_MISSES:
+                found = " and ".join(str(p) for p in parts if isinstance(p, Atom) and self._holds(p))
+                misses.append(Reason(f"{found or 'one comes near'}, but", tuple(self.reasons(unmet))))
+        return [Reason(f"no {', '.join(v.name for v in variables)} fits", tuple(misses))]
 
-    def _reasons_for_none(self, formula: Exists, part: Formula) -> tuple[Reason, ...]:
+    def _none_at_all(self, formula: Exists) -> list[Reason]:
+        """For a single part that no binding meets."""
+        part = formula.body
         if isinstance(part, Or):
-            return tuple(self._no_witness(Exists(formula.variables, branch)) for branch in part.parts)
-        if isinstance(part, Atom) and part.predicate not in self._model.program.rules_of:
-            return ()
-        instances = self._instances(Exists(formula.variables, part), And())
-        return tuple(reason for one in islice(instances, _MOST_NEAR_MISSES) for reason in self.reasons(one))
+            return [r for branch in part.parts for r in self._no_witness(Exists(formula.variables, branch))]
+        if not (used := tuple(v for v in formula.variables if v.name in free_variables(part))):
+            return (
+                [Reason(f"there is no {formula.variables[0]}")] if self._holds(part) else self.reasons(part)
+            )
+        causes: list[Reason] = []
+        if not isinstance(part, Atom) or (len(used) == 1 and part.predicate in self._model.program.rules_of):
+            for instance in islice(self._instances(Exists(used, part), And()), _MOST_NEAR_MISSES):
+                causes += self.reasons(instance)
+        return [Reason(f"no {', '.join(v.name for v in used)} has {_plain(part)}", tuple(causes))]
 
     def _atom(self, atom: Atom, holds: bool) -> Reason:
         if atom.predicate == EQUALS:
@@ -197,8 +200,14 @@ def _plain(formula: Formula) -> Formula:
     return with_children(formula, map(_plain, children(formula)))
 
 
-def _names(formula: Exists) -> str:
-    return ", ".join(variable.name for variable in formula.variables)
+def _names(formula: Exists) -> set[str]:
+    return {variable.name for variable in formula.variables}
+
+
+def _is_other_case(formula: Formula) -> bool:
+    """Whether a branch is for other objects, as its equations say. That it fails is no news."""
+    equations = (part for part in conjuncts(formula) if isinstance(part, Atom) and part.predicate == EQUALS)
+    return any(len(set(equation.args)) == 2 for equation in equations)
 
 
 def _names_an_object(formula: Formula) -> bool:
