@@ -92,7 +92,9 @@ class Patch:
         for comment in comments:
             before = self.text[start : comment.start()]
             gap = before[len(before.rstrip()) :]
-            if _LINE_END.search(before) and not _LINE_END.search(gap):
+            if _LINE_END.search(gap):
+                gap = gap.lstrip(" \t")
+            elif _LINE_END.search(before):
                 gap = self._new_line_like(comment.start())
             text += gap + comment[0]
         rest = self.line_after(end)

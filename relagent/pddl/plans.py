@@ -25,7 +25,7 @@ _FAILURE = re.compile(
     r"(?:(?P<goal>goal)\b|(?:step[\s:#]*+)?(?P<step>[0-9]{1,12})\b|step\b)",
     re.IGNORECASE,
 )
-_INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
+_INVISIBLE = re.compile(r"[\ufeff\u200b\x1a]|\x1b\[[0-9;]*+m")  # the last is a terminal's colour code
 _LINE_END = re.compile(r"\r\n?|\n")
 
 _BLANK = r"[^\S\r\n]"
@@ -55,13 +55,17 @@ def read_plan(path: str | Path, actions: Collection[str] = ()) -> Plan:
 def parse_plan(text: str | Source, actions: Collection[str] = ()) -> Plan:
     """A line of bare words with no number could be prose, so it must start with one of `actions`."""
     source = as_source(text)
-    code = _INVISIBLE.sub(" ", _COMMENT.sub(lambda comment: " " * len(comment[0]), source.text))
-    steps = tuple(_steps(source, plan_in_log(source, code), actions))
-    return Plan(steps, _failure(source, len(steps)), source.path)
+    visible = _INVISIBLE.sub(_spaces, source.text)
+    steps = tuple(_steps(source, plan_in_log(source, _COMMENT.sub(_spaces, visible)), actions))
+    return Plan(steps, _failure(source, visible, len(steps)), source.path)
 
 
 def write_plan(steps: Iterable[Step]) -> str:
     return "".join(f"{step}\n" for step in steps)
+
+
+def _spaces(found: re.Match[str]) -> str:
+    return " " * len(found[0])
 
 
 def _steps(source: Source, code: str, actions: Collection[str]) -> Iterator[Step]:
@@ -94,10 +98,10 @@ def _not_a_step(source: Source, code: str, position: int) -> InputError:
     return InputError(f"expected a plan step such as '(move a b)', found {found}", source.locate(position))
 
 
-def _failure(source: Source, length: int) -> int | Literal["goal"] | None:
+def _failure(source: Source, text: str, length: int) -> int | Literal["goal"] | None:
     """Where the comments say that the plan fails."""
     failure: int | Literal["goal"] | None = None
-    for comment in _COMMENT.finditer(source.text):
+    for comment in _COMMENT.finditer(text):
         claim = _FAILURE.match(comment[0])
         if not claim:
             continue

@@ -41,6 +41,7 @@ weed  (0)
         "1. (turn cistern)\n2) turn(leeks)\nStep 3: weed",
         "0.000: (TURN CISTERN) [1]\n0.5: (TURN LEEKS) [D:1.00; C:2.00]\n1.5: (WEED) [1.0]",
         "turn cistern (2)\nturn leeks (2)\nweed (0)",
+        f"\x1b[1;32m{PLAN}\x1b[0m",
         FF_LOG,
         FF_LOG.replace("\n", "\r\n"),
         DOWNWARD_LOG,
