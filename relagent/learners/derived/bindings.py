@@ -1,0 +1,125 @@
+"""A rule under construction, with the bindings that satisfy it on the positive and negative examples."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import log2
+
+from relagent.learners.derived.conjunctions import Conjunction
+from relagent.learners.derived.gte import Example
+from relagent.logic.evaluator import Model, Table, TooManyRowsError
+from relagent.logic.formulas import Atom, Variable, signed_atoms
+from relagent.logic.relations import Rows, picker, project
+
+_MOST_GROWTH = 8  # a step may multiply the rows of bindings by this much ...
+_FEW_ROWS = 2_000  # ... or make this many in any case
+_MOST_ROWS = 20_000
+
+
+class Bindings:
+    """A table for each plan that has any. A row counts once for each state in its mask."""
+
+    __slots__ = ("count", "tables")
+
+    def __init__(self, tables: list[tuple[Model, Table]]) -> None:
+        self.tables = tables
+        self.count = sum([sum(map(int.bit_count, table.rows.values())) for _, table in tables])
+
+    @classmethod
+    def of(cls, examples: Iterable[Example], models: Sequence[Model], head: Atom) -> Bindings:
+        by_plan: dict[int, Rows] = {}
+        for example in examples:
+            rows, row = by_plan.setdefault(example.plan, {}), example.fact[1:]
+            rows[row] = rows.get(row, 0) | 1 << example.state
+        return cls([(models[plan], Table(head.args, rows)) for plan, rows in by_plan.items()])
+
+    def extended(self, step: Conjunction) -> Bindings:
+        """Each binding with all values of the step's variables. Raises `TooManyRowsError` if they abound."""
+        body, tables = step.body, []
+        room = min(_MOST_ROWS, _FEW_ROWS + _MOST_GROWTH * sum([len(table.rows) for _, table in self.tables]))
+        for model, table in self.tables:
+            model.work = 0  # a model's budget is meant for each query alone
+            found = model.solve(body, table, step.variables)
+            if found.rows:
+                tables.append((model, found))
+                if step.variables and (room := room - len(found.rows)) < 0:
+                    raise TooManyRowsError("a candidate has too many bindings")
+        return Bindings(tables)
+
+    def satisfying(self, step: Conjunction) -> Bindings:
+        """The bindings that the step can extend."""
+        body, tables = step.body, []
+        for model, table in self.tables:
+            model.work = 0
+            found = model.solve(body, table, step.variables, table.columns)
+            if found.rows:
+                tables.append((model, found))
+        return Bindings(tables)
+
+    def narrowed(self, width: int) -> Bindings:
+        """The bindings of the first `width` variables."""
+        if not self.tables or len(self.tables[0][1].columns) == width:
+            return self
+        pick = picker(tuple(range(width)))
+        return Bindings(
+            [(model, Table(t.columns[:width], project(t.rows, pick))) for model, t in self.tables]
+        )
+
+
+@dataclass(frozen=True)
+class Draft:
+    """The rule `head <- steps`. A step is one literal, or a set of them that was added at once."""
+
+    head: Atom
+    parameters: tuple[Variable, ...]
+    positive: Bindings
+    negative: Bindings
+    steps: tuple[Conjunction, ...] = ()
+
+    @cached_property
+    def body(self) -> Conjunction:
+        return sum(self.steps, Conjunction())
+
+    @cached_property
+    def variables(self) -> tuple[Variable, ...]:
+        return self.parameters + self.body.variables
+
+    @cached_property
+    def names(self) -> set[str]:
+        """Every term in the rule, those under an inner quantifier too."""
+        return {*self.head.args, *(arg for atom, _ in signed_atoms(self.body.body) for arg in atom.args)}
+
+    @cached_property
+    def covered(self) -> tuple[int, int]:
+        """The numbers of positive and of negative examples, where `count` has those of their bindings."""
+        width = len(self.parameters)
+        return self.positive.narrowed(width).count, self.negative.narrowed(width).count
+
+    def after(self, step: Conjunction) -> Draft:
+        positive, negative = self.positive.extended(step), self.negative.extended(step)
+        return Draft(self.head, self.parameters, positive, negative, (*self.steps, step))
+
+    def gain(self, kept: int, positive: int, negative: int) -> float:
+        """The bits saved by a step that keeps `kept` positive bindings and leaves the given numbers."""
+        if not kept:
+            return 0.0
+        before = log2(self.positive.count / (self.positive.count + self.negative.count))
+        # Rounded, so that equal gains are equal on every machine.
+        return round(kept * (log2(positive / (positive + negative)) - before), 9)
+
+    @cached_property
+    def most_gain(self) -> float:
+        return self.gain(self.positive.count, 1, 0)
+
+
+@dataclass(frozen=True, slots=True)
+class Candidate:
+    step: Conjunction
+    gain: float
+
+    @property
+    def rank(self) -> tuple[float, int]:
+        """Of equal gains, the one with fewer new variables is better."""
+        return self.gain, -len(self.step.variables)

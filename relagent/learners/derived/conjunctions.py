@@ -1,0 +1,126 @@
+"""Rule bodies in the form that the covering learners use: conditions that hold together."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from string import digits
+
+from relagent.logic.formulas import (
+    EQUALS,
+    And,
+    Atom,
+    Exists,
+    Forall,
+    Formula,
+    Not,
+    Or,
+    Variable,
+    children,
+    conjunction,
+    free_variables,
+    fresh_name,
+    is_variable,
+    negates_child,
+    size,
+    substitute,
+    with_children,
+)
+
+MOST_ALTERNATIVES = 64  # multiplying out disjunctions is exponential, so only the shortest are kept
+
+SERIAL = " "  # parts a variable's name from a number that makes it unique; no name in a file has it
+
+
+@dataclass(frozen=True, slots=True)
+class Conjunction:
+    """For some values of the `variables`, all conditions hold. Each is a literal or a universal statement."""
+
+    variables: tuple[Variable, ...] = ()
+    conditions: tuple[Formula, ...] = ()
+
+    def __add__(self, other: Conjunction) -> Conjunction:
+        conditions = dict.fromkeys(self.conditions + other.conditions)
+        return Conjunction(self.variables + other.variables, tuple(conditions))
+
+    @property
+    def body(self) -> Formula:
+        return conjunction(self.conditions)
+
+    @property
+    def formula(self) -> Formula:
+        return Exists(self.variables, self.body) if self.variables else self.body
+
+    def keeping(self, conditions: Iterable[Formula]) -> Conjunction:
+        """Those of the conditions whose variables an atom among them still binds."""
+        kept = tuple(conditions)
+        bound = {arg for c in kept if isinstance(c, Atom) and c.predicate != EQUALS for arg in c.args}
+        loose = {variable.name for variable in self.variables} - bound
+        return Conjunction(
+            tuple(variable for variable in self.variables if variable.name in bound),
+            tuple(condition for condition in kept if loose.isdisjoint(free_variables(condition))),
+        )
+
+    def instance(self, terms: dict[str, str], taken: Iterable[str]) -> Conjunction:
+        """With `terms` for its free variables, and for its own plain names that are not `taken`."""
+        renamed = _renamed(Exists(self.variables, And(self.conditions)), terms, {*taken, *terms.values()})
+        assert isinstance(renamed, Exists)
+        return Conjunction(renamed.variables, tuple(dict.fromkeys(children(renamed.body))))
+
+
+def shortest(alternatives: Iterable[Conjunction]) -> list[Conjunction]:
+    return sorted(dict.fromkeys(alternatives), key=lambda each: size(each.body))[:MOST_ALTERNATIVES]
+
+
+def combinations(choices: Iterable[Sequence[Conjunction]]) -> list[Conjunction]:
+    """The ways to take one alternative from each choice."""
+    found = [Conjunction()]
+    for alternatives in choices:
+        found = shortest(start + alternative for start in found for alternative in alternatives)
+    return found
+
+
+def negation_normal(formula: Formula, positive: bool = True) -> Formula:
+    """An equal formula without `imply`, and with `not` on atoms only."""
+    if isinstance(formula, Atom):
+        return formula if positive else Not(formula)
+    parts = tuple(
+        negation_normal(child, positive != negates_child(formula, position))
+        for position, child in enumerate(children(formula))
+    )
+    if isinstance(formula, Not):
+        return parts[0]
+    if isinstance(formula, Exists | Forall):
+        return (Exists if isinstance(formula, Exists) == positive else Forall)(formula.variables, parts[0])
+    return And(parts) if isinstance(formula, And) == positive else Or(parts)
+
+
+def split(formula: Formula, serials: Iterator[int]) -> list[Conjunction]:
+    """The alternatives of a formula in negation normal form. Its variables are numbered from `serials`."""
+    if isinstance(formula, And):
+        return combinations(split(part, serials) for part in formula.parts)
+    if isinstance(formula, Or):
+        return shortest(alternative for part in formula.parts for alternative in split(part, serials))
+    if isinstance(formula, Exists):
+        names = {v.name: f"{v.name}{SERIAL}{n}" for v, n in zip(formula.variables, serials, strict=False)}
+        declared = Conjunction(tuple(Variable(names[v.name], v.types) for v in formula.variables))
+        return [declared + alternative for alternative in split(substitute(formula.body, names), serials)]
+    atom = formula.body if isinstance(formula, Not) else formula
+    if isinstance(atom, Atom) and atom.predicate == EQUALS:
+        left, right = atom.args
+        if left == right or not (is_variable(left) or is_variable(right)):
+            return [Conjunction()] if (left == right) == (atom is formula) else []
+    return [Conjunction((), (formula,))]
+
+
+def _renamed(formula: Formula, names: dict[str, str], taken: set[str]) -> Formula:
+    if isinstance(formula, Atom):
+        return substitute(formula, names)
+    if not isinstance(formula, Exists | Forall):
+        return with_children(formula, [_renamed(child, names, taken) for child in children(formula)])
+    inner, declared = dict(names), []
+    for variable in formula.variables:
+        inner[variable.name] = name = fresh_name(variable.name.partition(SERIAL)[0].rstrip(digits), taken)
+        taken.add(name)
+        declared.append(Variable(name, variable.types))
+    return type(formula)(tuple(declared), _renamed(formula.body, inner, taken))

@@ -1,0 +1,167 @@
+"""The outer loop of FOIL, FOCL and FODRL (Rao et al. 2010, algorithm 2): cover the positives rule by rule.
+
+Where it departs from the paper, for all three alike:
+
+- Coverage is what the rules derive, never what the examples state, so recursion needs no check that it ends.
+- Wrong labels can make a pure rule impossible. A rule is kept if it corrects more than it spoils, and a
+  predicate leaves the queue at the first that does not. As in FOIL, rules made useless are dropped.
+- A predicate without a positive example keeps its given rules, as do those outside the targets.
+- The paper asks for the rules that best fit both the examples and the theory. So for a learner that reads
+  the theory, given rules that get every example right stay as they are.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Sequence, Set
+from dataclasses import dataclass, replace
+from random import Random
+from time import monotonic
+
+from relagent.learners.derived.fit import Fit
+from relagent.learners.derived.gte import Example, TrainingSet, generate_examples
+from relagent.learners.derived.guidance import Guidance
+from relagent.learners.derived.job import CutShort, Job, Learned
+from relagent.learners.derived.literals import Language
+from relagent.learners.derived.rule_graph import RuleGraph
+from relagent.learners.derived.scores import misclassified
+from relagent.learners.derived.specialise import learn_rule
+from relagent.learners.derived.targets import roles_in
+from relagent.logic.formulas import TRUE, Atom, Not, Rule
+from relagent.logic.strata import NotStratifiedError, dependencies, stratify
+
+MOST_RULES = 12  # for one predicate
+MOST_EXAMPLES = 10_000  # of one predicate; more are sampled by the seed
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """All that tells the learners apart."""
+
+    # The graph whose activation sets are candidates: from given rules, learned rules, predicates to expand.
+    theory: Callable[[Sequence[Rule], Sequence[Rule], Set[str]], RuleGraph] | None
+    names_learned: bool  # a body may name a predicate that has a learned rule, its own head's too
+    takes_turns: bool  # after each rule, a predicate goes to the back of the queue
+
+
+class _OutOfTimeError(Exception):
+    pass
+
+
+def cover(job: Job, strategy: Strategy, training: TrainingSet | None = None) -> Learned:
+    """Learn from `training`, by default all examples that GTE finds in the job's valid plans."""
+    covering = _Covering(job, strategy)
+    cut_short: CutShort | None = None
+    try:
+        covering.run(training or generate_examples(job.domain, job.valid, covering.roles.derived))
+    except _OutOfTimeError:
+        cut_short = "time limit"
+    except KeyboardInterrupt:
+        cut_short = "interrupt"
+    replaced = covering.finished.union(rule.head.predicate for rule in covering.learned)
+    kept = [rule for rule in job.domain.rules if rule.head.predicate not in replaced]
+    return Learned(replace(job.domain, rules=(*kept, *covering.learned)), cut_short, tuple(covering.notes))
+
+
+class _Covering:
+    def __init__(self, job: Job, strategy: Strategy) -> None:
+        self.job, self.strategy, self.roles = job, strategy, roles_in(job)
+        self.deadline = None if job.time_limit is None else monotonic() + job.time_limit
+        self.learned: list[Rule] = []
+        self.finished: set[str] = set()
+        self.notes: list[str] = []
+        self.below = dependencies(job.domain.rules)
+        # Predicates that rest on no target are as good as basic ones.
+        trusted = [p for p in job.domain.derived if {p, *self.below[p]}.isdisjoint(self.roles.targets)]
+        self.background = [*self.roles.basic, *trusted]
+        self.trusted_rules = [rule for rule in job.domain.rules if rule.head.predicate in trusted]
+
+    def run(self, training: TrainingSet) -> None:
+        queue = deque(self._learnable(training))
+        examples = [each for name in queue for each in self._sample(training.examples, name)]
+        fit = Fit.of(training.models, self.trusted_rules, examples)
+        turns: Counter[str] = Counter()
+        while queue:
+            target = queue.popleft()
+            start = fit.most_general(target, self.job.domain.predicates[target])
+            if start.positive.count and turns[target] < MOST_RULES:
+                turns[target] += 1
+                language, guidance = self._language(target), self._guidance()
+                rule = learn_rule(start, fit.weights[target], language, guidance, self._tick)
+                if (new := fit.under([*self.trusted_rules, *self.learned, rule])) and new.cost < fit.cost:
+                    self.learned.append(rule)
+                    fit = self._without_redundant(target, new)
+                    (queue.append if self.strategy.takes_turns else queue.appendleft)(target)
+                    continue
+            self._finish(target, start.positive.count, start.negative.count)
+
+    def _without_redundant(self, target: str, fit: Fit) -> Fit:
+        """Drop the earlier rules that the newest has made useless."""
+        for rule in self._rules_of(target)[:-1]:
+            self._tick()
+            others = [other for other in self.learned if other is not rule]
+            if (new := fit.under([*self.trusted_rules, *others])) and new.cost <= fit.cost:
+                self.learned, fit = others, new
+        return fit
+
+    def _tick(self) -> None:
+        if self.deadline is not None and monotonic() > self.deadline:
+            raise _OutOfTimeError
+
+    def _learnable(self, training: TrainingSet) -> list[str]:
+        """The targets to learn, each after those that its given rules rest on."""
+        shown = {example.fact[0] for example in training.examples if example.positive}
+        names = [name for name in self.roles.targets if name in shown]
+        for name in self.roles.targets:
+            if name not in shown and (self.job.targets or name in self.roles.undefined + self.roles.observed):
+                self.notes.append(f"no plan gives a positive example of '{name}', so it is left as it was")
+        if self.strategy.theory:
+            faulty = {example.fact[0] for example in misclassified(training.models, training.examples)}
+            faulty.intersection_update(names)
+            names = [name for name in names if not faulty.isdisjoint({name, *self.below.get(name, ())})]
+        return sorted(names, key=lambda name: len(self.below.get(name, set()).intersection(names) - {name}))
+
+    def _sample(self, examples: Iterable[Example], target: str) -> list[Example]:
+        own = [example for example in examples if example.fact[0] == target]
+        if len(own) <= MOST_EXAMPLES:
+            return own
+        self.notes.append(f"'{target}' is learned from {MOST_EXAMPLES:,} of its {len(own):,} examples")
+        rare, common = sorted(([e for e in own if e.positive], [e for e in own if not e.positive]), key=len)
+        random = Random(self.job.seed)
+        rare = random.sample(rare, min(len(rare), MOST_EXAMPLES // 2))
+        return sorted(rare + random.sample(common, MOST_EXAMPLES - len(rare)))
+
+    def _language(self, target: str) -> Language:
+        predicates = dict.fromkeys(self.background, True)
+        if self.strategy.names_learned:
+            for name in dict.fromkeys(rule.head.predicate for rule in self.learned):
+                if self._stays_stratified(Rule(Atom(target), (), Atom(name))):
+                    predicates[name] = self._stays_stratified(Rule(Atom(target), (), Not(Atom(name))))
+        return Language(self.job.domain, predicates)
+
+    def _stays_stratified(self, rule: Rule) -> bool:
+        try:
+            stratify([*self.learned, rule])
+        except NotStratifiedError:
+            return False
+        return True
+
+    def _guidance(self) -> Guidance | None:
+        if self.strategy.theory is None:
+            return None
+        expanded = set(self.roles.derived).difference(self.background)
+        graph = self.strategy.theory(self.job.domain.rules, self.learned, expanded)
+        return Guidance(self.job.domain, graph, self._tick)
+
+    def _rules_of(self, target: str) -> list[Rule]:
+        return [rule for rule in self.learned if rule.head.predicate == target]
+
+    def _finish(self, target: str, uncovered: int, negatives: int) -> None:
+        self.finished.add(target)
+        rules = self._rules_of(target)
+        if not rules:
+            self.notes.append(f"no rule for '{target}' does better than chance, so it gets none")
+        elif uncovered:
+            self.notes.append(f"the rules for '{target}' miss {uncovered} of its positive examples")
+        elif not negatives and rules[0].body == TRUE:
+            self.notes.append(f"no plan gives a negative example of '{target}', so its rule has no condition")

@@ -1,0 +1,69 @@
+"""How well the rules learned so far fit the training examples."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from relagent.learners.derived.bindings import Bindings, Draft
+from relagent.learners.derived.gte import Example
+from relagent.learners.derived.scores import misclassified, under_rules
+from relagent.logic.evaluator import Model, TooManyRowsError
+from relagent.logic.formulas import Atom, Rule, Variable, fresh_name
+
+_QUERY_BUDGET = 100_000  # rows that one candidate may make in the states of one plan
+
+
+@dataclass(frozen=True)
+class Fit:
+    models: Sequence[Model]
+    examples: Sequence[Example]
+    wrong: Sequence[Example]
+    weights: Mapping[str, float]  # of a positive example: so much that the negatives cannot drown them
+
+    @classmethod
+    def of(cls, models: Sequence[Model], rules: Sequence[Rule], examples: Sequence[Example]) -> Fit:
+        counts = Counter((example.fact[0], example.positive) for example in examples)
+        weights = {name: max(1.0, counts[name, False] / n) for (name, sign), n in counts.items() if sign}
+        models = _budgeted(models, rules)
+        return cls(models, examples, misclassified(models, examples), weights)
+
+    def under(self, rules: Sequence[Rule]) -> Fit | None:
+        """The fit of other rules, unless they derive more facts than can be held."""
+        try:
+            models = _budgeted(self.models, rules)
+        except TooManyRowsError:
+            return None
+        return Fit(models, self.examples, misclassified(models, self.examples), self.weights)
+
+    @property
+    def cost(self) -> float:
+        return round(sum(self.weights[each.fact[0]] if each.positive else 1 for each in self.wrong), 6)
+
+    def most_general(self, predicate: str, declared: Sequence[Variable]) -> Draft:
+        """The rule without conditions, on the positive examples still uncovered and all negative ones."""
+        parameters: list[Variable] = []
+        for variable in declared:
+            parameters.append(
+                Variable(fresh_name(variable.name, (p.name for p in parameters)), variable.types)
+            )
+        head = Atom(predicate, tuple(parameter.name for parameter in parameters))
+        positive = (each for each in self.wrong if each.positive and each.fact[0] == predicate)
+        negative = (each for each in self.examples if not each.positive and each.fact[0] == predicate)
+        return Draft(
+            head,
+            tuple(parameters),
+            Bindings.of(positive, self.models, head),
+            Bindings.of(negative, self.models, head),
+        )
+
+
+def _budgeted(models: Sequence[Model], rules: Sequence[Rule]) -> list[Model]:
+    """The same states under other rules, whose facts are derived before the budget of a query applies."""
+    revised = []
+    for model in under_rules(models, rules):
+        for predicate in model.program.rules_of:
+            model.facts(predicate)
+        revised.append(model.revised(model.program, budget=_QUERY_BUDGET))
+    return revised

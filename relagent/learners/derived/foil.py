@@ -1,0 +1,13 @@
+"""FOIL (Quinlan 1990): rules from the examples alone, one literal at a time.
+
+The given rules play no part in the search. They only help to find the states, which are the same for every
+learner. A recursive literal is judged by the rules learned so far and not by the positive examples, since
+plans label few of the true facts. FOIL's demand that a rule be 80% accurate is relaxed to the 50% that the
+other learners get. `specialise` and `covering` list the departures that all three share.
+"""
+
+from __future__ import annotations
+
+from relagent.learners.derived.covering import Strategy
+
+FOIL = Strategy(theory=None, names_learned=True, takes_turns=False)

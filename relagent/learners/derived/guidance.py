@@ -1,0 +1,102 @@
+"""Candidates drawn from a theory: whole sets of literals, pruned by their gain.
+
+The paper takes the activation sets of every derived literal and prunes each. That is far too many, so the
+literals are the head itself and a few others over the rule's variables, and pruning is spent on the best sets
+and on those that cover nothing, which one wrong condition may cause.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from itertools import chain, islice, product
+
+from relagent.learners.derived.bindings import Candidate, Draft
+from relagent.learners.derived.conjunctions import Conjunction
+from relagent.learners.derived.literals import Findings
+from relagent.learners.derived.rule_graph import RuleGraph, activation_sets
+from relagent.logic.evaluator import TooManyRowsError
+from relagent.logic.formulas import Atom, Variable, fresh_name
+from relagent.pddl.model import Domain
+
+_MOST_LITERALS = 6  # of one derived predicate in one step
+_MOST_SETS = 96  # in one step
+_MOST_PRUNED = 4  # of the sets with a gain, and again of those without
+
+
+class Guidance:
+    """The activation sets of a rule graph as it is now."""
+
+    def __init__(self, domain: Domain, graph: RuleGraph, tick: Callable[[], None]) -> None:
+        self._domain, self._tick = domain, tick
+        self._sets = {
+            name: activation_sets(graph, Atom(name, _places(len(parameters))))
+            for name, parameters in domain.predicates.items()
+            if name in graph.derived
+        }
+
+    def search(self, draft: Draft, found: Findings) -> None:
+        steps = islice(dict.fromkeys(self._steps(draft)), _MOST_SETS)
+        scored = [self._scored(draft, step) for step in steps]
+        gaining = sorted((each for each in scored if each.gain > 0), key=lambda each: -each.gain)
+        barren = [each for each in scored if each.gain <= 0]
+        for candidate in gaining[:_MOST_PRUNED] + barren[:_MOST_PRUNED]:
+            found.offer(self.pruned(draft, candidate))
+
+    def pruned(self, draft: Draft, candidate: Candidate) -> Candidate:
+        """Drop the condition whose absence gains most, for as long as that gains more than keeping it."""
+        while len(conditions := candidate.step.conditions) > 1:
+            shorter = (
+                candidate.step.keeping(c for c in conditions if c != dropped) for dropped in conditions
+            )
+            best = max((self._scored(draft, step) for step in shorter), key=lambda each: each.gain)
+            if best.gain <= max(candidate.gain, 0):
+                break
+            candidate = best
+        return candidate
+
+    def _scored(self, draft: Draft, step: Conjunction) -> Candidate:
+        self._tick()
+        try:
+            positive = draft.positive.extended(step)
+            negative = draft.negative.extended(step).count if positive.count else 0
+        except TooManyRowsError:
+            return Candidate(step, 0.0)
+        kept = positive.narrowed(len(draft.variables)).count
+        return Candidate(step, draft.gain(kept, positive.count, negative))
+
+    def _steps(self, draft: Draft) -> Iterator[Conjunction]:
+        literals = [Conjunction((), (draft.head,))]
+        others = [list(islice(self._literals(draft, name), _MOST_LITERALS)) for name in self._sets]
+        # One of each predicate in turn, so that the cap on sets falls on all alike.
+        literals += [each[turn] for turn in range(_MOST_LITERALS) for each in others if turn < len(each)]
+        taken, present = draft.names, draft.body.conditions
+        for literal in literals:
+            atom = literal.conditions[0]
+            assert isinstance(atom, Atom)
+            terms = dict(zip(_places(len(atom.args)), atom.args, strict=True))
+            for found in self._sets[atom.predicate]:
+                step = Conjunction(literal.variables) + found.instance(terms, taken)
+                if (step := step.keeping(c for c in step.conditions if c not in present)).conditions:
+                    yield step
+
+    def _literals(self, draft: Draft, predicate: str) -> Iterator[Conjunction]:
+        """Those over the rule's variables alone, then those that share one; the newest variables first."""
+        parameters = self._domain.predicates[predicate]
+        new: list[Variable] = []
+        for parameter in parameters:
+            name = fresh_name(parameter.name, [*draft.names, *(v.name for v in new)])
+            new.append(Variable(name, parameter.types))
+        old = [
+            [v for v in reversed(draft.variables) if self._domain.is_subtype(v.types, parameter.types)]
+            for parameter in parameters
+        ]
+        linked = ((*new[:at], v, *new[at + 1 :]) for at in range(len(new)) for v in old[at] if len(new) > 1)
+        for args in chain(islice(product(*old), _MOST_SETS), linked, [] if draft.variables else [tuple(new)]):
+            if len(set(args)) == len(args):
+                atom = Atom(predicate, tuple(v.name for v in args))
+                yield Conjunction(tuple(v for v in args if v in new), (atom,))
+
+
+def _places(arity: int) -> tuple[str, ...]:
+    """Stand-ins for the arguments of an atom, with names that no file can hold."""
+    return tuple(f"?({position})" for position in range(arity))

@@ -1,0 +1,149 @@
+"""FOIL's candidates: single literals over a rule's variables, new variables and the domain's constants.
+
+The literals of a predicate are searched from general to specific, by fixing one argument after another. A
+more specific one holds for fewer bindings, which bounds its gain and its negation's (Quinlan 1990), so whole
+branches are skipped without changing the result.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from math import prod
+
+from relagent.learners.derived.bindings import Bindings, Candidate, Draft
+from relagent.learners.derived.conjunctions import Conjunction
+from relagent.logic.evaluator import TooManyRowsError
+from relagent.logic.formulas import EQUALS, Atom, Not, Types, Variable, fresh_name
+from relagent.pddl.model import Domain
+
+MOST_VARIABLES = 8  # beside those of the head
+_MOST_TRIED = 2_000  # literals of one predicate in one step
+
+
+@dataclass(frozen=True)
+class Language:
+    """What a rule's body may say."""
+
+    domain: Domain
+    predicates: Mapping[str, bool]  # each with whether it may be negated
+
+    def terms(self, draft: Draft, types: Types) -> list[str]:
+        """The variables and constants that fit an argument."""
+        fits = self.domain.is_subtype
+        constants = [c for c, own in self.domain.constants.items() if any(fits((t,), types) for t in own)]
+        return [variable.name for variable in draft.variables if fits(variable.types, types)] + constants
+
+    def subtypes(self, types: Types) -> list[Types]:
+        return [(t,) for t in self.domain.types if (t,) != types and self.domain.is_subtype((t,), types)]
+
+    def literal_count(self, draft: Draft) -> int:
+        declared = (self.domain.predicates[name] for name in self.predicates)
+        return 2 * sum(prod(len(self.terms(draft, p.types)) + 1 for p in each) for each in declared) or 1
+
+
+@dataclass
+class Findings:
+    best: Candidate | None = None  # the highest gain, if any is above 0
+    # The two below keep all positive bindings and add variables, through which a later literal may gain.
+    determinate: list[Conjunction] = field(default_factory=list)  # at most one value for each binding
+    opening: Candidate | None = None
+
+    def offer(self, candidate: Candidate) -> None:
+        if candidate.gain > 0 and (self.best is None or candidate.rank > self.best.rank):
+            self.best = candidate
+
+
+def search_literals(draft: Draft, language: Language, found: Findings, tick: Callable[[], None]) -> None:
+    """Add to what is `found`. `tick` is called for each literal, and may raise to end the search."""
+    for predicate in language.predicates:
+        _Search(draft, language, found, tick, predicate).run()
+    for position, variable in enumerate(draft.variables):
+        later = {other.name for other in draft.variables[position:]}
+        for term in language.terms(draft, variable.types):
+            if term not in later:
+                equation = Atom(EQUALS, (variable.name, term))
+                step = Conjunction((), (equation,))
+                kept, left = draft.positive.satisfying(step).count, draft.negative.satisfying(step).count
+                found.offer(Candidate(step, draft.gain(kept, kept, left)))
+                found.offer(_negation(draft, step, kept, left))
+
+
+def _negation(draft: Draft, step: Conjunction, positive: int, negative: int) -> Candidate:
+    """The candidate that denies a step, given how many bindings satisfy the step."""
+    kept, left = draft.positive.count - positive, draft.negative.count - negative
+    return Candidate(Conjunction((), (Not(step.formula),)), draft.gain(kept, kept, left))
+
+
+class _Search:
+    """The literals of one predicate. An argument is a term, or a `Variable` if it is a new one."""
+
+    def __init__(
+        self, draft: Draft, language: Language, found: Findings, tick: Callable[[], None], predicate: str
+    ) -> None:
+        self.draft, self.found, self.tick, self.predicate = draft, found, tick, predicate
+        self.negatable = language.predicates[predicate]
+        self.old = {variable.name for variable in draft.variables}
+        self.room = MOST_VARIABLES - len(draft.body.variables)
+        self.tried = 0
+        self.general: list[Variable] = []
+        self.choices: list[list[str | Variable]] = []
+        for parameter in language.domain.predicates[predicate]:
+            name = fresh_name(parameter.name, [*draft.names, *(v.name for v in self.general)])
+            self.general.append(Variable(name, parameter.types))
+            narrower = [Variable(name, types) for types in language.subtypes(parameter.types)]
+            self.choices.append([*language.terms(draft, parameter.types), *narrower])
+
+    def run(self) -> None:
+        self._visit(tuple(self.general), 0, self.draft.positive, self.draft.negative)
+
+    def _visit(
+        self, args: tuple[str | Variable, ...], start: int, positive: Bindings, negative: Bindings
+    ) -> None:
+        """`positive` and `negative` have the bindings that satisfy a more general literal."""
+        self.tried += 1
+        if self.tried > _MOST_TRIED or not self._promising(positive, negative):
+            return
+        # A literal must share a variable with the rule, unless one of the two has none.
+        if not (self.old and args and self.old.isdisjoint(args)):
+            self.tick()
+            with suppress(TooManyRowsError):
+                positive, negative = self._judge(args, positive, negative)
+        for position, specific in self._specialisations(args, start):
+            self._visit(specific, position + 1, positive, negative)
+
+    def _specialisations(
+        self, args: tuple[str | Variable, ...], start: int
+    ) -> Iterator[tuple[int, tuple[str | Variable, ...]]]:
+        for position in range(start, len(args)):
+            for choice in self.choices[position]:
+                yield position, (*args[:position], choice, *args[position + 1 :])
+
+    def _promising(self, positive: Bindings, negative: Bindings) -> bool:
+        draft, best = self.draft, self.found.best
+        bound = draft.gain(positive.count, 1, 0)
+        if self.negatable:
+            everyone = draft.positive.count
+            bound = max(bound, draft.gain(everyone, everyone, draft.negative.count - negative.count))
+        return bound > 0 and (best is None or bound >= best.gain)
+
+    def _judge(
+        self, args: tuple[str | Variable, ...], positive: Bindings, negative: Bindings
+    ) -> tuple[Bindings, Bindings]:
+        draft, found = self.draft, self.found
+        atom = Atom(self.predicate, tuple(arg if isinstance(arg, str) else arg.name for arg in args))
+        step = Conjunction(tuple(arg for arg in args if not isinstance(arg, str)), (atom,))
+        more_positive, more_negative = positive.extended(step), negative.extended(step)
+        positive, negative = more_positive.narrowed(len(self.old)), more_negative.narrowed(len(self.old))
+        if len(step.variables) <= self.room and atom != draft.head:
+            candidate = Candidate(step, draft.gain(positive.count, more_positive.count, more_negative.count))
+            found.offer(candidate)
+            if step.variables and positive.count == draft.positive.count:
+                if (more_positive.count, more_negative.count) == (positive.count, negative.count):
+                    found.determinate.append(step)
+                elif found.opening is None or candidate.gain > found.opening.gain:
+                    found.opening = candidate
+        if self.negatable:
+            found.offer(_negation(draft, step, positive.count, negative.count))
+        return positive, negative

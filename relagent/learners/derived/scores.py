@@ -1,0 +1,76 @@
+"""How well a domain agrees with plans, with labelled examples, and with the true rules."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from relagent.learners.derived.gte import Example
+from relagent.logic.evaluator import Model
+from relagent.logic.formulas import Rule, size
+from relagent.pddl.model import Attempt, Domain
+from relagent.planning.replay import Verdict, replay_all
+
+
+@dataclass(frozen=True)
+class Unexplained:
+    """A plan that does not replay as it went in the real world."""
+
+    verdict: Verdict
+    should_work: bool
+
+    def __str__(self) -> str:
+        plan, failure = self.verdict.attempt.plan, self.verdict.failure
+        if self.should_work:
+            return f"{plan.path}: should work, but fails at {failure}"
+        places = {None: "", "goal": " at the goal"}
+        expected = f" at step {plan.fails_at}" if isinstance(plan.fails_at, int) else places[plan.fails_at]
+        return f"{plan.path}: should fail{expected}, but {f'fails at {failure}' if failure else 'works'}"
+
+
+def unexplained(
+    domain: Domain, valid: Sequence[Attempt], invalid: Sequence[Attempt] = ()
+) -> list[Unexplained]:
+    """The valid plans that fail, and the invalid ones that work or fail elsewhere than their comment says."""
+    found = [Unexplained(verdict, True) for verdict in replay_all(domain, valid) if not verdict.valid]
+    for verdict in replay_all(domain, invalid):
+        failure, expected = verdict.failure, verdict.attempt.plan.fails_at
+        if failure is None or expected not in (None, failure.number or "goal"):
+            found.append(Unexplained(verdict, False))
+    return found
+
+
+def under_rules(models: Sequence[Model], rules: Iterable[Rule]) -> list[Model]:
+    """The same states under other rules."""
+    if not models:
+        return []
+    program = models[0].program.revised(rules)
+    return [Model(program, model.database) for model in models]
+
+
+def misclassified(models: Sequence[Model], examples: Iterable[Example]) -> list[Example]:
+    """The positive examples that the model of their plan does not derive, and the negative ones it does."""
+    return [
+        each
+        for each in examples
+        if (models[each.plan].facts(each.fact[0]).get(each.fact[1:], 0) >> each.state & 1) != each.positive
+    ]
+
+
+def f1_scores(
+    truths: Sequence[Model], guesses: Sequence[Model], states: Sequence[int], predicates: Iterable[str]
+) -> dict[str, float]:
+    """For each predicate, F1 over all its facts. `states` has a mask for each pair of models."""
+    scores = {}
+    for predicate in predicates:
+        agreed = claimed = 0
+        for truth, guess, mask in zip(truths, guesses, states, strict=True):
+            true, found = truth.facts(predicate), guess.facts(predicate)
+            agreed += sum((mask & where & found.get(row, 0)).bit_count() for row, where in true.items())
+            claimed += sum((mask & where).bit_count() for where in (*true.values(), *found.values()))
+        scores[predicate] = 2 * agreed / claimed if claimed else 1.0
+    return scores
+
+
+def literal_count(rules: Iterable[Rule]) -> int:
+    return sum(size(rule.body) for rule in rules)

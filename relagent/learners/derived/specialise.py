@@ -1,0 +1,113 @@
+"""The inner loop of all three learners: one rule, by hill climbing from general to specific.
+
+The choice of a step follows FOIL 6 (Quinlan and Cameron-Jones), on which the paper's program was built: a
+candidate with nearly the most possible gain; else all determinate literals; else the best gain; else a
+literal that brings new variables. There is no backtracking. Since labels can be wrong, growth also stops when
+the rule takes more bits to state than the examples it covers, or covers few.
+
+The result is the best rule on the way that is 80% accurate, as FOIL demands. If there is none, FOIL gives up
+and the paper's FODRL keeps an impure rule (its table 3). Here all learners keep one: the best when positive
+and negative examples weigh the same in sum. On GTE's labels even a true rule can be wrong most of the time.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from math import lgamma, log, log2
+
+from relagent.learners.derived.bindings import Draft
+from relagent.learners.derived.conjunctions import Conjunction
+from relagent.learners.derived.guidance import Guidance
+from relagent.learners.derived.literals import Findings, Language, search_literals
+from relagent.logic.evaluator import TooManyRowsError
+from relagent.logic.formulas import EQUALS, Atom, Or, Rule
+
+_MOST_STEPS = 10
+_MOST_OPENINGS = 2  # steps without gain in a row
+_MOST_DETERMINATE = 4  # variables that determinate literals may bring into one rule
+_NEARLY_ALL = 0.8  # of the most possible gain
+_ACCURATE = 0.8  # the share of positives among the examples covered
+_LEAST_SHARE = 0.1  # of the positives left; an accurate rule that covers fewer is taken for chance
+_FREE_BITS = 24.0  # so that a handful of examples can still pay for a few literals
+
+
+def learn_rule(
+    start: Draft, weight: float, language: Language, guidance: Guidance | None, tick: Callable[[], None]
+) -> Rule:
+    """The best accurate rule on the way, else the best if a positive example counts `weight` times."""
+    drafts = [start, *_climb(start, language, guidance, tick)]
+    least = max(1.0, _LEAST_SHARE * start.positive.count)
+    accurate = [d for d in drafts if d.covered[0] >= max(least, _ACCURATE * sum(d.covered))]
+    weight = (1 - _ACCURATE) / _ACCURATE if accurate else weight
+    best = max(accurate or drafts, key=lambda draft: weight * draft.covered[0] - draft.covered[1])
+    return _simplified(start, best, weight, tick)
+
+
+def _climb(
+    draft: Draft, language: Language, guidance: Guidance | None, tick: Callable[[], None]
+) -> Iterator[Draft]:
+    """Ever more specific rules, until one covers no negative example or there is no way on."""
+    examples, bits, openings, room = sum(draft.covered), 0.0, 0, _MOST_DETERMINATE
+    least = _LEAST_SHARE * draft.positive.count
+    for _ in range(_MOST_STEPS):
+        if not draft.negative.count or draft.covered[0] < least:
+            return
+        found = Findings()
+        if guidance:
+            guidance.search(draft, found)
+        search_literals(draft, language, found, tick)
+        if not (found.best and found.best.gain >= _NEARLY_ALL * draft.most_gain):
+            wider = _with_determinate(draft, found.determinate, language, room)
+            if wider is not draft:
+                room -= len(wider.variables) - len(draft.variables)
+                yield (draft := wider)
+                continue
+        openings = 0 if found.best else openings + 1
+        chosen = found.best or found.opening
+        if chosen is None or openings > _MOST_OPENINGS:
+            return
+        bits += log2(language.literal_count(draft))
+        try:
+            draft = draft.after(chosen.step)
+        except TooManyRowsError:
+            return
+        if bits > max(_FREE_BITS, _bits_to_name(draft.covered[0], examples)):
+            return
+        yield draft
+
+
+def _bits_to_name(some: int, among: int) -> float:
+    return log2(among) + (lgamma(among + 1) - lgamma(some + 1) - lgamma(among - some + 1)) / log(2)
+
+
+def _with_determinate(draft: Draft, steps: list[Conjunction], language: Language, room: int) -> Draft:
+    """Add the determinate literals that bring a value which the rule has no term for yet."""
+    for step in steps:
+        if len(step.variables) > room:
+            continue
+        with suppress(TooManyRowsError):
+            wider = draft.after(step.instance({}, draft.names))
+            for variable in wider.steps[-1].variables:
+                known = [
+                    Atom(EQUALS, (variable.name, term)) for term in language.terms(draft, variable.types)
+                ]
+                repeats = wider.positive.satisfying(Conjunction((), (Or(tuple(known)),)))
+                if repeats.count < wider.positive.count:
+                    draft, room = wider, room - len(step.variables)
+                    break
+    return draft
+
+
+def _simplified(start: Draft, draft: Draft, weight: float, tick: Callable[[], None]) -> Rule:
+    """Drop each step, the last first, without which the rule is no worse."""
+    body, (positive, negative) = draft.body, draft.covered
+    for step in reversed(draft.steps):
+        tick()
+        rest = body.keeping(condition for condition in body.conditions if condition not in step.conditions)
+        with suppress(TooManyRowsError):
+            won = start.positive.satisfying(rest).count - positive
+            lost = start.negative.satisfying(rest).count - negative
+            if weight * won >= lost:
+                body, positive, negative = rest, positive + won, negative + lost
+    return Rule(start.head, start.parameters, body.instance({}, start.head.args).formula)
