@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -80,15 +80,20 @@ class Task:
         parameters = self.domain.actions[step.action].parameters
         return {parameter.name: name for parameter, name in zip(parameters, step.args, strict=True)}
 
-    def firings(self, step: Step, model: Model, state: int = 0) -> Iterator[tuple[Effect, dict[str, str]]]:
-        """Each effect of a step, under each binding for which its condition holds in a state of the model."""
+    def firings(self, step: Step, model: Model, skip: Container[int] = ()) -> Iterator[tuple[Effect, dict[str, str]]]:
+        """Each effect of a step, under each binding for which its condition holds in a one-state model.
+
+        `skip` has the `id` of effects to leave out.
+        """
         binding = self.binding(step)
         for effect in self.domain.actions[step.action].effects:
+            if id(effect) in skip:
+                continue
             if not effect.variables and effect.condition == TRUE:
                 yield effect, binding
                 continue
             table = model.solve(
-                effect.condition, Table(tuple(binding), {step.args: 1 << state}), effect.variables
+                effect.condition, Table(tuple(binding), {step.args: 1}), effect.variables
             )
             for row in table.rows:
                 yield effect, dict(zip(table.columns, row, strict=True))
@@ -120,12 +125,15 @@ class World:
     def apply(self, step: Step) -> Change:
         """Do a step, whether or not its precondition holds."""
         change = self.task.change(self.task.firings(step, self.model))
+        self.make(change)
+        return change
+
+    def make(self, change: Change) -> None:
         for fact in change.deletes:
             self._database.relation(fact[0]).remove(fact[1:])
         for fact in change.adds:
             self._database.relation(fact[0]).add({fact[1:]: 1})
         self.model = Model(self.task.program, self._database)
-        return change
 
 
 def tasks_for(domain: Domain, problems: Iterable[Problem]) -> Iterator[Task]:
