@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from textwrap import wrap
 
 from relagent.logic.formulas import (
     EQUALS,
@@ -64,7 +65,17 @@ def _lines(formula: Formula, width: int) -> list[str]:
     if len(line) <= width or (_is_simple(formula) and not isinstance(formula, Not)):
         return [line]
     if isinstance(formula, Exists | Forall):
-        return [_quantifier(formula), *_indented(_lines(formula.body, width - len(_INDENT)))]
+        # Lines may break between declarations only, so the spaces within one are hidden meanwhile.
+        words = _quantifier(formula).replace(": ", ":\0")
+        opening = wrap(
+            words,
+            max(width, 40),
+            subsequent_indent=2 * _INDENT,
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        body = _indented(_lines(formula.body, width - len(_INDENT)))
+        return [*(line.replace("\0", " ") for line in opening), *body]
     if isinstance(formula, Not):
         return (
             [line] if isinstance(_bare(formula.body), Atom) else _operand_lines("not ", formula.body, width)

@@ -13,18 +13,18 @@ from relagent.logic.evaluator import Model, Table, TooManyRowsError
 from relagent.logic.formulas import Atom, Variable, signed_atoms
 from relagent.logic.relations import Rows, picker, project
 
-_MOST_GROWTH = 8  # a step may multiply the rows of bindings by this much ...
-_FEW_ROWS = 2_000  # ... or make this many in any case
-_MOST_ROWS = 20_000
+_MOST_GROWTH = 6  # a rule may have this many rows of bindings for each row of examples ...
+_FEW_ROWS = 4_000  # ... or this many in any case
 
 
 class Bindings:
     """A table for each plan that has any. A row counts once for each state in its mask."""
 
-    __slots__ = ("count", "tables")
+    __slots__ = ("count", "room", "tables")
 
-    def __init__(self, tables: list[tuple[Model, Table]]) -> None:
+    def __init__(self, tables: list[tuple[Model, Table]], room: int) -> None:
         self.tables = tables
+        self.room = room  # the most rows that an extension may have
         self.count = sum([sum(map(int.bit_count, table.rows.values())) for _, table in tables])
 
     @classmethod
@@ -33,12 +33,12 @@ class Bindings:
         for example in examples:
             rows, row = by_plan.setdefault(example.plan, {}), example.fact[1:]
             rows[row] = rows.get(row, 0) | 1 << example.state
-        return cls([(models[plan], Table(head.args, rows)) for plan, rows in by_plan.items()])
+        room = max(_FEW_ROWS, _MOST_GROWTH * sum(map(len, by_plan.values())))
+        return cls([(models[plan], Table(head.args, rows)) for plan, rows in by_plan.items()], room)
 
     def extended(self, step: Conjunction) -> Bindings:
         """Each binding with all values of the step's variables. Raises `TooManyRowsError` if they abound."""
-        body, tables = step.body, []
-        room = min(_MOST_ROWS, _FEW_ROWS + _MOST_GROWTH * sum([len(table.rows) for _, table in self.tables]))
+        body, tables, room = step.body, [], self.room
         for model, table in self.tables:
             model.work = 0  # a model's budget is meant for each query alone
             found = model.solve(body, table, step.variables)
@@ -46,7 +46,7 @@ class Bindings:
                 tables.append((model, found))
                 if step.variables and (room := room - len(found.rows)) < 0:
                     raise TooManyRowsError("a candidate has too many bindings")
-        return Bindings(tables)
+        return Bindings(tables, self.room)
 
     def satisfying(self, step: Conjunction) -> Bindings:
         """The bindings that the step can extend."""
@@ -56,16 +56,15 @@ class Bindings:
             found = model.solve(body, table, step.variables, table.columns)
             if found.rows:
                 tables.append((model, found))
-        return Bindings(tables)
+        return Bindings(tables, self.room)
 
     def narrowed(self, width: int) -> Bindings:
         """The bindings of the first `width` variables."""
         if not self.tables or len(self.tables[0][1].columns) == width:
             return self
         pick = picker(tuple(range(width)))
-        return Bindings(
-            [(model, Table(t.columns[:width], project(t.rows, pick))) for model, t in self.tables]
-        )
+        tables = [(model, Table(t.columns[:width], project(t.rows, pick))) for model, t in self.tables]
+        return Bindings(tables, self.room)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from string import digits
 
@@ -51,15 +51,22 @@ class Conjunction:
     def formula(self) -> Formula:
         return Exists(self.variables, self.body) if self.variables else self.body
 
-    def keeping(self, conditions: Iterable[Formula]) -> Conjunction:
-        """Those of the conditions whose variables an atom among them still binds."""
-        kept = tuple(conditions)
+    def without(self, dropped: Container[Formula]) -> Conjunction:
+        """Also without the conditions that this leaves with an unbound variable, or cuts off."""
+        kept = [condition for condition in self.conditions if condition not in dropped]
         bound = {arg for c in kept if isinstance(c, Atom) and c.predicate != EQUALS for arg in c.args}
-        loose = {variable.name for variable in self.variables} - bound
-        return Conjunction(
-            tuple(variable for variable in self.variables if variable.name in bound),
-            tuple(condition for condition in kept if loose.isdisjoint(free_variables(condition))),
-        )
+        own = {variable.name for variable in self.variables}
+        kept = [
+            condition for condition in kept if bound.issuperset(own.intersection(free_variables(condition)))
+        ]
+        cut_off = _unlinked(kept, own) - _unlinked(self.conditions, own)
+        kept = [condition for condition in kept if cut_off.isdisjoint(free_variables(condition))]
+        return Conjunction(self.variables, tuple(kept)).trimmed()
+
+    def trimmed(self) -> Conjunction:
+        """Without the variables that no condition uses."""
+        used = free_variables(self.body)
+        return Conjunction(tuple(v for v in self.variables if v.name in used), self.conditions)
 
     def instance(self, terms: dict[str, str], taken: Iterable[str]) -> Conjunction:
         """With `terms` for its free variables, and for its own plain names that are not `taken`."""
@@ -111,6 +118,14 @@ def split(formula: Formula, serials: Iterator[int]) -> list[Conjunction]:
         if left == right or not (is_variable(left) or is_variable(right)):
             return [Conjunction()] if (left == right) == (atom is formula) else []
     return [Conjunction((), (formula,))]
+
+
+def _unlinked(conditions: Iterable[Formula], own: set[str]) -> set[str]:
+    """Those of a conjunction's own variables that no chain of conditions joins to a free one."""
+    groups, left = [set(free_variables(condition)) for condition in conditions], set(own)
+    while reached := left.intersection(name for group in groups if not group <= left for name in group):
+        left -= reached
+    return left
 
 
 def _renamed(formula: Formula, names: dict[str, str], taken: set[str]) -> Formula:

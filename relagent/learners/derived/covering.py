@@ -70,9 +70,9 @@ class _Covering:
         self.learned: list[Rule] = []
         self.finished: set[str] = set()
         self.notes: list[str] = []
-        self.below = dependencies(job.domain.rules)
+        self.below, targets = dependencies(job.domain.rules), set(self.roles.targets)
         # Predicates that rest on no target are as good as basic ones.
-        trusted = [p for p in job.domain.derived if {p, *self.below[p]}.isdisjoint(self.roles.targets)]
+        trusted = [p for p in self.roles.derived if targets.isdisjoint({p, *self.below.get(p, ())})]
         self.background = [*self.roles.basic, *trusted]
         self.trusted_rules = [rule for rule in job.domain.rules if rule.head.predicate in trusted]
 
@@ -88,7 +88,8 @@ class _Covering:
                 turns[target] += 1
                 language, guidance = self._language(target), self._guidance()
                 rule = learn_rule(start, fit.weights[target], language, guidance, self._tick)
-                if (new := fit.under([*self.trusted_rules, *self.learned, rule])) and new.cost < fit.cost:
+                new = fit.under([*self.trusted_rules, *self.learned, rule]) if rule else None
+                if rule and new and new.cost < fit.cost:
                     self.learned.append(rule)
                     fit = self._without_redundant(target, new)
                     (queue.append if self.strategy.takes_turns else queue.appendleft)(target)

@@ -2,8 +2,8 @@
 
 The given rules play no part in the search. They only help to find the states, which are the same for every
 learner. A recursive literal is judged by the rules learned so far and not by the positive examples, since
-plans label few of the true facts. FOIL's demand that a rule be 80% accurate is relaxed to the 50% that the
-other learners get. `specialise` and `covering` list the departures that all three share.
+plans label few of the true facts. Where no rule is 80% accurate it may keep an impure one, as the other
+learners do. `specialise` and `covering` list the departures that all three share.
 """
 
 from __future__ import annotations

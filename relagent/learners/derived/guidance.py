@@ -45,9 +45,7 @@ class Guidance:
     def pruned(self, draft: Draft, candidate: Candidate) -> Candidate:
         """Drop the condition whose absence gains most, for as long as that gains more than keeping it."""
         while len(conditions := candidate.step.conditions) > 1:
-            shorter = (
-                candidate.step.keeping(c for c in conditions if c != dropped) for dropped in conditions
-            )
+            shorter = (candidate.step.without([dropped]) for dropped in conditions)
             best = max((self._scored(draft, step) for step in shorter), key=lambda each: each.gain)
             if best.gain <= max(candidate.gain, 0):
                 break
@@ -76,7 +74,7 @@ class Guidance:
             terms = dict(zip(_places(len(atom.args)), atom.args, strict=True))
             for found in self._sets[atom.predicate]:
                 step = Conjunction(literal.variables) + found.instance(terms, taken)
-                if (step := step.keeping(c for c in step.conditions if c not in present)).conditions:
+                if (step := step.without(present)).conditions:
                     yield step
 
     def _literals(self, draft: Draft, predicate: str) -> Iterator[Conjunction]:

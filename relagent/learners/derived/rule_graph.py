@@ -32,7 +32,6 @@ from relagent.logic.formulas import (
     Or,
     Rule,
     children,
-    free_variables,
     is_variable,
     predicates_in,
     substitute,
@@ -90,7 +89,7 @@ def _and_search(graph: RuleGraph, condition: Formula, path: tuple[Atom, ...]) ->
 
 def _or_search(graph: RuleGraph, rule: Conjunction, path: tuple[Atom, ...]) -> list[Conjunction]:
     found = combinations(_and_search(graph, condition, path) for condition in rule.conditions)
-    return [_without_idle_variables(Conjunction(rule.variables) + each) for each in found]
+    return [(Conjunction(rule.variables) + each).trimmed() for each in found]
 
 
 def _unfolded(graph: RuleGraph, formula: Formula, path: tuple[Atom, ...]) -> Formula:
@@ -117,8 +116,3 @@ def _applied(rule: Rule, atom: Atom) -> Formula:
         else:
             equations.append(Atom(EQUALS, (given, terms.get(own, own))))
     return And((*equations, substitute(rule.body, terms)))
-
-
-def _without_idle_variables(found: Conjunction) -> Conjunction:
-    used = free_variables(found.body)
-    return Conjunction(tuple(v for v in found.variables if v.name in used), found.conditions)

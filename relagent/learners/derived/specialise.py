@@ -6,8 +6,8 @@ literal that brings new variables. There is no backtracking. Since labels can be
 the rule takes more bits to state than the examples it covers, or covers few.
 
 The result is the best rule on the way that is 80% accurate, as FOIL demands. If there is none, FOIL gives up
-and the paper's FODRL keeps an impure rule (its table 3). Here all learners keep one: the best when positive
-and negative examples weigh the same in sum. On GTE's labels even a true rule can be wrong most of the time.
+and the paper's FODRL keeps an impure rule (its table 3). Here all learners keep an impure one if it is right
+more often than wrong, or gains more bits than it takes: on GTE's labels even a true rule can be mostly wrong.
 """
 
 from __future__ import annotations
@@ -34,20 +34,27 @@ _FREE_BITS = 24.0  # so that a handful of examples can still pay for a few liter
 
 def learn_rule(
     start: Draft, weight: float, language: Language, guidance: Guidance | None, tick: Callable[[], None]
-) -> Rule:
-    """The best accurate rule on the way, else the best if a positive example counts `weight` times."""
-    drafts = [start, *_climb(start, language, guidance, tick)]
+) -> Rule | None:
+    """The best accurate rule on the way, else the best useful one if a positive counts `weight` times."""
+    way = [(start, 0.0), *_climb(start, language, guidance, tick)]
     least = max(1.0, _LEAST_SHARE * start.positive.count)
-    accurate = [d for d in drafts if d.covered[0] >= max(least, _ACCURATE * sum(d.covered))]
-    weight = (1 - _ACCURATE) / _ACCURATE if accurate else weight
-    best = max(accurate or drafts, key=lambda draft: weight * draft.covered[0] - draft.covered[1])
-    return _simplified(start, best, weight, tick)
+    if accurate := [d for d, _ in way if d.covered[0] >= max(least, _ACCURATE * sum(d.covered))]:
+        best = max(accurate, key=lambda draft: draft.covered[0] - draft.covered[1])
+        return _simplified(start, best, (1 - _ACCURATE) / _ACCURATE, tick)
+    if useful := [
+        draft
+        for draft, bits in way
+        if draft.covered[0] > draft.covered[1] or start.gain(draft.covered[0], *draft.covered) > bits
+    ]:
+        best = max(useful, key=lambda draft: weight * draft.covered[0] - draft.covered[1])
+        return _simplified(start, best, weight, tick)
+    return None
 
 
 def _climb(
     draft: Draft, language: Language, guidance: Guidance | None, tick: Callable[[], None]
-) -> Iterator[Draft]:
-    """Ever more specific rules, until one covers no negative example or there is no way on."""
+) -> Iterator[tuple[Draft, float]]:
+    """Ever more specific rules, each with the bits to state it, until one covers no negative example."""
     examples, bits, openings, room = sum(draft.covered), 0.0, 0, _MOST_DETERMINATE
     least = _LEAST_SHARE * draft.positive.count
     for _ in range(_MOST_STEPS):
@@ -61,7 +68,8 @@ def _climb(
             wider = _with_determinate(draft, found.determinate, language, room)
             if wider is not draft:
                 room -= len(wider.variables) - len(draft.variables)
-                yield (draft := wider)
+                draft = wider
+                yield draft, bits
                 continue
         openings = 0 if found.best else openings + 1
         chosen = found.best or found.opening
@@ -74,7 +82,7 @@ def _climb(
             return
         if bits > max(_FREE_BITS, _bits_to_name(draft.covered[0], examples)):
             return
-        yield draft
+        yield draft, bits
 
 
 def _bits_to_name(some: int, among: int) -> float:
@@ -104,7 +112,7 @@ def _simplified(start: Draft, draft: Draft, weight: float, tick: Callable[[], No
     body, (positive, negative) = draft.body, draft.covered
     for step in reversed(draft.steps):
         tick()
-        rest = body.keeping(condition for condition in body.conditions if condition not in step.conditions)
+        rest = body.without(step.conditions)
         with suppress(TooManyRowsError):
             won = start.positive.satisfying(rest).count - positive
             lost = start.negative.satisfying(rest).count - negative

@@ -1,0 +1,36 @@
+"""Jobs on local processes."""
+
+import multiprocessing
+import os
+import time
+
+import pytest
+
+from relagent.experiments.executor import LocalExecutor
+
+
+@pytest.mark.parametrize("processes", [1, 2])
+def test_results_come_in_order_and_each_is_reported(processes):
+    reports = []
+    assert LocalExecutor(processes).map(abs, [-3, 1, -2], lambda: reports.append(1)) == [3, 1, 2]
+    assert len(reports) == 3
+
+
+def test_a_failing_job_stops_the_others():
+    with pytest.raises(ValueError, match="non-negative"):
+        LocalExecutor(2).map(time.sleep, [600, -1, 600, 600])
+    assert multiprocessing.active_children() == []
+
+
+def test_an_interrupt_leaves_no_worker():
+    def interrupt():
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        LocalExecutor(2).map(time.sleep, [0, 600, 600, 600, 600, 600, 600], interrupt)
+    assert multiprocessing.active_children() == []
+
+
+def test_a_worker_that_dies_is_an_error_and_no_hang():
+    with pytest.raises(ChildProcessError, match="worker process"):
+        LocalExecutor(2).map(os._exit, [1, 1])
