@@ -18,6 +18,7 @@ COMMANDS = {
     "validate": ("validate", "Replay plans and explain why one fails."),
     "learn-derived": ("learn_derived", "Learn or repair derived rules from plans."),
     "evaluate": ("evaluate", "Cross-validate the learners of derived rules."),
+    "mutate": ("mutate", "Seed faults in derived rules, and count those that plans catch."),
     "examples": ("examples", "List or copy the bundled examples."),
 }
 
