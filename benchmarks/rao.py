@@ -157,7 +157,7 @@ def _row(label: str, results: list[Evaluation]) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("shared", type=Path, help="the folder of outside benchmarks")
-    parser.add_argument("--seeds", type=int, default=5, help="the number of random splits to average")
+    parser.add_argument("--seeds", type=int, default=3, help="the number of random splits to average")
     arguments = parser.parse_args()
     print("PSR, accuracy", format_table(psr_rows(arguments.shared, range(arguments.seeds))), sep="\n")
     print("\nmember, accuracy", format_table(member_rows(range(arguments.seeds))), sep="\n")

@@ -8,11 +8,13 @@ and on those that cover nothing, which one wrong condition may cause.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from itertools import chain, islice, product
+from math import inf
 
 from relagent.learners.derived.bindings import Candidate, Draft
 from relagent.learners.derived.conjunctions import Conjunction
-from relagent.learners.derived.literals import Findings
+from relagent.learners.derived.literals import MOST_VARIABLES, Findings
 from relagent.learners.derived.rule_graph import RuleGraph, activation_sets
 from relagent.logic.evaluator import TooManyRowsError
 from relagent.logic.formulas import Atom, Variable, fresh_name
@@ -35,8 +37,10 @@ class Guidance:
         }
 
     def search(self, draft: Draft, found: Findings) -> None:
-        steps = islice(dict.fromkeys(self._steps(draft)), _MOST_SETS)
-        scored = [self._scored(draft, step) for step in steps]
+        # A rule's first set may be of any width, or a theory with many variables could not be used at all.
+        room = MOST_VARIABLES - len(draft.body.variables) if draft.steps else inf
+        steps = dict.fromkeys(step for step in self._steps(draft) if len(step.variables) <= room)
+        scored = [self._scored(draft, step) for step in islice(steps, _MOST_SETS)]
         gaining = sorted((each for each in scored if each.gain > 0), key=lambda each: -each.gain)
         barren = [each for each in scored if each.gain <= 0]
         for candidate in gaining[:_MOST_PRUNED] + barren[:_MOST_PRUNED]:
@@ -46,21 +50,23 @@ class Guidance:
         """Drop the condition whose absence gains most, for as long as that gains more than keeping it."""
         while len(conditions := candidate.step.conditions) > 1:
             shorter = (candidate.step.without([dropped]) for dropped in conditions)
-            best = max((self._scored(draft, step) for step in shorter), key=lambda each: each.gain)
+            best = max(
+                (self._scored(draft, step, candidate.gain) for step in shorter), key=lambda each: each.gain
+            )
             if best.gain <= max(candidate.gain, 0):
                 break
             candidate = best
         return candidate
 
-    def _scored(self, draft: Draft, step: Conjunction) -> Candidate:
+    def _scored(self, draft: Draft, step: Conjunction, to_beat: float = 0.0) -> Candidate:
+        """The gain is given as 0 if the positive bindings alone show that it cannot be above `to_beat`."""
         self._tick()
-        try:
+        with suppress(TooManyRowsError):
             positive = draft.positive.extended(step)
-            negative = draft.negative.extended(step).count if positive.count else 0
-        except TooManyRowsError:
-            return Candidate(step, 0.0)
-        kept = positive.narrowed(len(draft.variables)).count
-        return Candidate(step, draft.gain(kept, positive.count, negative))
+            kept = positive.narrowed(len(draft.variables)).count
+            if draft.gain(kept, 1, 0) > max(to_beat, 0):
+                return Candidate(step, draft.gain(kept, positive.count, draft.negative.extended(step).count))
+        return Candidate(step, 0.0)
 
     def _steps(self, draft: Draft) -> Iterator[Conjunction]:
         literals = [Conjunction((), (draft.head,))]
