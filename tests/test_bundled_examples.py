@@ -7,6 +7,7 @@ import pytest
 from benchmarks.generators.power_grid import FAMILY
 from benchmarks.generators.suites import SuiteWriter
 from relagent.examples import find_example, list_examples
+from relagent.learners.derived.detection import Detector, trials
 from relagent.pddl.folders import load_evidence, load_problems
 from relagent.pddl.lint import lint
 from relagent.pddl.plans import read_plan
@@ -62,3 +63,13 @@ def test_a_generated_suite_is_sound_and_starts_with_the_bundled_problems(fast_do
 
     bundled = find_example(FAMILY.name).problems
     assert (suite / "train" / "p02.pddl").read_text() == (bundled / "p02.pddl").read_text()
+
+
+@pytest.mark.parametrize("name", ["access-control", "cargo-ship"])
+def test_the_plans_need_every_rule_and_condition(name):
+    example = find_example(name)
+    domain = read_domain(reference_of(example))
+    detector = Detector(domain, *load_evidence(domain, example.plans, invalid=example.plans / "invalid"))
+    tried = list(trials(detector, 100, ["missing-rule", "missing-literal"]))
+    assert len(tried) > 15
+    assert [trial.mutant.faults for trial in tried if trial.caught_by is None] == []

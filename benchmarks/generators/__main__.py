@@ -1,7 +1,7 @@
 """Generate problems and plans for a bundled domain. Run from the top of the checkout:
 
 python -m benchmarks.generators power-grid --example .        rewrites the bundled example
-python -m benchmarks.generators power-grid --suite DIR        writes a suite with test problems
+python -m benchmarks.generators power-grid --suite DIR        writes a suite with test problems and faults
 """
 
 from __future__ import annotations
@@ -9,12 +9,13 @@ from __future__ import annotations
 from argparse import ArgumentParser, RawDescriptionHelpFormatter
 from pathlib import Path
 
-from benchmarks.generators import power_grid
+from benchmarks.generators import access_control, cargo_ship, power_grid
 from benchmarks.generators.fast_downward import FastDownward
+from benchmarks.generators.faults import write_faults
 from benchmarks.generators.suites import SuiteWriter
 from relagent.examples import find_example
 
-FAMILIES = {family.name: family for family in (power_grid.FAMILY,)}
+FAMILIES = {family.name: family for family in (power_grid.FAMILY, access_control.FAMILY, cargo_ship.FAMILY)}
 
 
 def main() -> None:
@@ -24,7 +25,7 @@ def main() -> None:
     parser.add_argument("name", choices=FAMILIES)
     layout = parser.add_mutually_exclusive_group(required=True)
     layout.add_argument("--example", type=Path, metavar="ROOT", help="write problems/NAME and plans/NAME")
-    layout.add_argument("--suite", type=Path, metavar="DIR", help="write domain.pddl, train, invalid, test")
+    layout.add_argument("--suite", type=Path, metavar="DIR", help="write train, invalid, test and faults")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
 
@@ -37,6 +38,7 @@ def main() -> None:
     writer = SuiteWriter(FAMILIES[arguments.name], reference, planner, arguments.seed)
     if arguments.suite:
         writer.write_suite(arguments.suite)
+        write_faults(arguments.suite, arguments.seed)
     else:
         writer.write_example(arguments.example)
 

@@ -10,6 +10,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 GREEDY_SEARCH = "lazy_greedy([ff()], preferred=[ff()])"
+# The usual heuristic first negates every rule, which for some takes exponential time and memory.
+RELAXED_SEARCH = GREEDY_SEARCH.replace("ff()", "ff(axioms=approximate_negative)")
 SHORTEST_SEARCH = "astar(blind())"
 
 _UNSOLVABLE_EXIT_CODES = (10, 11, 12)

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from random import Random
 
+from benchmarks.generators.problem_text import problem_text
 from benchmarks.generators.suites import Family
-
-_WIDTH = 90
 
 
 def make_problem(name: str, size: int, random: Random) -> str:
@@ -45,26 +44,7 @@ def make_problem(name: str, size: int, random: Random) -> str:
         [f"(not (damaged {damaged[0]}))"] if random.random() < 0.5 else [],
     ]
     objects = {"station": stations, "line": [*feeders, *ties], "district": list(districts), "spare": spares}
-    declarations = [[*names, "-", kind] for kind, names in objects.items()]
-    return (
-        f"(define (problem {name})\n  (:domain power-grid)\n"
-        f"  (:objects\n{_rows(declarations)})\n"
-        f"  (:init\n{_rows(init)})\n"
-        f"  (:goal (and\n{_rows(goal)})))\n"
-    )
-
-
-def _rows(groups: list[list[str]]) -> str:
-    """Each group on lines of its own, broken only between its items."""
-    rows = []
-    for group in filter(None, groups):
-        rows.append(f"    {group[0]}")
-        for item in group[1:]:
-            if len(rows[-1]) + len(item) < _WIDTH:
-                rows[-1] += f" {item}"
-            else:
-                rows.append(f"    {item}")
-    return "\n".join(rows)
+    return problem_text(name, "power-grid", objects, init, goal)
 
 
 FAMILY = Family(

@@ -4,18 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from random import Random
+from tempfile import TemporaryDirectory
 
 from benchmarks.generators.fast_downward import GREEDY_SEARCH, SHORTEST_SEARCH, FastDownward, PlannerError
 from benchmarks.generators.runs import failing_plans, random_walk
-from relagent.pddl.model import Attempt
+from relagent.learners.derived.detection import Detector, trials
+from relagent.pddl.model import Attempt, Domain, Plan
 from relagent.pddl.plans import parse_plan, write_plan
 from relagent.pddl.reader import read_domain, read_problem
+from relagent.pddl.writer import write_domain
+from relagent.planning.replay import replay
+from relagent.planning.task import Task
 
 _FEWEST_STEPS = 3
 _DRAWS_PER_PROBLEM = 100
-_FAILING_PLANS_PER_PROBLEM = 4
+_PROBED_KINDS = ("missing-rule", "missing-literal", "wrong-literal")
+_FAULTS_PROBED = 150
+_PLANS_PER_FAULT = 2
 _WALKS_PER_PROBLEM = 3
 _WALK_STEPS = 30
 
@@ -26,8 +34,12 @@ class Family:
 
     name: str
     make_problem: Callable[[str, int, Random], str]  # from a name and a size to PDDL text
-    training_sizes: Sequence[int]  # small enough for a search for shortest plans
+    training_sizes: Sequence[int]  # small enough for `training_search`
     test_sizes: Sequence[int]
+    training_search: str = SHORTEST_SEARCH
+    test_search: str = GREEDY_SEARCH
+    failing_plans: int = 4  # for each training problem
+    probes_faults: bool = False  # whether to add plans that fail because they were made under faulty rules
 
 
 class SuiteWriter:
@@ -50,19 +62,48 @@ class SuiteWriter:
         _write(folder / "domain.pddl", self._reference.read_text(encoding="utf-8"))
         self._write_training(folder / "train", folder / "train", folder / "invalid")
         test, first = folder / "test", len(self._family.training_sizes) + 1
-        for name, attempt in self._solved(self._family.test_sizes, first, GREEDY_SEARCH, test, test):
+        for name, attempt in self._solved(
+            self._family.test_sizes, first, self._family.test_search, test, test
+        ):
             random = self._random(name, "walks")
             for number in range(1, _WALKS_PER_PROBLEM + 1):
                 walk = random_walk(self._domain, attempt, _WALK_STEPS, random)
                 _write(test / f"{name}.{number}.walk", write_plan(walk))
 
     def _write_training(self, problems: Path, plans: Path, invalid: Path) -> None:
-        for name, attempt in self._solved(self._family.training_sizes, 1, SHORTEST_SEARCH, problems, plans):
-            random = self._random(name, "failures")
-            failures = failing_plans(self._domain, attempt, _FAILING_PLANS_PER_PROBLEM, random)
-            for number, plan in enumerate(failures, 1):
+        sizes, search = self._family.training_sizes, self._family.training_search
+        solved = dict(self._solved(sizes, 1, search, problems, plans))
+        failures = {
+            name: failing_plans(
+                self._domain, attempt, self._family.failing_plans, self._random(name, "failures")
+            )
+            for name, attempt in solved.items()
+        }
+        if self._family.probes_faults:
+            self._probe_faults(solved, failures)
+        for name, found in failures.items():
+            for number, plan in enumerate(dict.fromkeys(found), 1):
                 place = "goal" if plan.fails_at == "goal" else f"step {plan.fails_at}"
                 _write(invalid / f"{name}.{number}.plan", f"; fails at {place}\n{write_plan(plan.steps)}")
+
+    def _probe_faults(self, solved: dict[str, Attempt], failures: dict[str, list[Plan]]) -> None:
+        """For each small fault that no plan would show, add plans made under it that fail."""
+        known = [Attempt(solved[name].problem, plan) for name, found in failures.items() for plan in found]
+        detector = Detector(self._domain, list(solved.values()), known)
+        for trial in trials(detector, _FAULTS_PROBED, _PROBED_KINDS):
+            if trial.caught_by is None:
+                for name, plan in islice(self._misled(trial.mutant.domain, solved), _PLANS_PER_FAULT):
+                    failures[name].append(plan)
+
+    def _misled(self, faulty: Domain, solved: dict[str, Attempt]) -> Iterator[tuple[str, Plan]]:
+        """The plans that the planner finds under faulty rules and that fail under the true ones."""
+        with TemporaryDirectory() as folder:
+            _write(path := Path(folder) / "domain.pddl", write_domain(faulty))
+            for name, attempt in solved.items():
+                text = self._planner.plan(path, Path(attempt.problem.path), self._family.training_search)
+                plan = parse_plan(text or "")
+                if failure := replay(Task(self._domain, attempt.problem), plan).failure:
+                    yield name, Plan(plan.steps[: failure.number], failure.number or "goal")
 
     def _solved(
         self, sizes: Sequence[int], first: int, search: str, problems: Path, plans: Path

@@ -6,7 +6,7 @@ from relagent.config import CONFIG_KEYS, read_config
 
 
 def test_list_names_and_describes(relagent):
-    assert "power-grid  Restoring supply" in relagent("examples", "list").stdout
+    assert "power-grid Restoring supply" in " ".join(relagent("examples", "list").stdout.split())
     listed = json.loads(relagent("examples", "list", "--json").stdout)["examples"]
     assert {"name": "power-grid", "description": "Restoring supply to a power grid after a storm."} in listed
 
