@@ -1,1 +1,41 @@
-"""Learn readable first-order rules and agent programs from plans, traces and experience."""
+"""Learn readable first-order rules and agent programs from plans, traces and experience.
+
+The names below are imported when first used, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import Any
+
+_HOMES = {
+    "InputError": "errors",
+    "Job": "learners.derived.job",
+    "as_domain": "pddl.interop",
+    "as_problem": "pddl.interop",
+    "copy_example": "examples",
+    "cross_validate": "learners.derived.cross_validation",
+    "learn_derived": "learners.derived.algorithms",
+    "lint": "pddl.lint",
+    "list_examples": "examples",
+    "load_attempts": "pddl.folders",
+    "load_evidence": "pddl.folders",
+    "mutate": "learners.derived.mutation",
+    "read_domain": "pddl.reader",
+    "read_plan": "pddl.plans",
+    "read_problem": "pddl.reader",
+    "replay_all": "planning.replay",
+    "rewrite": "pddl.rewrite",
+    "write_domain": "pddl.writer",
+    "write_problem": "pddl.writer",
+}
+
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

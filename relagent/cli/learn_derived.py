@@ -3,27 +3,27 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import click
 
 from relagent.cli import EXIT_INTERRUPTED, options
 from relagent.cli.defaults import fill_in
+from relagent.cli.learning_report import LearningReport
 from relagent.cli.messages import explain, progress, warn
 from relagent.cli.output import write_json, write_result
 from relagent.errors import InputError
 from relagent.learners.derived.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, learner
 from relagent.learners.derived.job import Job, Learned
-from relagent.learners.derived.scores import Unexplained, unexplained
+from relagent.learners.derived.refine.repair import contradictions
+from relagent.learners.derived.refine.report import Repair
+from relagent.learners.derived.scores import unexplained
 from relagent.learners.derived.targets import roles_in
-from relagent.logic.text import rule_text, rules_text
+from relagent.logic.text import rules_text
 from relagent.pddl.folders import load_evidence
 from relagent.pddl.reader import read_domain
 from relagent.pddl.rewrite import rewrite
-from relagent.pddl.writer import write_rule
-
-_MOST_LISTED = 5
 
 target_option = click.option(
     "--target",
@@ -40,6 +40,26 @@ target_option = click.option(
 @options.problems
 @options.invalid
 @target_option
+@click.option(
+    "--freeze",
+    "frozen",
+    multiple=True,
+    metavar="PRED",
+    help="Leave this predicate's rules alone; may be repeated.",
+)
+@click.option(
+    "--tolerate",
+    type=click.IntRange(min=0),
+    default=0,
+    metavar="N",
+    help="Let N plans be wrong, and name them.",
+)
+@click.option(
+    "--first-goal/--no-first-goal",
+    default=True,
+    help="Whether a valid plan stops as soon as its goal holds, as a planner's does.  [default: it does]",
+)
+@click.option("--check", is_flag=True, help="Write nothing; exit with 1 if a repair is needed.")
 @click.option(
     "--algorithm",
     default=DEFAULT_ALGORITHM,
@@ -64,6 +84,10 @@ def command(
     problems: Path | None,
     invalid: Path | None,
     targets: tuple[str, ...],
+    frozen: tuple[str, ...],
+    tolerate: int,
+    first_goal: bool,
+    check: bool,
     algorithm: str,
     form: str | None,
     as_json: bool,
@@ -72,10 +96,11 @@ def command(
     seed: int,
     config: Path | None,
 ) -> None:
-    """Learn the rules of derived predicates from plans, and print the domain with them.
+    """Repair or learn the rules of derived predicates from plans, and print the domain with them.
 
     Only the rules change; the rest of the file stays as it was. Exits with 1 if the result leaves a plan
-    unexplained: a valid one fails, or an invalid one does not fail where it should.
+    unexplained: a valid one fails, or an invalid one does not fail where it should. Without --time-limit,
+    refine searches for at most 300 seconds.
 
     \b
     Example:
@@ -84,29 +109,50 @@ def command(
     """
     if as_json and form not in (None, "json"):
         raise click.UsageError(f"--json contradicts --format {form}")
+    form = "json" if as_json else form
     learn = learner(algorithm)
     paths = fill_in(
         config, ["domain", "plans"], domain=domain, plans=plans, problems=problems, invalid=invalid
     )
     job = read_job(paths, targets, time_limit, seed)
-    before = unexplained(job.domain, job.valid, job.invalid)
-    with progress(f"learning with {algorithm}"):
-        learned = learn(job)
-
-    # The result is written before it is checked, so that a second Ctrl-C cannot lose it.
-    if form == "text":
-        write_result(rules_text(learned.domain.rules), output)
-    elif not (as_json or form == "json"):
-        text = rewrite(job.domain, learned.domain)
-        write_result(job.domain.source.encode(text) if job.domain.source else text, output)
-    after = before if learned.domain == job.domain else unexplained(learned.domain, job.valid, job.invalid)
-    if as_json or form == "json":
-        write_json(_as_json(algorithm, job, learned, before, after), output)
-    _summarise(job, learned, before, after)
-    if learned.cut_short == "interrupt":
+    job = replace(job, frozen=frozen, tolerate=tolerate, first_goal=first_goal)
+    if check:
+        report = _check(job, form == "json")
+    else:
+        with progress(f"learning with {algorithm}"):
+            learned = learn(job)
+        # The result is written before anything else is done, so that a second Ctrl-C cannot lose it.
+        if form == "text":
+            write_result(rules_text(learned.domain.rules), output)
+        elif form != "json":
+            text = rewrite(job.domain, learned.domain)
+            write_result(job.domain.source.encode(text) if job.domain.source else text, output)
+        report = _report(algorithm, job, learned)
+        if form == "json":
+            write_json(report.as_json(), output)
+        report.tell()
+    if report.learned.cut_short == "interrupt":
         sys.exit(EXIT_INTERRUPTED)
-    if after:
+    if not report.succeeded:
         sys.exit(1)
+
+
+def _check(job: Job, as_json: bool) -> LearningReport:
+    found = contradictions(job)
+    report = LearningReport("refine", job, Learned(job.domain), found, found)
+    if as_json:
+        write_json(report.as_json())
+    explain("nothing to repair" if report.succeeded else "a repair is needed; run without --check to find it")
+    report.tell_evidence(compared=False)
+    return report
+
+
+def _report(algorithm: str, job: Job, learned: Learned) -> LearningReport:
+    if isinstance(learned, Repair):
+        plans = learned.unexplained_before, learned.unexplained
+        return LearningReport(algorithm, job, learned, *plans, learned.edits, learned.rivals)
+    before, after = (unexplained(domain, job.valid, job.invalid) for domain in (job.domain, learned.domain))
+    return LearningReport(algorithm, job, learned, before, after)
 
 
 def read_job(paths: dict[str, Path], targets: tuple[str, ...], time_limit: float | None, seed: int) -> Job:
@@ -120,54 +166,3 @@ def read_job(paths: dict[str, Path], targets: tuple[str, ...], time_limit: float
             "the domain has no derived predicate: none has a rule, and none is tested but never set"
         )
     return job
-
-
-def _summarise(
-    job: Job, learned: Learned, before: Sequence[Unexplained], after: Sequence[Unexplained]
-) -> None:
-    for note in learned.notes:
-        explain(f"note: {note}")
-    if learned.cut_short:
-        cause = "interrupted" if learned.cut_short == "interrupt" else "the time limit was reached"
-        explain(f"{cause}: the result has the best rules found so far", "yellow")
-    changed = _changed(job, learned)
-    explain(f"changed the rules of {', '.join(changed)}" if changed else "no rule was changed")
-    for kind, attempts, should_work in (("valid", job.valid, True), ("invalid", job.invalid, False)):
-        if total := len(attempts):
-            was, now = (
-                total - sum(each.should_work == should_work for each in side) for side in (before, after)
-            )
-            summary = f"{kind} plans explained: {was} of {total} before, {now} of {total} after"
-            explain(summary, "green" if now == total else "red")
-    for each in after[:_MOST_LISTED]:
-        explain(f"  {each}")
-    if len(after) > _MOST_LISTED:
-        explain(f"  and {len(after) - _MOST_LISTED} more; --json lists them all")
-    if len(after) > len(before):
-        explain("warning: the given rules explained more plans than these do", "yellow")
-
-
-def _changed(job: Job, learned: Learned) -> list[str]:
-    heads = {rule.head.predicate for rule in set(job.domain.rules) ^ set(learned.domain.rules)}
-    return [name for name in learned.domain.predicates if name in heads]
-
-
-def _as_json(
-    algorithm: str, job: Job, learned: Learned, before: Sequence[Unexplained], after: Sequence[Unexplained]
-) -> dict[str, object]:
-    total = len(job.valid) + len(job.invalid)
-    return {
-        "algorithm": algorithm,
-        "cut_short": learned.cut_short,
-        "changed": _changed(job, learned),
-        "rules": [
-            {"predicate": rule.head.predicate, "text": rule_text(rule), "pddl": write_rule(rule, 0)}
-            for rule in learned.domain.rules
-        ],
-        "plans": total,
-        "explained_before": total - len(before),
-        "explained": total - len(after),
-        "unexplained": [{"plan": each.verdict.attempt.plan.path, "message": str(each)} for each in after],
-        "notes": list(learned.notes),
-        "domain": rewrite(job.domain, learned.domain),
-    }

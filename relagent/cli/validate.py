@@ -52,7 +52,7 @@ def command(
         raise click.UsageError(f"expected DOMAIN PROBLEM PLAN or DOMAIN PLANS_DIR, found {len(paths)} paths")
     if len(paths) == 3:
         domain = read_domain(paths[0])
-        attempts = [Attempt(read_problem(paths[1], domain), read_plan(paths[2]))]
+        attempts = [Attempt(read_problem(paths[1], domain), read_plan(paths[2], domain.actions))]
     else:
         given = dict(zip(("domain", "plans"), (*paths, None, None), strict=False))
         found = fill_in(config, ["domain", "plans"], **given, problems=problems)

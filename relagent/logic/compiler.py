@@ -174,6 +174,8 @@ def _match(
     key = picker(_positions([args[i] for i in keys], columns))
     if not new:
         return check(match.predicate, way, key), columns
+    if match.predicate[0] == NEW:
+        return steps.scan(match.predicate, way), new
     kept = tuple(v for v in columns if v in needed)
     pick = None if kept == columns else picker(_positions(kept, columns))
     return steps.join(match.predicate, way, key, pick), kept + new

@@ -12,7 +12,7 @@ from typing import Any
 
 from relagent.errors import LimitError
 from relagent.logic.compiler import Compiler
-from relagent.logic.formulas import Fact, Formula, Rule, Variable
+from relagent.logic.formulas import Fact, Formula, Rule, Types, Variable
 from relagent.logic.normal import NEW
 from relagent.logic.program import CompiledRule, Program
 from relagent.logic.relations import Access, Database, Relation, Row, Rows, picker
@@ -135,7 +135,7 @@ class Model:
 
     def _slice(self, predicate: str, given: tuple[int, ...], asked: Iterable[Row]) -> Relation:
         if (predicate, given) not in self._slices:
-            self._slices[predicate, given] = Relation(self.objects), set()
+            self._slices[predicate, given] = Relation(self.objects, {}, self._types(predicate)), set()
         relation, done = self._slices[predicate, given]
         if missing := [key for key in dict.fromkeys(asked) if key not in done]:
             relation.add(self._derive(predicate, given, missing)[predicate].rows)
@@ -145,7 +145,7 @@ class Model:
     def _derive(self, predicate: str, given: tuple[int, ...], keys: list[Row]) -> dict[str, Relation]:
         """The relations of a predicate and those on a cycle with it, for `keys` at the `given` positions."""
         cycle = self.program.cycles[predicate]
-        growing = {name: Relation(self.objects) for name in cycle or (predicate,)}
+        growing = {name: Relation(self.objects, {}, self._types(name)) for name in cycle or (predicate,)}
         rules = [
             (name, rule, self._seeds(rule, given, keys))
             for name in growing
@@ -170,6 +170,10 @@ class Model:
                 del self._relations[name]
         return growing
 
+    def _types(self, predicate: str) -> Sequence[Types]:
+        first, *others = (rule.head_types for rule in self.program.compiled(predicate))
+        return first if all(types == first for types in others) else ()
+
     def _seeds(self, rule: CompiledRule, given: tuple[int, ...], keys: list[Row]) -> Rows:
         for column, position in enumerate(given):
             members = self.objects.of(rule.head_types[position])
@@ -178,9 +182,9 @@ class Model:
 
     def _grow(self, growing: Mapping[str, Relation], found: list[tuple[str, Rows]]) -> bool:
         """Add a round's facts, and set aside the new ones for the next round."""
-        new = {name: Relation(self.objects) for name in growing}
+        new = {name: Relation(self.objects, {}, relation.types) for name, relation in growing.items()}
         for name, rows in found:
-            if fresh := growing[name].add(rows):
+            if rows and (fresh := growing[name].add(rows)):
                 if new[name].rows:
                     new[name].add(fresh)
                 else:

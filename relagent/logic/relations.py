@@ -78,10 +78,11 @@ access = cache(Access)
 class Relation:
     """The facts of one predicate, with indexes that are built when first used and then kept true."""
 
-    __slots__ = ("_indexes", "_objects", "rows")
+    __slots__ = ("_indexes", "_objects", "rows", "types")
 
-    def __init__(self, objects: Objects, rows: Rows | None = None) -> None:
+    def __init__(self, objects: Objects, rows: Rows | None = None, types: Sequence[Types] = ()) -> None:
         self.rows: Rows = {} if rows is None else rows
+        self.types = types  # of each argument, if every fact is known to respect them
         self._objects = objects
         self._indexes: dict[Access, dict[Row, Any]] = {}
 
@@ -128,12 +129,16 @@ class Relation:
         for at, other in way.repeats:
             rows = {row: mask for row, mask in rows.items() if row[at] == row[other]}
         for at, types in way.types:
-            members = self._objects.of(types)
-            rows = {row: mask for row, mask in rows.items() if row[at] in members}
+            if rows and not (self.types and self.types[at] == types):
+                members = self._objects.of(types)
+                rows = {row: mask for row, mask in rows.items() if row[at] in members}
         return rows
 
     def _enter(self, way: Access, index: dict[Row, Any], rows: Rows) -> None:
         key_of, values_of = picker(way.keys), picker(way.values)
+        if way.values and not (way.keys or way.merges or index):
+            index[()] = {values_of(row): mask for row, mask in self._matching(way, rows).items()}
+            return
         for row, mask in self._matching(way, rows).items():
             key = key_of(row)
             if not way.values:

@@ -92,6 +92,17 @@ def join(predicate: str, way: Access, key: Pick, kept: Pick | None) -> Step:
     return run
 
 
+def scan(predicate: str, way: Access) -> Step:
+    """A join on the one row without columns that stands for all states."""
+
+    def run(rows: Rows, facts: Facts) -> Rows:
+        found: Rows = facts.index(predicate, way, rows).get((), _NOTHING)
+        facts.charge(len(found))
+        return found
+
+    return run
+
+
 def absent(inner: Step, key: Pick) -> Step:
     return lambda rows, facts: _without(rows, inner(project(rows, key), facts), key)
 

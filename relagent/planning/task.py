@@ -80,7 +80,9 @@ class Task:
         parameters = self.domain.actions[step.action].parameters
         return {parameter.name: name for parameter, name in zip(parameters, step.args, strict=True)}
 
-    def firings(self, step: Step, model: Model, skip: Container[int] = ()) -> Iterator[tuple[Effect, dict[str, str]]]:
+    def firings(
+        self, step: Step, model: Model, skip: Container[int] = ()
+    ) -> Iterator[tuple[Effect, dict[str, str]]]:
         """Each effect of a step, under each binding for which its condition holds in a one-state model.
 
         `skip` has the `id` of effects to leave out.
@@ -92,9 +94,7 @@ class Task:
             if not effect.variables and effect.condition == TRUE:
                 yield effect, binding
                 continue
-            table = model.solve(
-                effect.condition, Table(tuple(binding), {step.args: 1}), effect.variables
-            )
+            table = model.solve(effect.condition, Table(tuple(binding), {step.args: 1}), effect.variables)
             for row in table.rows:
                 yield effect, dict(zip(table.columns, row, strict=True))
 
@@ -121,6 +121,14 @@ class World:
         self.task = task
         self._database = Database(task.objects, dict.fromkeys(task.problem.init, 1))
         self.model = Model(task.program, self._database)
+
+    def applicable(self) -> list[Step]:
+        """The steps whose precondition holds, found by joins and not by trying all arguments."""
+        return [
+            Step(action.name, row)
+            for action in self.task.domain.actions.values()
+            for row in sorted(self.model.solve(action.precondition, unknown=action.parameters).rows)
+        ]
 
     def apply(self, step: Step) -> Change:
         """Do a step, whether or not its precondition holds."""

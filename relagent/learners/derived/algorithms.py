@@ -11,16 +11,18 @@ from relagent.learners.derived.focl import FOCL
 from relagent.learners.derived.fodrl import FODRL
 from relagent.learners.derived.foil import FOIL
 from relagent.learners.derived.job import Job, Learned
+from relagent.learners.derived.refine.repair import refine
 from relagent.pddl.model import Attempt, Domain
 
 # These learn from labelled examples, and so can be given any subset of them.
 FROM_EXAMPLES: dict[str, Strategy] = {"fodrl": FODRL, "focl": FOCL, "foil": FOIL}
 
 ALGORITHMS: dict[str, Callable[[Job], Learned]] = {
-    name: partial(cover, strategy=strategy) for name, strategy in FROM_EXAMPLES.items()
+    "refine": refine,
+    **{name: partial(cover, strategy=strategy) for name, strategy in FROM_EXAMPLES.items()},
 }
 
-DEFAULT_ALGORITHM = "fodrl"
+DEFAULT_ALGORITHM = "refine"
 
 
 def learner(name: str) -> Callable[[Job], Learned]:
@@ -40,9 +42,12 @@ def learn_derived(
     frozen: Sequence[str] = (),
     time_limit: float | None = None,
     seed: int = 0,
+    tolerate: int = 0,
+    first_goal: bool = True,
 ) -> Learned:
     """Learn or repair a domain's derived rules from plans that work and plans known to fail.
 
     At the time limit or on Ctrl-C, the result has the best rules so far and says that it was cut short.
     """
-    return learner(algorithm)(Job(domain, valid, invalid, tuple(targets), tuple(frozen), time_limit, seed))
+    job = Job(domain, valid, invalid, tuple(targets), tuple(frozen), time_limit, seed, tolerate, first_goal)
+    return learner(algorithm)(job)

@@ -22,6 +22,8 @@ class Job:
     frozen: tuple[str, ...] = ()  # predicates whose rules are trusted, and must stay
     time_limit: float | None = None  # in seconds
     seed: int = 0
+    tolerate: int = 0  # how many plans may be left unexplained
+    first_goal: bool = True  # whether a valid plan stops as soon as its goal holds
 
 
 @dataclass(frozen=True)

@@ -9,34 +9,40 @@ from relagent.learners.derived.gte import Example
 from relagent.logic.evaluator import Model
 from relagent.logic.formulas import Rule, size
 from relagent.pddl.model import Attempt, Domain
-from relagent.planning.replay import Verdict, replay_all
+from relagent.planning.replay import replay_all
 
 
 @dataclass(frozen=True)
 class Unexplained:
     """A plan that does not replay as it went in the real world."""
 
-    verdict: Verdict
+    attempt: Attempt
     should_work: bool
+    message: str
+    step: int | None = None
+    basic: bool = False  # what fails is no derived condition, so the cause may lie outside the rules
 
     def __str__(self) -> str:
-        plan, failure = self.verdict.attempt.plan, self.verdict.failure
-        if self.should_work:
-            return f"{plan.path}: should work, but fails at {failure}"
-        places = {None: "", "goal": " at the goal"}
-        expected = f" at step {plan.fails_at}" if isinstance(plan.fails_at, int) else places[plan.fails_at]
-        return f"{plan.path}: should fail{expected}, but {f'fails at {failure}' if failure else 'works'}"
+        return f"{self.attempt.plan.path}: {self.message}"
 
 
 def unexplained(
     domain: Domain, valid: Sequence[Attempt], invalid: Sequence[Attempt] = ()
 ) -> list[Unexplained]:
     """The valid plans that fail, and the invalid ones that work or fail elsewhere than their comment says."""
-    found = [Unexplained(verdict, True) for verdict in replay_all(domain, valid) if not verdict.valid]
+    found = [
+        Unexplained(verdict.attempt, True, f"should work, but fails at {failure}", failure.number)
+        for verdict in replay_all(domain, valid)
+        if (failure := verdict.failure)
+    ]
     for verdict in replay_all(domain, invalid):
         failure, expected = verdict.failure, verdict.attempt.plan.fails_at
         if failure is None or expected not in (None, failure.number or "goal"):
-            found.append(Unexplained(verdict, False))
+            place = (
+                "" if expected is None else " at the goal" if expected == "goal" else f" at step {expected}"
+            )
+            message = f"should fail{place}, but {f'fails at {failure}' if failure else 'works'}"
+            found.append(Unexplained(verdict.attempt, False, message, failure.number if failure else None))
     return found
 
 

@@ -1,0 +1,97 @@
+"""Edits that add one literal: as one more condition, or as one more way for something to hold."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from operator import itemgetter
+
+import numpy as np
+
+from relagent.learners.derived.refine.changes import Junction, Rules
+from relagent.learners.derived.refine.edits import Site
+from relagent.learners.derived.refine.holes import Hole, Workshop
+from relagent.logic.formulas import FALSE, TRUE, And, Exists, Forall, Formula, Not, Or, children
+
+_FINALISTS = 6
+_HUNCHES = 3
+_RACED = 30
+_MISJUDGED = 2.0  # by how much a hole may overprice a literal
+
+
+def joints(found: Sequence[Site], junction: Junction, everywhere: bool) -> Iterator[Site]:
+    """The sites where a part can be joined. Of those that come to the same, the one with most variables.
+
+    Unless `everywhere`, a new case goes only where there is a choice already: in an `or`, or among rules.
+    """
+    heads = set()
+    for site in found:
+        formula, parent = site.formula, site.place.parent
+        if junction is Or and parent is None:
+            if (head := site.rules[site.number].head) not in heads:
+                heads.add(head)
+                yield site
+        elif isinstance(formula, junction):
+            if not (len(formula.parts) == 1 and _passes_inwards(formula.parts[0], junction)):
+                yield site
+        elif (junction is And or everywhere) and not (
+            isinstance(parent, junction) or _passes_inwards(formula, junction)
+        ):
+            yield site
+
+
+def _passes_inwards(formula: Formula, junction: Junction) -> bool:
+    """Whether a part joined here might as well be joined further in."""
+    if isinstance(formula, And | Or) and len(formula.parts) == 1:
+        return True
+    if isinstance(formula, Not):
+        return False
+    return isinstance(formula, Exists if junction is And else Forall) and bool(children(formula))
+
+
+def can_help(shop: Workshop, site: Site, junction: Junction) -> bool:
+    """Whether the strongest part that could be joined here would mend any violation: the blame."""
+    return shop.trials.can_mend(site.joining(FALSE if junction is And else TRUE, junction), shop.parent)
+
+
+def new_literals(shop: Workshop, joinings: Sequence[tuple[Site, Junction]], traits: bool) -> list[Rules]:
+    """The most promising literals of all the sites."""
+    estimates, hunches = [], []
+    for site, junction in joinings:
+        hole = Hole(shop, partial(site.joining, junction=junction), site.place.scope, traits)
+        estimates += [(score, hole, literal) for literal, score in best_literals(hole)]
+        hunches += [(float(hole.prices[literal]), hole, literal) for literal in _hunches(hole)]
+    chosen = [entry for found in (estimates, hunches) for entry in sorted(found, key=itemgetter(0))[:_RACED]]
+    return [hole.fill(hole.formula(literal)) for _, hole, literal in chosen]
+
+
+def best_literals(hole: Hole, count: int = _FINALISTS) -> list[tuple[int, float]]:
+    """Tries all literals on the first cases, and fewer on each further one. Gives each with its score."""
+    trials, parent, order = hole.shop.trials, hole.shop.parent, hole.shop.order
+    literals, whole = hole.literals, trials.loss(parent)
+    literals = literals[parent.price + hole.prices[literals] <= trials.ceiling + _MISJUDGED]
+    wrong = sum(bool(parent.outcomes[case].loss) for case in order)
+    mended, broken, scores = np.zeros((3, len(literals)))
+    before = 0.0
+    for number, case in enumerate(order, 1):
+        if not len(literals) or (effects := hole.effects(case, literals)) is None:
+            break
+        before += parent.outcomes[case].loss
+        mended, broken = mended + effects.mended, broken + effects.broken
+        losses = np.maximum(before - mended + broken, 0) * whole / (before or 1)
+        scores = hole.prices[literals] + trials.many_bits(losses)
+        if number >= min(wrong, 2):
+            ranked = np.argsort(scores, kind="stable")
+            kept = ranked[mended[ranked] > 0][: max(count, len(literals) // 5)]
+            literals, mended, broken, scores = literals[kept], mended[kept], broken[kept], scores[kept]
+            if len(literals) <= count and number >= 3:
+                break
+    return [(int(literals[n]), float(scores[n])) for n in np.flatnonzero(mended > 0)[:count]]
+
+
+def _hunches(hole: Hole) -> list[int]:
+    """The cheapest literals whatever they mend, and the cheapest recursive ones, which a hole misjudges."""
+    cheapest = hole.literals[np.argsort(hole.prices[hole.literals], kind="stable")]
+    recursive = cheapest[np.isin(hole.menu.predicates[cheapest // 2], hole.circular)]
+    bargains = cheapest[hole.prices[cheapest] < 2]
+    return [int(literal) for literal in (*bargains[:_HUNCHES], *recursive[:_HUNCHES])]

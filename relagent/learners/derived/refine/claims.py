@@ -1,0 +1,138 @@
+"""What a plan says about the world, as claims that any right set of rules must meet.
+
+The claims are sound: they are about whole conditions, and label no atom that the plan leaves open.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from typing import TypeAlias
+
+from relagent.logic.formulas import (
+    Atom,
+    Formula,
+    Not,
+    conjuncts,
+    free_variables,
+    predicates_in,
+    substitute,
+)
+from relagent.logic.relations import Row
+from relagent.logic.strata import dependencies
+from relagent.pddl.model import Domain, Effect, Plan, Step
+from relagent.planning.task import Task
+
+
+@dataclass(frozen=True, eq=False)
+class Condition:
+    """A part of a precondition or a goal. It is `open` if its truth can depend on the rules in question."""
+
+    formula: Formula
+    columns: tuple[str, ...]
+    open: bool
+
+    def ground(self, args: Row) -> Formula:
+        return substitute(self.formula, dict(zip(self.columns, args, strict=True)))
+
+
+Check: TypeAlias = tuple[Condition, Row]
+Point: TypeAlias = tuple[int, tuple[Check, ...]]  # a state's number, and a conjunction to look at there
+
+
+class Kind(Enum):
+    WORKS = "works"  # a step's precondition holds, or the goal at the end
+    FIRES = "fires"  # a later step shows that a conditional effect did or did not take place
+    FAILS = "fails"  # a plan known to fail does so
+    UNFINISHED = "unfinished"  # the goal does not hold before the end
+
+
+@dataclass(frozen=True, slots=True)
+class Claim:
+    """All checks at all points pass, if `passes`; otherwise at least one of them does not."""
+
+    kind: Kind
+    step: int | None  # counted from 1; None for the goal, or for anywhere if there are several points
+    passes: bool
+    points: tuple[Point, ...]
+
+
+class Conditions:
+    """Turns the conditions of one domain into checks. Equal conditions become one object."""
+
+    def __init__(self, domain: Domain, targets: Iterable[str]) -> None:
+        self.open_predicates = _open_predicates(domain, targets)
+        self._known: dict[Formula, Condition] = {}
+        self._steps: dict[tuple[str, Row], tuple[Check, ...]] = {}
+
+    def is_switch(self, effect: Effect) -> bool:
+        """Whether the rules decide if this effect takes place."""
+        return not self.open_predicates.isdisjoint(predicates_in(effect.condition))
+
+    def checks(self, formula: Formula, binding: Mapping[str, str]) -> tuple[Check, ...]:
+        return tuple(self.check(part, binding) for part in conjuncts(formula))
+
+    def precondition(self, task: Task, step: Step) -> tuple[Check, ...]:
+        key = step.action, step.args
+        if key not in self._steps:
+            self._steps[key] = self.checks(task.domain.actions[step.action].precondition, task.binding(step))
+        return self._steps[key]
+
+    def check(self, formula: Formula, binding: Mapping[str, str]) -> Check:
+        atom = formula.body if isinstance(formula, Not) else formula
+        if isinstance(atom, Atom):
+            # All literals of one predicate and sign share a condition, so one query answers for them all.
+            terms, columns = atom.args, tuple(f"?{n}" for n in range(len(atom.args)))
+            general = Atom(atom.predicate, columns)
+            formula = general if atom is formula else Not(general)
+        else:
+            terms = columns = free_variables(formula)
+        if formula not in self._known:
+            is_open = not self.open_predicates.isdisjoint(predicates_in(formula))
+            self._known[formula] = Condition(formula, columns, is_open)
+        return self._known[formula], tuple(binding.get(term, term) for term in terms)
+
+
+def _open_predicates(domain: Domain, targets: Iterable[str]) -> set[str]:
+    """The targets, what is derived from them, and what is changed on a condition over those, and so on."""
+    found, below = set(targets), dependencies(domain.rules)
+    effects = [effect for action in domain.actions.values() for effect in action.effects]
+    while True:
+        new = {name for name, used in below.items() if not found.isdisjoint(used)}
+        for effect in effects:
+            if not found.isdisjoint(predicates_in(effect.condition)):
+                new.update(atom.predicate for atom in (*effect.adds, *effect.deletes))
+        if new <= found:
+            return found
+        found |= new
+
+
+def steps_that_work(plan: Plan, valid: bool) -> int:
+    """How many steps, from the first, are known to have worked."""
+    if valid or plan.fails_at == "goal":
+        return len(plan.steps)
+    return plan.fails_at - 1 if plan.fails_at else 0
+
+
+def claims_of(
+    plan: Plan,
+    valid: bool,
+    steps: Sequence[Point],
+    goal: Point | None,
+    first_goal: bool,
+) -> Iterator[Claim]:
+    """`steps` has each step's precondition, up to a step that is no action; then there is no `goal`."""
+    working = steps_that_work(plan, valid)
+    for number, point in enumerate(steps[:working], 1):
+        yield Claim(Kind.WORKS, number, True, (point,))
+    if valid and goal:
+        yield Claim(Kind.WORKS, None, True, (goal,))
+        if first_goal:
+            for number, (state, _) in enumerate(steps, 1):
+                yield Claim(Kind.UNFINISHED, number, False, ((state, goal[1]),))
+    elif isinstance(plan.fails_at, int):
+        if working < len(steps):
+            yield Claim(Kind.FAILS, plan.fails_at, False, (steps[working],))
+    elif goal:
+        yield Claim(Kind.FAILS, None, False, (goal,) if plan.fails_at else (*steps, goal))

@@ -1,0 +1,119 @@
+"""Templates for recursion: what holds of one object spreads along a relation to the next."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from itertools import combinations, permutations
+
+from relagent.learners.derived.refine.changes import Rules
+from relagent.learners.derived.refine.synthesis import Body
+from relagent.learners.derived.refine.vocabulary import Scope, Vocabulary, quantified
+from relagent.logic.formulas import (
+    EQUALS,
+    Atom,
+    Formula,
+    Not,
+    Or,
+    Rule,
+    Types,
+    Variable,
+    conjunction,
+    fresh_name,
+    substitute,
+)
+from relagent.logic.packs import Probe, Some, Term
+
+_MOST_HELPERS = 40
+
+
+def links(
+    vocabulary: Vocabulary, signatures: Mapping[str, Scope], start: Variable, scope: Scope
+) -> Iterator[tuple[Body, Variable]]:
+    """Each literal that leads from a variable to a new one, with that new variable."""
+    for name, parameters in signatures.items():
+        for here, there in permutations(range(len(parameters)), 2):
+            if vocabulary.fits(start.types, parameters[here].types):
+                args: list[Term] = [Some(parameter.types) for parameter in parameters]
+                args[here] = start.name
+                new, literals = vocabulary.spelt_out(Probe(name, tuple(args)), scope, signatures)
+                yield Body(new, tuple(literals)), new[there - (there > here)]
+
+
+def recursive_steps(vocabulary: Vocabulary, rules: Rules, head: Atom, scope: Scope) -> Iterator[Body]:
+    """Bodies that say: the head holds with a neighbour in place of one argument."""
+    signatures = vocabulary.signatures(rules)
+    edges = {name: own for name, own in signatures.items() if name != head.predicate}
+    for variable in scope:
+        for link, neighbour in links(vocabulary, edges, variable, scope):
+            if vocabulary.fits(variable.types, neighbour.types) or vocabulary.fits(
+                neighbour.types, variable.types
+            ):
+                narrow = (
+                    neighbour if vocabulary.domain.is_subtype(neighbour.types, variable.types) else variable
+                )
+                new = tuple(Variable(v.name, narrow.types) if v is neighbour else v for v in link.variables)
+                yield Body(new, (*link.literals, substitute(head, {variable.name: neighbour.name})))
+
+
+def path_helpers(vocabulary: Vocabulary, rules: Rules) -> Rules:
+    """Rules for invented predicates: chains of one basic relation, perhaps only where a guard holds.
+
+    A new rule may use them like any other predicate. Those that it does use become part of the repair.
+    """
+    signatures = vocabulary.signatures(rules)
+    heads = {rule.head.predicate for rule in rules}
+    guards = {name: own[0].types for name, own in signatures.items() if len(own) == 1 and name not in heads}
+    taken, helpers = {*vocabulary.domain.predicates, *heads}, []
+    for name, parameters in signatures.items():
+        for first, second in combinations(range(len(parameters)) if name not in heads else (), 2):
+            for suffix, variables, body_of in _chains(vocabulary, name, parameters, first, second, guards):
+                helper = fresh_name(f"{name}-{suffix}", taken)
+                taken.add(helper)
+                helpers.append(Rule(Atom(helper, ("?from", "?to")), variables, body_of(helper)))
+    return tuple(helpers[:_MOST_HELPERS])
+
+
+def _chains(
+    vocabulary: Vocabulary, edge: str, parameters: Scope, first: int, second: int, guards: Mapping[str, Types]
+) -> Iterator[tuple[str, Scope, Callable[[str], Formula]]]:
+    source, target = parameters[first].types, parameters[second].types
+    narrow, wide = (source, target) if vocabulary.domain.is_subtype(source, target) else (target, source)
+    if not vocabulary.domain.is_subtype(narrow, wide) or vocabulary.terms((), narrow)[1:]:
+        return
+    others = tuple(Variable(f"?by{n}", p.types) for n, p in enumerate(parameters) if n not in (first, second))
+
+    def link(start: str, end: str) -> Atom:
+        args = [start if n == first else end if n == second else f"?by{n}" for n in range(len(parameters))]
+        return Atom(edge, tuple(args))
+
+    def strict(name: str) -> Formula:
+        step = [Atom(name, ("?from", "?via")), link("?via", "?to")]
+        return Or(
+            (
+                quantified(others, [link("?from", "?to")]),
+                quantified((Variable("?via", narrow), *others), step),
+            )
+        )
+
+    def reflexive(
+        name: str, hop: Formula, at_ends: Sequence[Formula], on_links: Sequence[Formula]
+    ) -> Formula:
+        step = quantified((Variable("?via", wide), *others), [Atom(name, ("?from", "?via")), hop, *on_links])
+        return conjunction([*at_ends, Or((Atom(EQUALS, ("?from", "?to")), step))])
+
+    def literals(variable: Variable) -> Iterator[Formula]:
+        for guard in (guard for guard, types in guards.items() if vocabulary.fits(variable.types, types)):
+            yield from (Atom(guard, (variable.name,)), Not(Atom(guard, (variable.name,))))
+
+    yield "chain", (Variable("?from", source), Variable("?to", target)), strict
+    ends = Variable("?from", wide), Variable("?to", wide)
+    hops: list[Formula] = [link("?via", "?to")]
+    if source == target:
+        hops.append(Or((link("?via", "?to"), link("?to", "?via"))))
+    for hop in hops:
+        yield "path", ends, partial(reflexive, hop=hop, at_ends=[], on_links=[])
+        for guard in literals(ends[1]):
+            yield "path", ends, partial(reflexive, hop=hop, at_ends=[guard], on_links=[])
+        for guard in (guard for other in others for guard in literals(other)):
+            yield "path", ends, partial(reflexive, hop=hop, at_ends=[], on_links=[guard])

@@ -1,0 +1,87 @@
+"""A state on which two repairs differ, which tells the user what plan to bring next."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from relagent.errors import LimitError
+from relagent.learners.derived.job import Job
+from relagent.learners.derived.refine.claims import steps_that_work
+from relagent.logic.evaluator import Model
+from relagent.logic.formulas import Atom
+from relagent.logic.relations import bits
+from relagent.pddl.model import Domain, Plan, Problem, Step
+from relagent.planning.replay import changes_along, states_after
+from relagent.planning.task import Task, World, tasks_for
+
+_PLANS = 40
+_WALKS = 10
+_WALK_LENGTH = 25
+
+
+@dataclass(frozen=True)
+class Disagreement:
+    """After `steps`, the chosen repair gives `atom` the value `holds`, and its rival the other."""
+
+    problem: Problem
+    steps: tuple[Step, ...]
+    atom: Atom
+    holds: bool
+    plan: Plan | None  # the user's plan that begins with these steps, if any
+
+
+def disagreements(
+    chosen: Domain, rivals: Sequence[Domain], job: Job, predicates: Sequence[str]
+) -> list[Disagreement | None]:
+    """For each rival, a difference in one of the predicates: along the plans, else along random walks."""
+    found: list[Disagreement | None] = [None] * len(rivals)
+    programs = None
+    try:
+        for task, steps, plan in _runs(chosen, job) if rivals else ():
+            model = task.model(list(states_after(task, changes_along(task, steps))))
+            programs = programs or [model.program.revised(rival.rules) for rival in rivals]
+            for number, program in enumerate(programs):
+                if found[number] is None and (
+                    first := _first_difference(model, model.revised(program), predicates)
+                ):
+                    state, atom = first
+                    found[number] = Disagreement(
+                        task.problem, steps[:state], atom, bool(model.holds(atom) >> state & 1), plan
+                    )
+            if all(found):
+                break
+    except LimitError:
+        pass  # a problem too large to derive everything in; the smaller ones have been tried
+    return found
+
+
+def _first_difference(one: Model, other: Model, predicates: Sequence[str]) -> tuple[int, Atom] | None:
+    differences = [
+        (next(bits(mask)), name, row)
+        for name in predicates
+        for ours, theirs in [(one.facts(name), other.facts(name))]
+        if ours != theirs
+        for row in ours.keys() | theirs.keys()
+        if (mask := ours.get(row, 0) ^ theirs.get(row, 0))
+    ]
+    if not differences:
+        return None
+    state, name, row = min(differences)
+    return state, Atom(name, row)
+
+
+def _runs(domain: Domain, job: Job) -> Iterator[tuple[Task, tuple[Step, ...], Plan | None]]:
+    attempts = [(a, True) for a in job.valid[:_PLANS]] + [(a, False) for a in job.invalid[:_PLANS]]
+    tasks = list(tasks_for(domain, (attempt.problem for attempt, _ in attempts)))
+    for task, (attempt, valid) in zip(tasks, attempts, strict=True):
+        yield task, attempt.plan.steps[: steps_that_work(attempt.plan, valid)], attempt.plan
+    rng = random.Random(job.seed)
+    for number in range(_WALKS):
+        task = tasks[number % min(len(tasks), _WALKS // 2)]
+        world, walk = World(task), list[Step]()
+        while len(walk) < _WALK_LENGTH and (options := world.applicable()):
+            walk.append(rng.choice(options))
+            world.apply(walk[-1])
+        yield task, tuple(walk), None

@@ -1,0 +1,192 @@
+"""Edits that rework what the user wrote: dropping, negating, re-argumenting and mirroring."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+from relagent.learners.derived.refine.changes import Junction, Rules, is_literal, joined
+from relagent.learners.derived.refine.vocabulary import Scope, Vocabulary
+from relagent.logic.formulas import (
+    EQUALS,
+    OBJECT,
+    And,
+    Atom,
+    Exists,
+    Forall,
+    Formula,
+    Imply,
+    Not,
+    Or,
+    Types,
+    children,
+    is_variable,
+    negate,
+    signed_atoms,
+    size,
+    substitute,
+    with_children,
+)
+from relagent.logic.paths import Place, places, replaced
+
+_SMALL_CASE = 6  # in a larger one, only constants swap roles
+
+
+@dataclass(frozen=True)
+class Site:
+    """A place in one of some rules."""
+
+    rules: Rules
+    number: int
+    place: Place
+
+    @property
+    def formula(self) -> Formula:
+        return self.place.formula
+
+    def holding(self, formula: Formula | None) -> Rules:
+        """The rules with another formula here. None drops the part, or at the top the rule."""
+        rule, before, after = (
+            self.rules[self.number],
+            self.rules[: self.number],
+            self.rules[self.number + 1 :],
+        )
+        if formula is None and not self.place.path:
+            return (*before, *after)
+        return (*before, replace(rule, body=replaced(rule.body, self.place.path, formula)), *after)
+
+    def joining(self, part: Formula, junction: Junction) -> Rules:
+        """The rules with a part added here. A new case for a whole body is a rule of its own."""
+        if junction is Or and not self.place.path and not isinstance(self.formula, Or):
+            return (*self.rules, replace(self.rules[self.number], body=part))
+        return self.holding(joined(self.formula, part, junction))
+
+
+def sites(rules: Rules, heads: Sequence[str]) -> list[Site]:
+    return [
+        Site(rules, number, place)
+        for number, rule in enumerate(rules)
+        if rule.head.predicate in heads
+        for place in places(rule.body, rule.variables)
+        if not (isinstance(place.formula, Atom) and isinstance(place.parent, Not))
+    ]
+
+
+def can_drop(site: Site) -> bool:
+    parent = site.place.parent
+    return parent is None or (isinstance(parent, And | Or) and len(parent.parts) > isinstance(parent, Or))
+
+
+def drops(found: Sequence[Site]) -> Iterator[Rules]:
+    return (site.holding(None) for site in found if can_drop(site))
+
+
+def double_drops(found: Sequence[Site]) -> Iterator[Rules]:
+    """Two stray conditions can block the same proofs, so that dropping either alone shows no gain."""
+    loose = [
+        s for s in found if is_literal(s.formula) and isinstance(s.place.parent, And | Or) and can_drop(s)
+    ]
+    for first, second in combinations(loose, 2):
+        # The later one goes first, which leaves the path of the earlier one as it was.
+        yield Site(second.holding(None), first.number, first.place).holding(None)
+
+
+def flips(found: Sequence[Site]) -> Iterator[Rules]:
+    """A sign, a quantifier or a connective turned into its opposite."""
+    for site in found:
+        match formula := site.formula:
+            case Exists(variables, body) | Forall(variables, body):
+                yield site.holding((Forall if isinstance(formula, Exists) else Exists)(variables, body))
+            case And(parts) | Or(parts) if len(parts) > 1:
+                yield site.holding((Or if isinstance(formula, And) else And)(parts))
+            case Imply(condition, consequence):
+                yield site.holding(And((condition, consequence)))
+                yield site.holding(Imply(consequence, condition))
+        if not isinstance(formula, And | Or | Imply) and not isinstance(site.place.parent, Not):
+            yield site.holding(negate(formula))
+
+
+def rewordings(site: Site, vocabulary: Vocabulary) -> Iterator[Rules]:
+    """A literal with one argument changed, two swapped, or another predicate."""
+    ((atom, positive),) = signed_atoms(site.formula)
+    signatures, scope = vocabulary.signatures(site.rules), site.place.scope
+    own = signatures.get(atom.predicate) or vocabulary.domain.predicates.get(atom.predicate, ())
+    wanted = [parameter.types for parameter in own]
+    if atom.predicate == EQUALS:
+        types = _types_of_terms(scope, vocabulary)
+        wanted = [types.get(other, (OBJECT,)) for other in reversed(atom.args)]
+    allowed = [vocabulary.terms(scope, types) for types in wanted]
+    options = [
+        Atom(atom.predicate, (*atom.args[:at], term, *atom.args[at + 1 :]))
+        for at, terms in enumerate(allowed)
+        for term in terms
+    ]
+    for i, j in combinations(range(len(allowed)), 2):
+        if atom.args[i] in allowed[j] and atom.args[j] in allowed[i] and atom.predicate != EQUALS:
+            options.append(_transposed(atom, i, j))
+    for name, parameters in signatures.items():
+        if len(parameters) == len(atom.args) and all(
+            arg in vocabulary.terms(scope, p.types) for arg, p in zip(atom.args, parameters, strict=True)
+        ):
+            options.append(Atom(name, atom.args))
+    return (site.holding(option if positive else Not(option)) for option in options if option != atom)
+
+
+def mirrorings(found: Sequence[Site], vocabulary: Vocabulary) -> Iterator[Rules]:
+    """A case copied with roles swapped: as a new case, or in place of a sibling."""
+    for site in found:
+        parent, head = site.place.parent, site.rules[site.number].head
+        if parent is None:
+            siblings = [s for s in found if not s.place.path and s.rules[s.number].head == head]
+        elif isinstance(parent, Or):
+            path = site.place.path[:-1]
+            siblings = [
+                s for s in found if s.number == site.number and s.place.path and s.place.path[:-1] == path
+            ]
+        elif isinstance(site.formula, And) or isinstance(parent, And):
+            siblings = []
+        else:
+            continue
+        for image in dict.fromkeys(_images(site.formula, site.place.scope, vocabulary, site.rules)):
+            if image == site.formula:
+                continue
+            if isinstance(parent, Or):
+                yield Site(site.rules, site.number, replace(site.place, path=path)).holding(
+                    joined(parent, image, Or)
+                )
+            elif siblings or size(image) <= 3:
+                yield site.joining(image, Or)
+            same_scope = (s for s in siblings if s is not site and s.place.scope == site.place.scope)
+            yield from (sibling.holding(image) for sibling in same_scope)
+
+
+def _images(formula: Formula, scope: Scope, vocabulary: Vocabulary, rules: Rules) -> Iterator[Formula]:
+    atoms = [atom for atom, _ in signed_atoms(formula)]
+    used = dict.fromkeys(arg for atom in atoms for arg in atom.args)
+    types, small = _types_of_terms(scope, vocabulary), len(atoms) <= _SMALL_CASE
+    for term in (term for term in used if term in types and (small or not is_variable(term))):
+        for other in vocabulary.terms(scope, types[term]):
+            if types[other] == types[term] and is_variable(other) == is_variable(term):
+                yield substitute(formula, {term: other, other: term})
+    signatures = vocabulary.signatures(rules)
+    for name in dict.fromkeys(atom.predicate for atom in atoms if small):
+        for (i, first), (j, second) in combinations(enumerate(signatures.get(name, ())), 2):
+            if first.types == second.types:
+                yield _turned(formula, name, i, j)
+
+
+def _types_of_terms(scope: Scope, vocabulary: Vocabulary) -> dict[str, Types]:
+    return {**vocabulary.domain.constants, **{variable.name: variable.types for variable in scope}}
+
+
+def _turned(formula: Formula, predicate: str, i: int, j: int) -> Formula:
+    if isinstance(formula, Atom) and formula.predicate == predicate:
+        return _transposed(formula, i, j)
+    return with_children(formula, (_turned(child, predicate, i, j) for child in children(formula)))
+
+
+def _transposed(atom: Atom, i: int, j: int) -> Atom:
+    args = list(atom.args)
+    args[i], args[j] = args[j], args[i]
+    return Atom(atom.predicate, tuple(args))

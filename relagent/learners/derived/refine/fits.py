@@ -1,0 +1,93 @@
+"""The candidates that explain the evidence, and which of them is best."""
+
+from __future__ import annotations
+
+import logging
+from math import inf
+
+from relagent.learners.derived.refine.evidence import Case
+from relagent.learners.derived.refine.trials import Candidate, Trials
+
+log = logging.getLogger(__name__)
+
+_POOL = 10
+_HARDLY_DEARER = 1.5
+_MOST_EQUALS = 8
+RUNNERS_UP = 2.0  # how much dearer than the best a fit may be and still be wanted
+
+
+class Fits:
+    """A candidate fits if it leaves at most `tolerate` plans unexplained."""
+
+    def __init__(self, trials: Trials, tolerate: int) -> None:
+        self.found: list[Candidate] = []  # the cheapest first
+        self.first_found = inf  # on the clock of work
+        self._trials, self._tolerate = trials, tolerate
+        self._nearest = trials.root
+        self._verdicts: dict[Candidate, bool] = {}
+
+    @property
+    def best(self) -> Candidate:
+        """The cheapest fit or, while there is none, the nearest miss."""
+        return self.found[0] if self.found else self._nearest
+
+    @property
+    def least_price(self) -> float:
+        return self.found[0].price if self.found else inf
+
+    def equals(self) -> list[Candidate]:
+        """The fits that are no larger than the best and hardly dearer."""
+        best = self.best
+        near = [fit for fit in self.found[1:] if fit.price <= best.price + _HARDLY_DEARER]
+        return [fit for fit in near if len(fit.changes) <= len(best.changes)][:_MOST_EQUALS]
+
+    def admit_root(self) -> bool:
+        """Tries the user's rules on all cases. The pool is the smallest ones, and the smallest they fail."""
+        trials = self._trials
+        wrong = [case for case in trials.cases if trials.outcome(trials.root, case).loss]
+        chosen = {*wrong[: _POOL // 2 + self._tolerate], *trials.cases[:_POOL]}
+        trials.pool = [case for case in trials.cases if case in chosen]
+        return self.admit(trials.root)
+
+    def admit(self, candidate: Candidate) -> bool:
+        """Whether it fits. If so, it is kept without any change that the evidence does not force."""
+        if candidate not in self._verdicts:
+            if self._merit(candidate) < self._merit(self._nearest):
+                self._nearest = candidate
+            self._verdicts[candidate] = candidate.price <= self._trials.ceiling and self._fits(candidate)
+            if self._verdicts[candidate]:
+                self._keep(candidate)
+        return self._verdicts[candidate]
+
+    def _keep(self, fit: Candidate) -> None:
+        trials = self._trials
+        for change in fit.changes:
+            if (smaller := trials.without(fit, [change])) and self._fits(smaller):
+                if not self._verdicts.get(smaller):
+                    self._verdicts[smaller] = True
+                    self._keep(smaller)
+                return
+        log.debug("fit at work %s: %s", trials.work, fit.price)
+        self.found = sorted([*self.found, fit], key=lambda each: each.price)
+        self.first_found = min(self.first_found, trials.work)
+        trials.ceiling = self.least_price + RUNNERS_UP
+
+    def _merit(self, candidate: Candidate) -> float:
+        return candidate.price / 2 + self._trials.bits(self._trials.loss(candidate))
+
+    def _fits(self, candidate: Candidate) -> bool:
+        """A case outside the pool that shows the candidate wrong joins the pool."""
+        trials, spare = self._trials, self._tolerate
+        for case in dict.fromkeys([*trials.pool, *trials.cases]):
+            spare -= self._unexplained(candidate, case)
+            if spare < 0:
+                if case not in trials.pool:
+                    trials.pool = [other for other in trials.cases if other in trials.pool or other is case]
+                return False
+        return True
+
+    def _unexplained(self, candidate: Candidate, case: Case) -> int:
+        loss = self._trials.outcome(candidate, case).loss
+        if not (loss and self._tolerate) or loss == inf:
+            return (self._tolerate + 1) * bool(loss)
+        return len({id(testimony) for testimony, _, _ in case.unmet(self._trials.model(candidate, case))})

@@ -1,0 +1,118 @@
+"""The families of edits that lead from a candidate to its children, from the cheapest to the dearest."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from relagent.learners.derived.refine import edits
+from relagent.learners.derived.refine.additions import can_help, joints, new_literals
+from relagent.learners.derived.refine.changes import Change, Junction, Rules, applied, is_literal
+from relagent.learners.derived.refine.closures import path_helpers
+from relagent.learners.derived.refine.holes import Workshop
+from relagent.learners.derived.refine.trials import Candidate, Trials
+from relagent.learners.derived.refine.vocabulary import Vocabulary
+from relagent.learners.derived.refine.writer import Writer
+from relagent.logic.formulas import FALSE, TRUE, And, Atom, Or, Variable, fresh_name
+
+_CHILDREN = 8
+
+
+class Moves(Workshop):
+    """Each family gives the best few children that it can find."""
+
+    def __init__(
+        self, trials: Trials, vocabulary: Vocabulary, parent: Candidate, targets: Sequence[str]
+    ) -> None:
+        super().__init__(trials, vocabulary, parent)
+        rules = parent.rules
+        invented = [r.head.predicate for r in rules if r.head.predicate not in vocabulary.domain.predicates]
+        self._heads = list(dict.fromkeys([*targets, *invented]))
+        self._sites = edits.sites(rules, self._heads)
+
+    def _race(self, proposals: Iterator[Rules] | Sequence[Rules], keep: int = _CHILDREN) -> list[Candidate]:
+        return self.trials.race(self.parent, proposals, keep)
+
+    def _can_mend(self, rules: Rules) -> bool:
+        return self.trials.can_mend(rules, self.parent)
+
+    def reshape(self, lent: Sequence[Change]) -> list[Candidate]:
+        """Drop, flip or mirror a part; take back an earlier change; or make one that helped elsewhere."""
+        changes, original, found = self.parent.changes, self.trials.root.rules, self._sites
+        proposals = [applied(original, [c for c in changes if c is not change]) for change in changes]
+        proposals += [
+            applied(original, [*changes, change]) for change in lent if _independent(change, changes)
+        ]
+        return self._race(
+            [*proposals, *edits.drops(found), *edits.flips(found), *edits.mirrorings(found, self.vocabulary)],
+            12,
+        )
+
+    def reword(self) -> list[Candidate]:
+        suspects = [
+            site
+            for site in self._sites
+            if is_literal(site.formula) and any(self._can_mend(site.holding(f)) for f in (FALSE, TRUE))
+        ]
+        return self._race([rules for site in suspects for rules in edits.rewordings(site, self.vocabulary)])
+
+    def extend(self, thorough: bool = False) -> list[Candidate]:
+        """Add one literal. If `thorough`, also where that opens an `or`, and with a narrowed new variable."""
+        junctions: list[Junction] = [And, Or]
+        joinings = [
+            (site, j)
+            for j in junctions
+            for site in joints(self._sites, j, thorough)
+            if can_help(self, site, j)
+        ]
+        return self._race(new_literals(self, joinings, thorough))
+
+    def loosen(self) -> list[Candidate]:
+        suspects = [s for s in self._sites if isinstance(s.place.parent, And if s.place.positive else Or)]
+        return self._race(edits.double_drops(suspects))
+
+    def compose(self, width: int, thorough: bool) -> list[Candidate]:
+        """Write a new rule, a new case, or a new exception to a rule."""
+        writer = Writer(self, width, 3 + thorough)
+        found = [child for name in self._heads for child in writer.rules_for(*self._head(name))]
+        for site in joints(self._sites, Or, False):
+            if (
+                isinstance(site.formula, Or)
+                and site.place.path
+                and site.place.positive
+                and can_help(self, site, Or)
+            ):
+                found += writer.case_at(site)
+        written = {rule.head.predicate for rule in self.trials.root.rules}
+        for site in joints(self._sites, And, False):
+            is_new = site.rules[site.number].head.predicate not in written
+            if (thorough or is_new) and site.place.positive and can_help(self, site, And):
+                found += writer.exception_at(site)
+        unwritten = [
+            name for name in self._heads if name in self.vocabulary.domain.predicates and name not in written
+        ]
+        if unwritten and (helpers := path_helpers(self.vocabulary, self.parent.rules)):
+            inventor = Writer(Workshop(self.trials, self.vocabulary, self.parent, helpers), width, 3)
+            found += [child for name in unwritten for child in inventor.rules_for(*self._head(name))]
+        return found
+
+    def _head(self, name: str) -> tuple[Atom, tuple[Variable, ...]]:
+        """The head of the predicate's first general rule, else of its declaration."""
+        for rule in self.parent.rules:
+            if rule.head.predicate == name and len(rule.variables) == len(rule.head.args):
+                return rule.head, rule.variables
+        variables: list[Variable] = []
+        for parameter in self.vocabulary.domain.predicates[name]:
+            variables.append(
+                Variable(fresh_name(parameter.name, (v.name for v in variables)), parameter.types)
+            )
+        return Atom(name, tuple(variable.name for variable in variables)), tuple(variables)
+
+
+def _independent(change: Change, others: Sequence[Change]) -> bool:
+    def overlaps(first: Change, second: Change) -> bool:
+        return first.old is not None and second.path[: len(first.path)] == first.path
+
+    return change not in others and not any(
+        other.number == change.number and (overlaps(change, other) or overlaps(other, change))
+        for other in others
+    )

@@ -1,0 +1,151 @@
+"""How unlike a modeller's work some rules look, in the units of `prices`.
+
+Plans rarely pin a rule down, so many edits fit them. A fault tends to leave a trace, such as a variable that
+nothing uses or a case that no longer mirrors its sibling. The edit that removes the trace is the likely one.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from functools import lru_cache
+from itertools import combinations
+
+from relagent.logic.formulas import (
+    And,
+    Atom,
+    Exists,
+    Forall,
+    Formula,
+    Not,
+    Or,
+    Rule,
+    children,
+    conjuncts,
+    is_variable,
+    negate,
+    signed_atoms,
+)
+from relagent.logic.paths import places
+
+UNUSED_VARIABLE = 2.5
+LONE_VARIABLE = 0.5
+STRAY_LITERAL = 1.5
+NEAR_TWIN = 0.9
+TWIN_GAP = 0.15  # for each literal that one has and the other lacks
+LACKS_THE_COMMON = 1.0  # a sort of literal that all its siblings have
+
+_MOST_COMPARED = 12
+
+
+def oddness(rules: Sequence[Rule]) -> float:
+    by_head: dict[str, list[Rule]] = {}
+    for rule in rules:
+        by_head.setdefault(rule.head.predicate, []).append(rule)
+    return sum(_definition_oddness(tuple(definition)) for definition in by_head.values())
+
+
+@lru_cache(maxsize=4096)
+def _definition_oddness(rules: tuple[Rule, ...]) -> float:
+    return sum(map(_rule_oddness, rules)) + _asymmetry([rule.body for rule in rules])
+
+
+@lru_cache(maxsize=4096)
+def _rule_oddness(rule: Rule) -> float:
+    total = UNUSED_VARIABLE * sum(_share_without(v.name, rule.body, True) > 0 for v in rule.variables)
+    for place in places(rule.body):
+        formula = place.formula
+        if isinstance(formula, Exists | Forall):
+            for variable in formula.variables:
+                uses = [atom for atom, _ in signed_atoms(formula.body) if variable.name in atom.args]
+                if _share_without(variable.name, formula.body, isinstance(formula, Exists)) > 0:
+                    total += UNUSED_VARIABLE
+                elif len(uses) == 1:
+                    total += LONE_VARIABLE
+        elif isinstance(formula, Atom):
+            variables = [arg for arg in formula.args if is_variable(arg)]
+            total += STRAY_LITERAL * (
+                len(set(variables)) < len(variables) or bool(formula.args and not variables)
+            )
+        elif isinstance(formula, And | Or):
+            parts = formula.parts
+            total += STRAY_LITERAL * sum(a == b or a == negate(b) for a, b in combinations(parts, 2))
+            if isinstance(formula, Or):
+                total += _asymmetry(parts) + LONE_VARIABLE * (len(parts) == 1)
+    return total + STRAY_LITERAL * _loose_literals(rule)
+
+
+def _share_without(name: str, formula: Formula, positive: bool) -> float:
+    """The share of the ways for a formula to hold (or, if not `positive`, to fail) that ignore a variable."""
+    if isinstance(formula, Atom):
+        return float(name not in formula.args)
+    if isinstance(formula, Not):
+        return _share_without(name, formula.body, not positive)
+    if isinstance(formula, Exists | Forall):
+        if any(variable.name == name for variable in formula.variables):
+            return 1.0
+        if isinstance(formula, Exists) != positive:
+            return float(all(name not in atom.args for atom, _ in signed_atoms(formula)))
+        return _share_without(name, formula.body, positive)
+    parts = (
+        children(formula) if isinstance(formula, And | Or) else (Not(formula.condition), formula.consequence)
+    )
+    shares = [_share_without(name, part, positive) for part in parts]
+    if isinstance(formula, And) == positive:
+        return min(shares, default=1.0)
+    return sum(shares) / len(shares) if shares else 0.0
+
+
+def _loose_literals(rule: Rule) -> int:
+    """Those that no chain of shared variables ties to the head."""
+    groups = [set(filter(is_variable, atom.args)) for atom, _ in signed_atoms(rule.body)]
+    tied = {variable.name for variable in rule.variables}
+    while tied and (new := set().union(*(group for group in groups if group & tied)) - tied):
+        tied |= new
+    return sum(bool(tied and group and not group & tied) for group in groups)
+
+
+def _asymmetry(cases: Sequence[Formula]) -> float:
+    """Sibling cases that are nearly, but not quite, alike."""
+    if len(cases) > _MOST_COMPARED:
+        return 0.0
+    kinds = [Counter((atom.predicate, sign) for atom, sign in signed_atoms(case)) for case in cases]
+    total = 0.0
+    for i, own in enumerate(kinds):
+        others = [j for j in range(len(cases)) if j != i]
+        if not any(skeleton(cases[i]) == skeleton(cases[j]) for j in others):
+            larger = [(own | kinds[j]).total() for j in others]
+            near = [(n - (own & kinds[j]).total(), n) for j, n in zip(others, larger, strict=True) if n > 1]
+            gaps = [gap for gap, n in near if 2 * gap <= n]
+            total += NEAR_TWIN + TWIN_GAP * min(*gaps, 4) if gaps else 0.0
+        if len(others) > 1 and own.total() > 1:
+            total += LACKS_THE_COMMON * len(set.intersection(*(set(kinds[j]) for j in others)) - set(own))
+    return total
+
+
+@lru_cache(maxsize=4096)
+def skeleton(formula: Formula) -> Hashable:
+    """What a case shares with its mirror image: all but its constants and the order of things."""
+    if isinstance(formula, Atom):
+        return formula.predicate, tuple(sorted(filter(is_variable, formula.args)))
+    parts = conjuncts(formula) if isinstance(formula, And) else children(formula)
+    if isinstance(formula, Exists) or (isinstance(formula, And | Or) and len(parts) == 1):
+        return skeleton(parts[0])
+    return type(formula).__name__, frozenset(Counter(map(skeleton, parts)).items())
+
+
+def lonely_variables(rule: Rule, path: Iterable[int]) -> Iterator[tuple[str, float]]:
+    """The variables in scope at a path that the literals around it hardly use, each with its oddness."""
+    formula, names, uses = rule.body, [v.name for v in rule.variables], Counter(rule.head.args)
+    for position in path:
+        if isinstance(formula, Exists | Forall):
+            names += [variable.name for variable in formula.variables]
+        elif isinstance(formula, And):
+            others = And(formula.parts[:position] + formula.parts[position + 1 :])
+            uses.update(arg for atom, _ in signed_atoms(others) for arg in atom.args)
+        formula = children(formula)[position]
+    for name in names:
+        if uses[name] - (name in rule.head.args) <= 0:
+            yield name, UNUSED_VARIABLE
+        elif uses[name] == 1:
+            yield name, LONE_VARIABLE

@@ -1,0 +1,63 @@
+"""What later steps reveal about effects that the rules switch on or off.
+
+If a step needs a fact that only such an effect can have brought about, that effect's condition held. If it
+needs a fact that such an effect would have destroyed for good, the condition did not hold. Replay would find
+the same faults, but many steps late; these claims point at the state where the rule went wrong.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from relagent.learners.derived.refine.claims import Check, Claim, Conditions, Kind, Point
+from relagent.logic.formulas import TRUE, Atom, Fact, Not, negate
+from relagent.pddl.model import Effect, Step
+from relagent.planning.task import Task, ground
+
+
+def switch_claims(
+    task: Task, conditions: Conditions, steps: Sequence[Step], points: Sequence[Point]
+) -> Iterator[Claim]:
+    """`points` has the state and the precondition of each of the `steps`, all known to work."""
+    switched = conditions.open_predicates & task.domain.fluents
+    last_seen: dict[Fact, tuple[int, bool]] = {}
+    for now, (_, checks) in enumerate(points):
+        for fact, needed in _literals(checks, switched):
+            since, was = last_seen.get(fact, (0, fact in task.initial))
+            last_seen[fact] = now, needed
+            # For each value of the fact, the checks that the effects which would give it stay idle.
+            idle: dict[bool, list[Point]] = {True: [], False: []}
+            clear = True
+            for step, (state, _) in zip(steps[since:now], points[since:now], strict=True):
+                touches = list(_touches(task, step, fact))
+                for effect, adds, binding in touches:
+                    if len(touches) > 1 or any(v.name not in binding for v in effect.variables):
+                        clear = False
+                    elif effect.condition == TRUE:
+                        was, idle, clear = adds, {True: [], False: []}, True
+                    else:
+                        idle[adds].append((state, (conditions.check(negate(effect.condition), binding),)))
+            if clear and was != needed and idle[needed]:
+                yield Claim(Kind.FIRES, now + 1, False, tuple(idle[needed]))
+            elif clear and was == needed and idle[not needed] and not idle[needed]:
+                yield Claim(Kind.FIRES, now + 1, True, tuple(idle[not needed]))
+
+
+def _literals(checks: Sequence[Check], predicates: set[str]) -> Iterator[tuple[Fact, bool]]:
+    for condition, args in checks:
+        formula = condition.formula
+        atom = formula.body if isinstance(formula, Not) else formula
+        if isinstance(atom, Atom) and atom.predicate in predicates:
+            yield (atom.predicate, *args), atom is formula
+
+
+def _touches(task: Task, step: Step, fact: Fact) -> Iterator[tuple[Effect, bool, dict[str, str]]]:
+    """The effects of a step that can add or delete a fact, with the binding under which they would."""
+    for effect in task.domain.actions[step.action].effects:
+        types = {variable.name: variable.types for variable in effect.variables}
+        for adds, atoms in ((True, effect.adds), (False, effect.deletes)):
+            for atom in (atom for atom in atoms if atom.predicate == fact[0]):
+                own = {term: name for term, name in zip(atom.args, fact[1:], strict=True) if term in types}
+                binding = task.binding(step) | own
+                if ground(atom, binding) == fact and all(own[v] in task.objects.of(types[v]) for v in own):
+                    yield effect, adds, binding

@@ -1,0 +1,226 @@
+"""Trying sets of rules on the evidence, and dropping the poor ones after as few problems as possible."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from math import inf, log2
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relagent.learners.derived.refine.changes import Change, Rules, applied, differences
+from relagent.learners.derived.refine.evidence import Case
+from relagent.learners.derived.refine.prices import Prices
+from relagent.learners.derived.refine.runs import Firings
+from relagent.logic.evaluator import Model, Test, TooManyRowsError
+from relagent.logic.formulas import EQUALS
+from relagent.logic.program import Program
+from relagent.logic.strata import NotStratifiedError, dependencies
+
+_BITS_FOR_HALVING = 20.0  # the price worth paying to halve the loss
+_DEARER_BY = 40  # a candidate that needs this many times its parent's rows, and the allowance, is dropped
+_ALLOWANCE = 30_000
+BOLD = 0.2  # the caution of a view that hardly minds new violations
+_ROWS_A_TRIAL = 400  # the fixed cost of one trial, as rows that take as long
+
+
+class OutOfTimeError(Exception):
+    """The time limit has passed."""
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    loss: float
+    fresh: float  # the part of the loss that the user's rules did not have
+    violations: Sequence[int]
+    firings: Firings
+    work: int
+
+    def weighed(self, caution: float) -> float:
+        return self.loss - (1 - caution) * self.fresh
+
+    def mends(self, before: Outcome) -> bool:
+        return any(old & ~new for old, new in zip(before.violations, self.violations, strict=True))
+
+
+@dataclass(eq=False)
+class Candidate:
+    rules: Rules
+    program: Program
+    changes: list[Change]
+    price: float
+    parent: Candidate | None
+    outcomes: dict[Case, Outcome] = field(default_factory=dict)
+
+
+class Trials:
+    """`pool` has the cases that guide the search. The others only check a candidate that fits those."""
+
+    def __init__(self, cases: Sequence[Case], prices: Prices) -> None:
+        self.cases = cases
+        self.pool: list[Case] = []
+        self.prices = prices
+        self.deadline = inf
+        self.ceiling = inf  # no dearer candidate is of interest
+        self.work = 0  # a clock that reads the same on every machine
+        self.least_loss = min((weight for case in cases for weight in case.weights), default=1.0)
+        program = cases[0].task.program
+        self.root = Candidate(program.rules, program, [], 0.0, None)
+        self._known = {self.root.rules: self.root}
+        self._nameable = {EQUALS, *cases[0].task.domain.predicates}
+        self._focus = self.root
+        self._models: dict[tuple[Case, Firings], Model] = {}
+
+    def spend(self, rows: int) -> None:
+        self.work += rows + _ROWS_A_TRIAL
+        if time.monotonic() > self.deadline:
+            raise OutOfTimeError
+
+    def candidate(self, rules: Rules, parent: Candidate) -> Candidate | None:
+        """None if the rules are not stratified, or use an invented predicate that they do not define."""
+        rules = self._without_idle_helpers(rules)
+        try:
+            program = parent.program.revised(rules)
+        except NotStratifiedError:
+            return None
+        if any(
+            not self._nameable.issuperset(below - program.below.keys()) for below in program.below.values()
+        ):
+            return None
+        changes = differences(self.root.rules, rules)
+        return Candidate(rules, program, changes, self.prices.of(rules, changes), parent)
+
+    def without(self, candidate: Candidate, undone: Sequence[Change]) -> Candidate | None:
+        rules = applied(self.root.rules, [change for change in candidate.changes if change not in undone])
+        found = self.candidate(rules, candidate)
+        return found and self.keep(found)
+
+    def _without_idle_helpers(self, rules: Rules) -> Rules:
+        if all(rule.head.predicate in self._nameable for rule in rules):
+            return rules
+        below = dependencies(rules)
+        needed = self._nameable.union(*(used for head, used in below.items() if head in self._nameable))
+        return tuple(rule for rule in rules if rule.head.predicate in needed)
+
+    def can_mend(self, rules: Rules, parent: Candidate) -> bool:
+        """Whether the rules mend a violation in the parent's smallest cases, whatever they break."""
+        try:
+            bound = Candidate(rules, parent.program.revised(rules), [], inf, parent)
+        except NotStratifiedError:
+            return False
+        wrong = [case for case in self.pool if self.outcome(parent, case).loss][:3]
+        outcomes = ((self.outcome(bound, case), parent.outcomes[case]) for case in wrong)
+        return any(now.loss == inf or now.mends(before) for now, before in outcomes)
+
+    def keep(self, candidate: Candidate) -> Candidate:
+        """The one candidate that stands for these changes, by whichever edits they were reached."""
+        rules = applied(self.root.rules, candidate.changes)
+        if rules not in self._known:
+            self._known[rules] = candidate
+            if rules != candidate.rules:
+                candidate.rules, candidate.program = rules, self.root.program.revised(rules)
+        return self._known[rules]
+
+    def base(self, parent: Candidate, case: Case, firings: Firings) -> Model:
+        """The parent's rules on given states, kept so that its children share what they leave alone."""
+        if parent is not self._focus or len(self._models) > 300:
+            self._focus, self._models = parent, {}
+        if (case, firings) not in self._models:
+            self._models[case, firings] = Model(parent.program, case.runs.database(firings))
+        return self._models[case, firings]
+
+    def settle(
+        self, program: Program, parent: Candidate, case: Case, tests: Mapping[str, Test] | None = None
+    ) -> tuple[Model, Firings]:
+        """Replays the plans under a program. Each round gets at least one more step of every plan right."""
+        known = parent.outcomes.get(case)
+        firings = known.firings if known else case.runs.idle
+        while True:
+            model = self.base(parent, case, firings).revised(program, tests, self.budget(parent, case))
+            found = case.runs.firings(model)
+            if found == firings:
+                return model, firings
+            self.spend(model.work)
+            firings = found
+
+    def budget(self, parent: Candidate, case: Case) -> float:
+        known = parent.outcomes.get(case)
+        return _ALLOWANCE + _DEARER_BY * (known.work + len(case.task.problem.init)) if known else inf
+
+    def outcome(self, candidate: Candidate, case: Case) -> Outcome:
+        if case not in candidate.outcomes:
+            parent = candidate.parent or candidate
+            try:
+                model, firings = self.settle(candidate.program, parent, case)
+                masks = case.violations(model)
+                old = masks if candidate is self.root else self.root.outcomes[case].violations
+                loss = fresh = 0.0
+                for weight, mask, before in zip(case.weights, masks, old, strict=True):
+                    if mask:
+                        loss += weight * mask.bit_count()
+                        fresh += weight * (mask & ~before).bit_count()
+                work = model.work + self.base(parent, case, firings).work * (parent is candidate)
+                candidate.outcomes[case] = Outcome(loss, fresh, masks, firings, work)
+            except TooManyRowsError:
+                if candidate is self.root:
+                    raise
+                candidate.outcomes[case] = Outcome(inf, 0, [-1] * len(case.weights), case.runs.idle, 0)
+                work = int(min(self.budget(parent, case), 10 * _ALLOWANCE))
+            self.spend(work)
+        return candidate.outcomes[case]
+
+    def model(self, candidate: Candidate, case: Case) -> Model:
+        firings = self.outcome(candidate, case).firings
+        return self.base(candidate, case, firings)
+
+    def loss(self, candidate: Candidate, cases: Iterable[Case] | None = None, caution: float = 1.0) -> float:
+        return sum(self.outcome(candidate, case).weighed(caution) for case in cases or self.pool)
+
+    def bits(self, loss: float) -> float:
+        return _BITS_FOR_HALVING * log2(1 + loss / self.least_loss)
+
+    def many_bits(self, losses: NDArray[np.float64]) -> NDArray[np.float64]:
+        return _BITS_FOR_HALVING * np.log2(1 + losses / self.least_loss)
+
+    def telling_order(self, parent: Candidate) -> list[Case]:
+        """The pool, with two cases that the parent gets wrong for each that it gets right; small first."""
+        wrong = [case for case in self.pool if self.outcome(parent, case).loss]
+        right = [case for case in self.pool if case not in wrong]
+        rank = {case: n for n, case in enumerate(wrong)} | {case: 2 * n + 1.5 for n, case in enumerate(right)}
+        return sorted(self.pool, key=rank.__getitem__)
+
+    def race(self, parent: Candidate, proposals: Iterable[Rules], keep: int) -> list[Candidate]:
+        """The best few of some edits of the parent, and a few that merely make it tidier."""
+        made = (self.candidate(rules, parent) for rules in dict.fromkeys(proposals) if rules != parent.rules)
+        running = [candidate for candidate in made if candidate and candidate.price <= self.ceiling]
+        tidy = sorted((c for c in running if len(c.changes) > len(parent.changes)), key=lambda c: c.price)
+        tidy = [c for c in tidy[:3] if c.price < parent.price + 2]
+        order, whole = self.telling_order(parent), self.loss(parent)
+        wrong = sum(bool(parent.outcomes[case].loss) for case in order)
+        mended = set()
+        for number, case in enumerate(order, 1):
+            known = parent.outcomes[case]
+            for candidate in running:
+                if self.outcome(candidate, case).mends(known):
+                    mended.add(candidate)
+            if number >= min(wrong, 2):
+                seen = order[:number]
+                running = [c for c in running if c in mended and c.outcomes[case].loss < inf]
+                scale = whole / (self.loss(parent, seen) or 1)
+                running = self._leaders(running, seen, scale, max(keep, len(running) // 3))
+        return [self.keep(candidate) for candidate in dict.fromkeys([*running[:keep], *tidy])]
+
+    def _leaders(
+        self, running: Sequence[Candidate], seen: Sequence[Case], scale: float, count: int
+    ) -> list[Candidate]:
+        """The best by each of three views in turn."""
+
+        def ranked(thrift: float, caution: float) -> list[Candidate]:
+            return sorted(
+                running, key=lambda c: thrift * c.price + self.bits(scale * self.loss(c, seen, caution))
+            )
+
+        turns = zip(ranked(1, 1), ranked(5, 1), ranked(3, BOLD), strict=True)
+        return list(dict.fromkeys(candidate for turn in turns for candidate in turn))[:count]

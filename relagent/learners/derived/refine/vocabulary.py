@@ -1,0 +1,192 @@
+"""The literals that may be written at a place in a rule, with their types respected."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relagent.learners.derived.refine import prices
+from relagent.learners.derived.refine.changes import Rules
+from relagent.learners.derived.refine.oddness import LONE_VARIABLE, STRAY_LITERAL
+from relagent.logic.formulas import (
+    EQUALS,
+    OBJECT,
+    Atom,
+    Exists,
+    Formula,
+    Not,
+    Types,
+    Variable,
+    conjunction,
+    fresh_name,
+    is_variable,
+)
+from relagent.logic.packs import Pack, Probe, Some, Term
+from relagent.pddl.model import Domain
+
+_MOST_FOR_A_PREDICATE = 4000
+_MOST_CONSTANTS = 12  # of one type; where there are more, a rule is unlikely to single one out
+
+Scope = tuple[Variable, ...]
+
+
+@dataclass(frozen=True)
+class Menu:
+    """All probes for one scope, with arrays that have a row for each."""
+
+    pack: Pack
+    prices: NDArray[np.float64]
+    uses: NDArray[np.bool_]  # a column for each variable of the scope
+    opens: NDArray[np.bool_]  # whether it has a new variable
+    predicates: NDArray[np.str_]
+    traits: NDArray[np.str_]
+    trait_signs: NDArray[np.bool_]
+
+
+class Vocabulary:
+    def __init__(self, domain: Domain, usable: Sequence[str]) -> None:
+        """`usable` has the declared predicates that some fact or rule can make true."""
+        self.domain = domain
+        self._usable = usable
+        self._menus: dict[object, Menu] = {}
+
+    def signatures(self, rules: Rules) -> dict[str, Scope]:
+        """The predicates that can be true under the rules, invented ones included."""
+        declared = self.domain.predicates
+        found = {name: declared[name] for name in self._usable}
+        return found | {r.head.predicate: declared.get(r.head.predicate, r.variables) for r in rules}
+
+    def fits(self, given: Types, wanted: Types) -> bool:
+        return self.domain.is_subtype(given, wanted) or given == (OBJECT,)
+
+    def terms(self, scope: Scope, wanted: Types) -> list[str]:
+        constants = [
+            name
+            for name, types in self.domain.constants.items()
+            if not self.domain.supertypes(types).isdisjoint(wanted)
+        ]
+        variables = [variable.name for variable in scope if self.fits(variable.types, wanted)]
+        return variables + (constants if len(constants) <= _MOST_CONSTANTS else [])
+
+    def menu(self, scope: Scope, signatures: Mapping[str, Scope], traits: bool) -> Menu:
+        """With `traits`, one new variable of a literal may be narrowed by a unary predicate."""
+        key = scope, tuple(signatures.items()), traits
+        if key not in self._menus:
+            if len(self._menus) > 400:
+                self._menus.clear()
+            unary = {name: own[0].types for name, own in signatures.items() if len(own) == 1 and traits}
+            probes = [p for name, own in signatures.items() for p in self._probes(name, own, scope, unary)]
+            self._menus[key] = _menu([*probes, *self._equations(scope)], scope)
+        return self._menus[key]
+
+    def spelt_out(
+        self, probe: Probe, scope: Scope, signatures: Mapping[str, Scope]
+    ) -> tuple[Scope, list[Formula]]:
+        """A probe's new variables, named after the predicate's own parameters, and its literals."""
+        new: list[Variable] = []
+        args, traits = [], []
+        for position, arg in enumerate(probe.args):
+            if isinstance(arg, Some):
+                usual = signatures[probe.predicate][position].name
+                new.append(Variable(fresh_name(usual, (v.name for v in (*scope, *new))), arg.types))
+                if arg.trait:
+                    trait = Atom(arg.trait, (new[-1].name,))
+                    traits.append(trait if arg.has_trait else Not(trait))
+            args.append(new[-1].name if isinstance(arg, Some) else arg)
+        return tuple(new), [Atom(probe.predicate, tuple(args)), *traits]
+
+    def formula(self, probe: Probe, positive: bool, scope: Scope, signatures: Mapping[str, Scope]) -> Formula:
+        formula = quantified(*self.spelt_out(probe, scope, signatures))
+        return formula if positive else Not(formula)
+
+    def _probes(
+        self, name: str, parameters: Scope, scope: Scope, unary: Mapping[str, Types]
+    ) -> Iterator[Probe]:
+        choices: list[list[Term]] = [
+            [*self.terms(scope, p.types), *map(Some, self._kinds(p.types))] if len(parameters) > 1
+            else [*self.terms(scope, p.types), Some(p.types)]
+            for p in parameters
+        ]  # fmt: skip
+        if prod(map(len, choices)) > _MOST_FOR_A_PREDICATE:
+            choices = [
+                [*[t for t in self.terms(scope, p.types) if is_variable(t)][-3:], Some(p.types)]
+                for p in parameters
+            ]
+        if prod(map(len, choices)) > _MOST_FOR_A_PREDICATE:
+            return
+        options = [choices]
+        for position, parameter in enumerate(parameters if len(parameters) > 1 else ()):
+            narrowed: list[Term] = [
+                Some(
+                    types if self.domain.is_subtype(types, parameter.types) else parameter.types, trait, sign
+                )
+                for trait, types in unary.items()
+                if self.fits(parameter.types, types) or self.domain.is_subtype(types, parameter.types)
+                for sign in (True, False)
+            ]
+            options.append([*choices[:position], narrowed, *choices[position + 1 :]])
+        for option in options:
+            if prod(map(len, option)) <= _MOST_FOR_A_PREDICATE:
+                for args in product(*option):
+                    variables = [arg for arg in args if isinstance(arg, str) and is_variable(arg)]
+                    repeats = len(variables) - len(set(variables))
+                    if (variables or not scope or len(args) <= 1) and repeats <= (option is choices):
+                        yield Probe(name, args)
+
+    def _kinds(self, types: Types) -> list[Types]:
+        """The types, and each type below them."""
+        below = [
+            (name,)
+            for name in self.domain.types
+            if (name,) != types and self.domain.is_subtype((name,), types)
+        ]
+        return [types, *below[:6]]
+
+    def _equations(self, scope: Scope) -> Iterator[Probe]:
+        for position, variable in enumerate(scope):
+            related = [
+                other.name
+                for other in scope[position + 1 :]
+                if self.fits(other.types, variable.types) or self.fits(variable.types, other.types)
+            ]
+            for term in (*related, *self.terms((), variable.types)):
+                yield Probe(EQUALS, (variable.name, term))
+
+
+def quantified(variables: Scope, literals: Sequence[Formula]) -> Formula:
+    # Some readers take a name without a type to be of the next type in the list.
+    ordered = tuple(sorted(variables, key=lambda variable: variable.types == (OBJECT,)))
+    return Exists(ordered, conjunction(literals)) if variables else conjunction(literals)
+
+
+def _menu(probes: Sequence[Probe], scope: Scope) -> Menu:
+    traits = [next((a for a in p.args if isinstance(a, Some) and a.trait), Some(())) for p in probes]
+    return Menu(
+        Pack(probes),
+        np.array([_price(probe) for probe in probes], dtype=np.float64),
+        np.array([[v.name in p.args for v in scope] for p in probes], dtype=bool).reshape(
+            len(probes), len(scope)
+        ),
+        np.array([any(isinstance(arg, Some) for arg in probe.args) for probe in probes], dtype=bool),
+        np.array([probe.predicate for probe in probes], dtype=str),
+        np.array([some.trait or "" for some in traits], dtype=str),
+        np.array([some.has_trait for some in traits], dtype=bool),
+    )
+
+
+def _price(probe: Probe) -> float:
+    """What `prices` would ask for the positive literal, leaving aside the rule around it."""
+    named = tuple(arg for arg in probe.args if isinstance(arg, str))
+    variables = [arg for arg in named if is_variable(arg)]
+    price = prices.literal_price(Atom(probe.predicate, named), True)
+    price += STRAY_LITERAL * (len(set(variables)) < len(variables) or bool(probe.args and not variables))
+    for arg in probe.args:
+        if isinstance(arg, Some):
+            trait = prices.literal_price(Atom(arg.trait), arg.has_trait) if arg.trait else LONE_VARIABLE
+            price += prices.NEW_VARIABLE + trait
+    return price
