@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Sequence
+from functools import cached_property
 from math import inf
+from operator import itemgetter
 
+from relagent.learners.derived.refine.conduct import Conduct
 from relagent.learners.derived.refine.evidence import Case
 from relagent.learners.derived.refine.trials import Candidate, Trials
 
@@ -13,14 +17,15 @@ log = logging.getLogger(__name__)
 _POOL = 10
 _HARDLY_DEARER = 1.5
 _MOST_EQUALS = 8
-RUNNERS_UP = 2.0  # how much dearer than the best a fit may be and still be wanted
+RUNNERS_UP = 3.5  # how much dearer than the best a fit may be and still be wanted
 
 
 class Fits:
     """A candidate fits if it leaves at most `tolerate` plans unexplained."""
 
-    def __init__(self, trials: Trials, tolerate: int) -> None:
-        self.found: list[Candidate] = []  # the cheapest first
+    def __init__(self, trials: Trials, observed: Sequence[str], tolerate: int) -> None:
+        self.found: dict[Candidate, float] = {}  # each with its price and surcharge, the lowest first
+        self._observed = observed
         self.first_found = inf  # on the clock of work
         self._trials, self._tolerate = trials, tolerate
         self._nearest = trials.root
@@ -29,17 +34,17 @@ class Fits:
     @property
     def best(self) -> Candidate:
         """The cheapest fit or, while there is none, the nearest miss."""
-        return self.found[0] if self.found else self._nearest
+        return next(iter(self.found), self._nearest)
 
     @property
     def least_price(self) -> float:
-        return self.found[0].price if self.found else inf
+        return self.best.price if self.found else inf
 
     def equals(self) -> list[Candidate]:
         """The fits that are no larger than the best and hardly dearer."""
         best = self.best
-        near = [fit for fit in self.found[1:] if fit.price <= best.price + _HARDLY_DEARER]
-        return [fit for fit in near if len(fit.changes) <= len(best.changes)][:_MOST_EQUALS]
+        near = [fit for fit, total in self.found.items() if total <= self.found[best] + _HARDLY_DEARER]
+        return [fit for fit in near[1:] if len(fit.changes) <= len(best.changes)][:_MOST_EQUALS]
 
     def admit_root(self) -> bool:
         """Tries the user's rules on all cases. The pool is the smallest ones, and the smallest they fail."""
@@ -67,10 +72,15 @@ class Fits:
                     self._verdicts[smaller] = True
                     self._keep(smaller)
                 return
-        log.debug("fit at work %s: %s", trials.work, fit.price)
-        self.found = sorted([*self.found, fit], key=lambda each: each.price)
+        total = fit.price + (self._conduct.surcharge(fit) if fit.changes else 0)
+        log.debug("fit at work %s: %.1f %.1f %s", trials.work, fit.price, total, [f"{c.rule.head.predicate} -{c.old} +{c.new}" for c in fit.changes])
+        self.found = dict(sorted([*self.found.items(), (fit, total)], key=itemgetter(1)))
         self.first_found = min(self.first_found, trials.work)
         trials.ceiling = self.least_price + RUNNERS_UP
+
+    @cached_property
+    def _conduct(self) -> Conduct:
+        return Conduct(self._trials, self._observed)
 
     def _merit(self, candidate: Candidate) -> float:
         return candidate.price / 2 + self._trials.bits(self._trials.loss(candidate))

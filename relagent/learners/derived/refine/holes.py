@@ -2,8 +2,8 @@
 
 The place is filled with a computed predicate, the hole. The states are repeated side by side in lanes, and in
 each lane the hole has the truth of another literal. What comes out in a lane is what the rules would derive
-with that literal, recursion and negation included. Two things are estimates, which a race then corrects: the
-states stay as they were, and so does a literal whose own truth depends on the edited rule.
+with that literal, recursion and negation included. One thing is an estimate, which a race then corrects: a
+literal whose own truth depends on the edited rule keeps the truth that it had.
 """
 
 from __future__ import annotations
@@ -27,7 +27,7 @@ from relagent.logic.formulas import Atom, Formula, Rule
 from relagent.logic.normal import TEST
 from relagent.logic.packs import Probe, Tables, Words
 from relagent.logic.paths import places
-from relagent.logic.relations import Row, Rows
+from relagent.logic.relations import Database, Row, Rows
 from relagent.logic.strata import NotStratifiedError, stratify
 
 _HOLE = TEST + "hole"
@@ -126,7 +126,7 @@ class Hole:
     @cached_property
     def prices(self) -> Floats:
         """Roughly what each literal adds to the price, less the oddness that it removes."""
-        menu, head = self.menu, self._rule.head.predicate
+        menu = self.menu
         lonely = dict(lonely_variables(self._rule, self._place.path))
         base = menu.prices - menu.uses @ np.array([lonely.get(variable.name, 0.0) for variable in self.scope])
         both = np.stack([base, base], axis=1)
@@ -138,8 +138,8 @@ class Hole:
             main = menu.predicates == name
             both[main | (menu.traits == name)] -= self.shop.unused.get(name, 0.0)
             for sign in (True, False):
-                if self.shop.trials.prices.is_familiar(head, name, sign == self._place.positive):
-                    both[main, int(not sign)] += prices.FAMILIAR
+                if (name, sign == self._place.positive) in self.shop.trials.prices.familiar:
+                    both[main, int(not sign)] -= prices.IDIOM / 2
         return both.ravel()
 
     def effects(self, case: Case, literals: Numbers) -> Effects | None:
@@ -170,14 +170,24 @@ class Hole:
         truth[distinct % 2 == 1] ^= tables.everywhere
         masks = dict(zip(bindings, lanes.masks(truth.transpose(1, 0, 2)), strict=True))
         starts = lanes.starts(len(distinct))
-        model = Model(
-            self._program, tables.repeated(starts), {_HOLE: lambda _: masks}, 4 * trials.budget(parent, case)
-        )
+        model = self._replayed(case, tables.repeated(starts), starts, masks, firings)
         now = lanes.array(case.violations(model, starts), len(distinct))
         trials.spend(3 * model.work + answers.size // 20 + 2000)
         before, weights = lanes.array(parent.outcomes[case].violations), np.array(case.weights)
         mended, broken = (_weigh(weights, words)[lane_of] for words in (before & ~now, now & ~before))
         return Effects(mended, broken)
+
+    def _replayed(self, case: Case, database: Database, starts: int, truth: Rows, start: Firings) -> Model:
+        """Each lane gets the states that its own literal leads to."""
+        trials = self.shop.trials
+        firings = tuple(frozenset((row, mask * starts) for row, mask in fired) for fired in start)
+        while True:
+            model = Model(self._program, database, {_HOLE: lambda _: truth}, 4 * trials.budget(self.shop.parent, case))
+            if not case.runs.decided_by(self.circular) or (found := case.runs.firings(model, starts)) == firings:
+                return model
+            trials.spend(3 * model.work)
+            firings = found
+            database.relations.update(case.runs.switched_relations(firings, starts))
 
     def _bindings(self, case: Case) -> tuple[Firings, Rows]:
         """The states to use, and all bindings on which the hole is asked when its rule derives the most."""

@@ -27,6 +27,8 @@ class Moves(Workshop):
         rules = parent.rules
         invented = [r.head.predicate for r in rules if r.head.predicate not in vocabulary.domain.predicates]
         self._heads = list(dict.fromkeys([*targets, *invented]))
+        self._written = trials.root.program.rules_of.keys()
+        self.unwritten = [name for name in targets if name not in self._written]
         self._sites = edits.sites(rules, self._heads)
 
     def _race(self, proposals: Iterator[Rules] | Sequence[Rules], keep: int = _CHILDREN) -> list[Candidate]:
@@ -70,29 +72,28 @@ class Moves(Workshop):
         suspects = [s for s in self._sites if isinstance(s.place.parent, And if s.place.positive else Or)]
         return self._race(edits.double_drops(suspects))
 
-    def compose(self, width: int, thorough: bool) -> list[Candidate]:
-        """Write a new rule, a new case, or a new exception to a rule."""
-        writer = Writer(self, width, 3 + thorough)
-        found = [child for name in self._heads for child in writer.rules_for(*self._head(name))]
-        for site in joints(self._sites, Or, False):
-            if (
-                isinstance(site.formula, Or)
-                and site.place.path
-                and site.place.positive
-                and can_help(self, site, Or)
-            ):
-                found += writer.case_at(site)
-        written = {rule.head.predicate for rule in self.trials.root.rules}
-        for site in joints(self._sites, And, False):
-            is_new = site.rules[site.number].head.predicate not in written
-            if (thorough or is_new) and site.place.positive and can_help(self, site, And):
-                found += writer.exception_at(site)
-        unwritten = [
-            name for name in self._heads if name in self.vocabulary.domain.predicates and name not in written
-        ]
-        if unwritten and (helpers := path_helpers(self.vocabulary, self.parent.rules)):
+    def define(self, width: int, thorough: bool) -> list[Candidate]:
+        """Write a rule, or an exception to one, for a predicate that the user left without any."""
+        found = self._write(self.unwritten, width, thorough, exceptions=True)
+        if helpers := path_helpers(self.vocabulary, self.parent.rules):
             inventor = Writer(Workshop(self.trials, self.vocabulary, self.parent, helpers), width, 3)
-            found += [child for name in unwritten for child in inventor.rules_for(*self._head(name))]
+            found += [child for name in self.unwritten for child in inventor.rules_for(*self._head(name))]
+        return found
+
+    def compose(self, width: int, thorough: bool) -> list[Candidate]:
+        """Write a further rule, case or exception for a predicate that the user did define."""
+        return self._write([name for name in self._heads if name in self._written], width, thorough, thorough)
+
+    def _write(self, names: Sequence[str], width: int, thorough: bool, exceptions: bool) -> list[Candidate]:
+        writer = Writer(self, width, 3 + thorough)
+        found = [child for name in names for child in writer.rules_for(*self._head(name))]
+        own = [site for site in edits.sites(self.parent.rules, names) if site.place.positive]
+        for site in joints(own, Or, False):
+            if isinstance(site.formula, Or) and site.place.path and can_help(self, site, Or):
+                found += writer.case_at(site)
+        for site in joints(own if exceptions else [], And, False):
+            if can_help(self, site, And):
+                found += writer.exception_at(site)
         return found
 
     def _head(self, name: str) -> tuple[Atom, tuple[Variable, ...]]:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import combinations
+from itertools import combinations, permutations
 
 from relagent.logic.formulas import (
     And,
@@ -31,9 +31,8 @@ from relagent.logic.paths import places
 UNUSED_VARIABLE = 2.5
 LONE_VARIABLE = 0.5
 STRAY_LITERAL = 1.5
-NEAR_TWIN = 0.9
-TWIN_GAP = 0.15  # for each literal that one has and the other lacks
-LACKS_THE_COMMON = 1.0  # a sort of literal that all its siblings have
+TWINS = 3.0
+NEAR_TWIN = 1.6
 
 _MOST_COMPARED = 12
 
@@ -47,7 +46,13 @@ def oddness(rules: Sequence[Rule]) -> float:
 
 @lru_cache(maxsize=4096)
 def _definition_oddness(rules: tuple[Rule, ...]) -> float:
-    return sum(map(_rule_oddness, rules)) + _asymmetry([rule.body for rule in rules])
+    choices = [[rule.body for rule in rules]]
+    choices += [list(p.formula.parts) for rule in rules for p in places(rule.body) if isinstance(p.formula, Or)]
+    credits: dict[Hashable, float] = {}
+    for cases in choices:
+        for shape, credit in _likenesses(cases):
+            credits[shape] = max(credit, credits.get(shape, 0.0))
+    return sum(map(_rule_oddness, rules)) - sum(credits.values())
 
 
 @lru_cache(maxsize=4096)
@@ -70,8 +75,8 @@ def _rule_oddness(rule: Rule) -> float:
         elif isinstance(formula, And | Or):
             parts = formula.parts
             total += STRAY_LITERAL * sum(a == b or a == negate(b) for a, b in combinations(parts, 2))
-            if isinstance(formula, Or):
-                total += _asymmetry(parts) + LONE_VARIABLE * (len(parts) == 1)
+            names = [part.predicate for part in parts if isinstance(part, Atom) and len(part.args) > 1]
+            total += LONE_VARIABLE * (len(names) - len(set(names))) * isinstance(formula, And)
     return total + STRAY_LITERAL * _loose_literals(rule)
 
 
@@ -105,22 +110,18 @@ def _loose_literals(rule: Rule) -> int:
     return sum(bool(tied and group and not group & tied) for group in groups)
 
 
-def _asymmetry(cases: Sequence[Formula]) -> float:
-    """Sibling cases that are nearly, but not quite, alike."""
+def _likenesses(cases: Sequence[Formula]) -> Iterator[tuple[Hashable, float]]:
+    """The skeleton of each case that resembles a sibling, with a credit that grows with the resemblance."""
     if len(cases) > _MOST_COMPARED:
-        return 0.0
+        return
+    cases = list(dict.fromkeys(cases))
     kinds = [Counter((atom.predicate, sign) for atom, sign in signed_atoms(case)) for case in cases]
-    total = 0.0
-    for i, own in enumerate(kinds):
-        others = [j for j in range(len(cases)) if j != i]
-        if not any(skeleton(cases[i]) == skeleton(cases[j]) for j in others):
-            larger = [(own | kinds[j]).total() for j in others]
-            near = [(n - (own & kinds[j]).total(), n) for j, n in zip(others, larger, strict=True) if n > 1]
-            gaps = [gap for gap, n in near if 2 * gap <= n]
-            total += NEAR_TWIN + TWIN_GAP * min(*gaps, 4) if gaps else 0.0
-        if len(others) > 1 and own.total() > 1:
-            total += LACKS_THE_COMMON * len(set.intersection(*(set(kinds[j]) for j in others)) - set(own))
-    return total
+    for (one, its), (other, others) in permutations(zip(cases, kinds, strict=True), 2):
+        together, shared = (its | others).total(), (its & others).total()
+        if together > 1 and skeleton(one) == skeleton(other):
+            yield skeleton(one), TWINS
+        elif together > 1 and 2 * shared >= together:
+            yield skeleton(one), NEAR_TWIN / (2 + together - shared)
 
 
 @lru_cache(maxsize=4096)

@@ -7,12 +7,15 @@ forgotten one of any particular form, and a forgotten case is likely to resemble
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from relagent.learners.derived.refine.changes import Change, Rules, is_literal, touched
+from relagent.learners.derived.refine.idioms import Idioms, neighbours
 from relagent.learners.derived.refine.oddness import oddness, skeleton
 from relagent.logic.formulas import (
     EQUALS,
     OBJECT,
+    And,
     Atom,
     Exists,
     Forall,
@@ -20,32 +23,36 @@ from relagent.logic.formulas import (
     Or,
     free_variables,
     is_variable,
+    negate,
     signed_atoms,
     size,
 )
 from relagent.logic.paths import at, places
 from relagent.logic.strata import signed_predicates
+from relagent.pddl.model import Domain
 
 DROP = 3.0
-DROP_EACH_MORE = 1.0
+DROP_MORE = 0.4  # times the number of further literals, to the power 1.5
 NEGATE = 3.5
+FLIP = 5.5  # a quantifier or a connective
 NEW_ARGUMENT = 4.0
+FURTHER_ARGUMENT = 2.5
 NEW_PREDICATE = 5.5
 ADD = 1.5
 LITERAL = 4.0
 NEGATIVE = 0.7
 CONSTANT = 1.2
 NEW_VARIABLE = 0.4
-FAMILIAR = -0.7  # the definition already has a literal of this predicate and sign
+STRANGER = 2.0  # a new variable that stands in for one of the head
+IDIOM = 2.0  # off for adding a literal that is used in the same way elsewhere, and on for removing one
 COPIED = 1.2  # in place of LITERAL: a sibling case has the very same literal
-SHARED = -0.1  # in place of LITERAL: all of several sibling cases have it
-MIRROR_IMAGE = 5.0
-MIRRORED_LITERAL = 0.25
-STRANGER = 2.0  # a new variable that stands in for one of the same type that is in scope
+SHARED = -0.5  # in place of LITERAL: all of several sibling cases have it
+MIRROR_IMAGE = 6.5
+MIRRORED_LITERAL = 0.35
 NEW_CHOICE = 1.5  # an `or` where there was none
 NEW_HELPER = 4.0
 IN_A_HELPER = 0.25  # the share of its price that a literal costs in a helper, which comes from a template
-ANOTHER_DEFINITION = 1.0
+ANOTHER_DEFINITION = 1.5
 UNUSED_BASIC = 1.0
 UNUSED_DERIVED = 3.0
 UNDEFINED = 6.0  # a predicate that is tested but has no rule
@@ -53,46 +60,37 @@ LEAST = 0.5  # no change is free, however much tidier it makes the rules
 
 
 class Prices:
-    """`used_elsewhere` has the predicates that an action or a goal tests."""
+    """`tested` has the predicates that an action or a goal tests."""
 
-    def __init__(
-        self,
-        original: Rules,
-        declared: Iterable[str],
-        used_elsewhere: Iterable[str],
-        undefined: Iterable[str],
-    ) -> None:
+    def __init__(self, domain: Domain, tested: Iterable[str], undefined: Iterable[str]) -> None:
         self.undefined = set(undefined)
-        self._original = original
-        self._declared = set(declared)
-        self._idle = self._declared.difference(used_elsewhere)
-        self._heads = {rule.head.predicate for rule in original}
-        self._familiar = {(r.head.predicate, *signed) for r in original for signed in signed_predicates(r)}
-        self._start = self._oddness(original)
+        self._original = domain.rules
+        self._declared = set(domain.predicates)
+        self._idle = self._declared.difference(tested)
+        self._heads = set(domain.derived)
+        written = [*(rule.body for rule in domain.rules), *(a.precondition for a in domain.actions.values())]
+        self._idioms = Idioms(written)
+        self.familiar = {(atom.predicate, sign) for formula in written for atom, sign in signed_atoms(formula)}
+        self._start = self._oddness(domain.rules)
+        self._of_change = lru_cache(maxsize=20_000)(self._change)
 
     def of(self, rules: Rules, changes: Sequence[Change]) -> float:
         invented = {rule.head.predicate for rule in rules} - self._declared
-        edited = {change.rule.head.predicate for change in changes} & self._heads
-        price = NEW_HELPER * len(invented) + ANOTHER_DEFINITION * max(
-            len(edited) - (edited == {c.rule.head.predicate for c in changes}), 0
-        )
+        edited = {change.rule.head.predicate for change in changes}
+        # One of the user's definitions may be wrong at no extra price, unless another is missing altogether.
+        price = ANOTHER_DEFINITION * max(len(edited & self._heads) - (edited <= self._heads), 0)
         for change in changes:
-            price += self._change(change) * (IN_A_HELPER if change.rule.head.predicate in invented else 1)
-        price += (
-            self._oddness(tuple(rule for rule in rules if rule.head.predicate not in invented)) - self._start
-        )
+            price += self._of_change(change) * (IN_A_HELPER if change.rule.head.predicate in invented else 1)
+        price += NEW_HELPER * len(invented) - self._start
+        price += self._oddness(tuple(rule for rule in rules if rule.head.predicate not in invented))
         return round(max(price, LEAST * len(changes) + price / 100), 6)
 
     def unused(self, rules: Rules) -> dict[str, float]:
         """The predicates that nothing tests, each with what a rule gains by using it."""
         used = {name for r in rules for name, _ in signed_predicates(r) if name != r.head.predicate}
         return {
-            name: UNUSED_DERIVED if name in self._heads else UNUSED_BASIC
-            for name in sorted(self._idle - used)
+            name: UNUSED_DERIVED if name in self._heads else UNUSED_BASIC for name in sorted(self._idle - used)
         }
-
-    def is_familiar(self, head: str, predicate: str, positive: bool) -> bool:
-        return (head, predicate, positive) in self._familiar
 
     def _oddness(self, rules: Rules) -> float:
         undefined = self.undefined.difference(rule.head.predicate for rule in rules)
@@ -101,9 +99,25 @@ class Prices:
     def _change(self, change: Change) -> float:
         old, new = change.old, change.new
         if old is not None and new is not None and touched(change) < 2:
-            return _rewording(old, new)
-        price = 0.0 if old is None else DROP + DROP_EACH_MORE * max(size(old) - 1, 0)
+            kept = self._support(change, old) - self._support(change, new) if is_literal(old) else 0.0
+            return _rewording(old, new) + IDIOM * kept / (1 if kept > 0 else 2)
+        price = 0.0
+        if old is not None:
+            price += DROP + DROP_MORE * max(size(old) - 1, 0) ** 1.5 + IDIOM * self._support(change, old)
         return price if new is None else price + self._addition(change, new)
+
+    def _support(self, change: Change, part: Formula) -> float:
+        shares = self._supports(change, part)
+        return sum(shares) / len(shares) if shares else 0.0
+
+    def _supports(self, change: Change, part: Formula) -> list[float]:
+        """For each literal of the old or the new part, how far the idioms of the domain bear it out."""
+        body = change.rule.body
+        sign = next(place.positive for place in places(body) if place.path == change.path)
+        around = [*neighbours(body, change.path), *signed_atoms(part, sign)]
+        if change.old is None and change.junction is And:
+            around += signed_atoms(at(body, change.path), sign)
+        return [self._idioms.support(literal, around, part is change.old) for literal in signed_atoms(part, sign)]
 
     def _addition(self, change: Change, new: Formula) -> float:
         head, price = change.rule.head.predicate, ADD
@@ -117,21 +131,16 @@ class Prices:
         if size(new) > 1 and any(skeleton(new) == skeleton(sibling) for sibling in siblings):
             return price - ADD + MIRROR_IMAGE + MIRRORED_LITERAL * size(new)
         written = [set(signed_atoms(sibling)) for sibling in siblings]
-        for atom, positive in signed_atoms(new):
-            copies = sum((atom, positive) in literals for literals in written)
+        for literal, support in zip(signed_atoms(new), self._supports(change, new), strict=True):
+            copies = sum(literal in literals for literals in written)
             if copies and size(new) > 1:
                 price += SHARED if copies == len(written) > 1 else COPIED
             else:
-                price += literal_price(atom, positive) + FAMILIAR * self.is_familiar(
-                    head, atom.predicate, positive
-                )
+                price += literal_price(*literal) - IDIOM * support
         quantifiers = [p.formula for p in places(new) if isinstance(p.formula, Exists | Forall)]
-        variables = [variable for quantifier in quantifiers for variable in quantifier.variables]
-        used = free_variables(new)
-        ignored = {v.types for v in change.rule.variables} - {
-            v.types for v in change.rule.variables if v.name in used
-        }
-        return price + sum(NEW_VARIABLE + STRANGER * (v.types in ignored - {(OBJECT,)}) for v in variables)
+        used, own = free_variables(new), change.rule.variables
+        ignored = {v.types for v in own} - {v.types for v in own if v.name in used} - {(OBJECT,)}
+        return price + sum(NEW_VARIABLE + STRANGER * (v.types in ignored) for q in quantifiers for v in q.variables)
 
 
 def literal_price(atom: Atom, positive: bool) -> float:
@@ -141,12 +150,11 @@ def literal_price(atom: Atom, positive: bool) -> float:
 
 def _rewording(old: Formula, new: Formula) -> float:
     if not (is_literal(old) and is_literal(new)):
-        return NEGATE + 1
+        return NEGATE + 1 if negate(old) == new else FLIP
     ((before, was),), ((after, now),) = signed_atoms(old), signed_atoms(new)
-    if before == after:
-        return NEGATE
+    price = NEGATE * (was != now)
     if before.predicate != after.predicate:
-        return NEW_PREDICATE + NEGATE * (was != now)
+        return price + NEW_PREDICATE
     moved = sum(a != b for a, b in zip(before.args, after.args, strict=True))
     swapped = sorted(before.args) == sorted(after.args)
-    return NEW_ARGUMENT + (0.5 if swapped else 2.5 * (moved - 1)) + NEGATE * (was != now)
+    return price + (NEW_ARGUMENT + (0.5 if swapped else FURTHER_ARGUMENT * (moved - 1)) if moved else 0)

@@ -27,11 +27,11 @@ def refine(job: Job) -> Repair:
     if not cases:
         return Repair(job.domain)
     tested = tested_outside_rules(job.domain, (case.task.problem for case in cases))
-    prices = Prices(job.domain.rules, job.domain.predicates, tested, roles.undefined)
+    prices = Prices(job.domain, tested, roles.undefined)
     trials = Trials(cases, prices)
     hopeless = sum(bool(testimony.obstacle) for case in cases for testimony in case.testimonies)
     search = Search(
-        trials, Vocabulary(job.domain, roles.basic), roles.targets, max(job.tolerate - hopeless, 0)
+        trials, Vocabulary(job.domain, roles.basic), roles, max(job.tolerate - hopeless, 0)
     )
     cut_short: CutShort | None = None
     try:
@@ -46,5 +46,5 @@ def refine(job: Job) -> Repair:
 def contradictions(job: Job) -> list[Unexplained]:
     """The plans that the given rules do not explain, found without any search."""
     cases: list[Case] = gather(job, roles_in(job).targets)
-    trials = cases and Trials(cases, Prices(job.domain.rules, (), (), ()))
+    trials = cases and Trials(cases, Prices(job.domain, (), ()))
     return unexplained_in(trials, trials.root) if trials else []

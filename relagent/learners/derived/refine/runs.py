@@ -12,13 +12,14 @@ from typing import TypeAlias
 
 from relagent.learners.derived.refine.claims import Conditions
 from relagent.logic.evaluator import Model, Table
-from relagent.logic.formulas import Fact
-from relagent.logic.relations import Database, Row, Rows, bits
+from relagent.logic.formulas import Fact, predicates_in
+from relagent.logic.relations import Database, Relation, Row, Rows, bits
 from relagent.pddl.model import Step
 from relagent.planning.task import Change, Task, World
 
 # For each switched effect, the bindings under which it takes place, with the states where it does.
 Firings: TypeAlias = tuple[frozenset[tuple[Row, int]], ...]
+Event: TypeAlias = tuple[int, bool, Fact, int]  # from this state on, a fact is true or false in these lanes
 
 _DATABASES_KEPT = 32
 
@@ -34,6 +35,7 @@ class Runs:
             for effect in action.effects
             if conditions.is_switch(effect)
         ]
+        self._deciders = {name for _, effect in self._switches for name in predicates_in(effect.condition)}
         self.paths = [self._follow(steps) for steps in plans]
         self.state_count = len(self._next) + 1
         self._later = [1 << state for state in range(self.state_count)]
@@ -43,17 +45,40 @@ class Runs:
             rows = self._taken.setdefault(step.action, {})
             rows[step.args] = rows.get(step.args, 0) | 1 << state
         self.idle: Firings = (frozenset(),) * len(self._switches)
-        self._steady = self._database(task.problem.init, self._changes.items())
+        self._steady = self._database(task.problem.init, self._events(self._changes.items(), 1), 1)
         self._switched = conditions.open_predicates & task.domain.fluents
         self.database = lru_cache(_DATABASES_KEPT)(self._switched_database)
 
-    def firings(self, model: Model) -> Firings:
-        """The switched effects that take place in the model's states."""
+    def decided_by(self, predicates: Iterable[str]) -> bool:
+        """Whether a switched effect tests one of the predicates."""
+        return not self._deciders.isdisjoint(predicates)
+
+    def firings(self, model: Model, lanes: int = 1) -> Firings:
+        """The switched effects that take place in the model's states.
+
+        The model may hold several copies of the states side by side; `lanes` has the first bit of each.
+        """
         found = []
         for action, effect in self._switches:
-            given = Table(tuple(p.name for p in action.parameters), self._taken.get(action.name, {}))
+            taken = {args: mask * lanes for args, mask in self._taken.get(action.name, {}).items()}
+            given = Table(tuple(parameter.name for parameter in action.parameters), taken)
             found.append(frozenset(model.solve(effect.condition, given, effect.variables).rows.items()))
         return tuple(found)
+
+    def switched_relations(self, firings: Firings, lanes: int = 1) -> dict[str, Relation]:
+        """The facts that switched effects can touch, given which of those effects take place."""
+        events = [event for event in self._events(self._changes.items(), lanes) if event[2][0] in self._switched]
+        for (action, effect), fired in zip(self._switches, firings, strict=True):
+            names = [variable.name for variable in (*action.parameters, *effect.variables)]
+            for row, mask in fired:
+                step = Step(action.name, row[: len(action.parameters)])
+                change = self.task.change([(effect, dict(zip(names, row, strict=True)))])
+                for state in bits(self._taken[action.name][step.args]):
+                    if own := mask >> state & lanes:
+                        events += self._events([(self._next[state, step], change)], own)
+        initial = sorted(fact for fact in self.task.initial if fact[0] in self._switched)
+        database = self._database(initial, events, lanes)
+        return {name: database.relation(name) for name in self._switched}
 
     def _follow(self, steps: Sequence[Step]) -> list[int]:
         world, path = World(self.task), [0]
@@ -66,33 +91,27 @@ class Runs:
             self._changes[path[-1]] = change
         return path
 
-    def _database(self, initial: Iterable[Fact], changes: Iterable[tuple[int, Change]]) -> Database:
-        """The changes come in the order of their states. Of several at one state, every add wins."""
-        masks = dict.fromkeys(initial, self._later[0])
-        events = [(state, False, fact) for state, change in changes for fact in change.deletes]
-        events += [(state, True, fact) for state, change in changes for fact in change.adds]
-        for state, adds, fact in sorted(events):
-            mask, later = masks.get(fact, 0), self._later[state]
+    @staticmethod
+    def _events(changes: Iterable[tuple[int, Change]], lanes: int) -> list[Event]:
+        return [
+            (state, adds, fact, lanes)
+            for state, change in changes
+            for adds, facts in ((False, change.deletes), (True, change.adds))
+            for fact in facts
+        ]
+
+    def _database(self, initial: Iterable[Fact], events: list[Event], lanes: int) -> Database:
+        """Sorting puts a state before those that follow it, and its deletes before its adds."""
+        masks = dict.fromkeys(initial, self._later[0] * lanes)
+        for state, adds, fact, own in sorted(events):
+            mask, later = masks.get(fact, 0), self._later[state] * own
             masks[fact] = mask | later if adds else mask & ~later
         return Database(self.task.objects, masks, self.state_count)
 
     def _switched_database(self, firings: Firings) -> Database:
         if firings == self.idle:
             return self._steady
-        changes = [
-            (state, change)
-            for state, change in self._changes.items()
-            if any(fact[0] in self._switched for fact in (*change.adds, *change.deletes))
-        ]
-        for (action, effect), fired in zip(self._switches, firings, strict=True):
-            names = [variable.name for variable in (*action.parameters, *effect.variables)]
-            for row, mask in fired:
-                step = Step(action.name, row[: len(action.parameters)])
-                change = self.task.change([(effect, dict(zip(names, row, strict=True)))])
-                changes += [(self._next[state, step], change) for state in bits(mask)]
-        database = self._database(sorted(f for f in self.task.initial if f[0] in self._switched), changes)
         # All other relations are shared, and their indexes with them.
-        database.relations.update(
-            {p: r for p, r in self._steady.relations.items() if p not in self._switched}
-        )
+        database = Database(self.task.objects, {}, self.state_count)
+        database.relations = self._steady.relations | self.switched_relations(firings)
         return database

@@ -19,6 +19,7 @@ from relagent.learners.derived.refine.fits import Fits
 from relagent.learners.derived.refine.moves import Moves
 from relagent.learners.derived.refine.trials import BOLD, Candidate, Trials
 from relagent.learners.derived.refine.vocabulary import Vocabulary
+from relagent.learners.derived.targets import Roles
 
 log = logging.getLogger(__name__)
 
@@ -54,10 +55,10 @@ class _SatisfiedError(Exception):
 
 
 class Search:
-    def __init__(self, trials: Trials, vocabulary: Vocabulary, targets: Sequence[str], tolerate: int) -> None:
+    def __init__(self, trials: Trials, vocabulary: Vocabulary, roles: Roles, tolerate: int) -> None:
         self.trials = trials
-        self.fits = Fits(trials, tolerate)
-        self._vocabulary, self._targets = vocabulary, targets
+        self.fits = Fits(trials, roles.observed, tolerate)
+        self._vocabulary, self._targets = vocabulary, roles.targets
         self._columns: dict[int, dict[Candidate, None]] = {0: {trials.root: None}}
         self._done: set[tuple[Candidate, object]] = set()
         self._gains: dict[Change, float] = {}
@@ -119,6 +120,9 @@ class Search:
         moves = Moves(self.trials, self._vocabulary, parent, self._targets)
         lent = sorted(self._gains, key=self._gains.__getitem__, reverse=True)[:_LENT]
         children = self._attempt(parent, "reshape", partial(moves.reshape, lent))
+        lacking = any(name not in parent.program.rules_of for name in moves.unwritten)
+        if lacking:
+            children += self._define(parent, stage)
         children += self._attempt(parent, stage.thorough, partial(moves.extend, stage.thorough))
         children += self._attempt(parent, "reword", moves.reword)
         self._stop_if_plain()
@@ -130,9 +134,16 @@ class Search:
 
     def _compose(self, parent: Candidate, stage: Stage) -> None:
         moves, start = Moves(self.trials, self._vocabulary, parent, self._targets), self.trials.work
+        self._define(parent, stage)
         self._attempt(parent, stage, partial(moves.compose, stage.width, stage.thorough))
         self._composing_work += self.trials.work - start
         self._stop_if_plain()
+
+    def _define(self, parent: Candidate, stage: Stage) -> list[Candidate]:
+        moves = Moves(self.trials, self._vocabulary, parent, self._targets)
+        if not moves.unwritten:
+            return []
+        return self._attempt(parent, ("define", stage), partial(moves.define, stage.width, stage.thorough))
 
     def _attempt(
         self, parent: Candidate, key: object, family: Callable[[], list[Candidate]]

@@ -12,6 +12,7 @@ from relagent.learners.derived.refine.holes import Hole, Workshop
 from relagent.learners.derived.refine.vocabulary import Scope, quantified
 from relagent.logic.formulas import And, Exists, Formula, free_variables, signed_atoms
 
+import logging; log=logging.getLogger("x")
 _CASES = 4
 _MOST_NEW_VARIABLES = 5
 _CAUTION = (1.0, 0.25)  # how much a new violation counts against a body that may yet be narrowed
@@ -87,6 +88,7 @@ def grow(shop: Workshop, blank: Blank, seeds: Sequence[Body], width: int, depth:
                 d for trio in zip(*(r + r[-1:] * width for r in rankings if r), strict=False) for d in trio
             )
         )[:width]
+        for d in beam: log.log(5,"          %.1f m%.3f b%.3f %s", d.price, d.mended, d.broken, d.body.formula())
     return sorted(finished.values(), key=score)
 
 

@@ -1,0 +1,65 @@
+"""How a fit behaves on the states at hand, which tells apart repairs that look equally good on paper."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from math import log2
+
+from relagent.learners.derived.refine.trials import Candidate, Trials
+from relagent.logic.evaluator import TooManyRowsError
+from relagent.logic.formulas import And, Exists, Formula, Or, conjunction
+
+IDLE_CASE = 2.5  # a case of a rule that holds nowhere: nobody would have written it
+UPHEAVAL = 1.0  # for each doubling of the facts that a repair changes, most of which no plan speaks of
+_CASES = 6
+_MOST_WAYS = 16
+
+
+class Conduct:
+    def __init__(self, trials: Trials, observed: Sequence[str]) -> None:
+        self._trials, self._observed = trials, observed
+        self._cases = trials.pool[:_CASES]
+
+    def surcharge(self, fit: Candidate) -> float:
+        """Only its difference between two fits means anything."""
+        try:
+            return IDLE_CASE * self._idle_cases(fit) + UPHEAVAL * log2(1 + self._changed_facts(fit))
+        except TooManyRowsError:
+            return 100.0
+
+    def _idle_cases(self, fit: Candidate) -> int:
+        idle = [(rule, way) for rule in fit.rules for way in _ways(rule.body)]
+        for case in self._trials.pool:
+            if idle:
+                model = self._trials.model(fit, case)
+                idle = [(r, way) for r, way in idle if not model.solve(way, None, r.variables, ()).rows]
+        return len({id(rule) for rule, _ in idle})
+
+    def _changed_facts(self, fit: Candidate) -> int:
+        count = 0
+        for case in self._cases:
+            after = self._trials.model(fit, case)
+            before = after.revised(self._trials.root.program)
+            for name in self._observed:
+                old, new = before.facts(name), after.facts(name)
+                if old is not new:
+                    count += sum((old.get(row, 0) ^ new.get(row, 0)).bit_count() for row in old.keys() | new.keys())
+            self._trials.spend(before.work + after.work)
+        return count
+
+
+def _ways(formula: Formula) -> Iterator[Formula]:
+    """The formula with one case chosen in its first `or`s. Stops short where they would be too many."""
+    if isinstance(formula, Or) and len(formula.parts) <= _MOST_WAYS:
+        for part in formula.parts:
+            yield from _ways(part)
+    elif isinstance(formula, Exists):
+        yield from (Exists(formula.variables, way) for way in _ways(formula.body))
+    elif isinstance(formula, And):
+        options = [list(_ways(part)) for part in formula.parts]
+        richest = max(range(len(options)), key=lambda n: len(options[n]), default=None)
+        if richest is not None:
+            for way in options[richest]:
+                yield conjunction([*formula.parts[:richest], way, *formula.parts[richest + 1 :]])
+    else:
+        yield formula
