@@ -32,7 +32,9 @@ def joints(found: Sequence[Site], junction: Junction, everywhere: bool) -> Itera
                 heads.add(head)
                 yield site
         elif isinstance(formula, junction):
-            if junction is Or or not (len(formula.parts) == 1 and _passes_inwards(formula.parts[0], junction)):
+            if junction is Or or not (
+                len(formula.parts) == 1 and _passes_inwards(formula.parts[0], junction)
+            ):
                 yield site
         elif (junction is And or everywhere) and not (
             isinstance(parent, junction) or _passes_inwards(formula, junction)

@@ -103,6 +103,9 @@ def _compare(old: Formula, new: Formula, place: Change) -> list[Change]:
     options = [[replace(place, old=old, new=new)]]
     if isinstance(new, And | Or) and type(old) is type(new):
         options.insert(0, _compare_parts(old, new, place))
+    elif isinstance(old, And | Or) and any(new in (part, *children(part)[:1]) for part in old.parts):
+        # All parts but one have gone, and the connective with them.
+        options.insert(0, _compare_parts(old, type(old)((new,)), place))
     elif isinstance(new, And | Or) and new.parts:
         # The old formula may have been wrapped in a new connective, as its first part.
         first, *added = new.parts

@@ -43,7 +43,9 @@ class Conduct:
             for name in self._observed:
                 old, new = before.facts(name), after.facts(name)
                 if old is not new:
-                    count += sum((old.get(row, 0) ^ new.get(row, 0)).bit_count() for row in old.keys() | new.keys())
+                    count += sum(
+                        (old.get(row, 0) ^ new.get(row, 0)).bit_count() for row in old.keys() | new.keys()
+                    )
             self._trials.spend(before.work + after.work)
         return count
 

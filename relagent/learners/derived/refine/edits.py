@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 from relagent.learners.derived.refine.changes import Junction, Rules, is_literal, joined
+from relagent.learners.derived.refine.oddness import skeleton, unordered
 from relagent.learners.derived.refine.vocabulary import Scope, Vocabulary
 from relagent.logic.formulas import (
     EQUALS,
@@ -92,8 +93,14 @@ def double_drops(found: Sequence[Site]) -> Iterator[Rules]:
         yield Site(second.holding(None), first.number, first.place).holding(None)
 
 
+def negations(found: Sequence[Site]) -> Iterator[Rules]:
+    for site in found:
+        if size(site.formula) <= 2 and not isinstance(site.formula, And | Or | Imply):
+            yield site.holding(negate(site.formula))
+
+
 def flips(found: Sequence[Site]) -> Iterator[Rules]:
-    """A sign, a quantifier or a connective turned into its opposite."""
+    """A quantifier, a connective or the sign of a larger part turned into its opposite."""
     for site in found:
         match formula := site.formula:
             case Exists(variables, body) | Forall(variables, body):
@@ -103,7 +110,7 @@ def flips(found: Sequence[Site]) -> Iterator[Rules]:
             case Imply(condition, consequence):
                 yield site.holding(And((condition, consequence)))
                 yield site.holding(Imply(consequence, condition))
-        if not isinstance(formula, And | Or | Imply) and not isinstance(site.place.parent, Not):
+        if size(formula) > 1 and not isinstance(site.place.parent, Not):
             yield site.holding(negate(formula))
 
 
@@ -136,29 +143,30 @@ def rewordings(site: Site, vocabulary: Vocabulary) -> Iterator[Rules]:
 def mirrorings(found: Sequence[Site], vocabulary: Vocabulary) -> Iterator[Rules]:
     """A case copied with roles swapped: as a new case, or in place of a sibling."""
     for site in found:
-        parent, head = site.place.parent, site.rules[site.number].head
-        if parent is None:
-            siblings = [s for s in found if not s.place.path and s.rules[s.number].head == head]
-        elif isinstance(parent, Or):
-            path = site.place.path[:-1]
-            siblings = [
-                s for s in found if s.number == site.number and s.place.path and s.place.path[:-1] == path
-            ]
-        elif isinstance(site.formula, And) or isinstance(parent, And):
-            siblings = []
+        place, head = site.place, site.rules[site.number].head
+        if place.parent is None:
+            cases = [s for s in found if not s.place.path and s.rules[s.number].head == head]
+        elif isinstance(place.parent, Or):
+            own_rule = (s for s in found if s.number == site.number and s.place.path)
+            cases = [s for s in own_rule if s.place.path[:-1] == place.path[:-1]]
+        elif size(site.formula) <= 3 and And in (type(site.formula), type(place.parent)):
+            cases = [site]
         else:
             continue
-        for image in dict.fromkeys(_images(site.formula, site.place.scope, vocabulary, site.rules)):
-            if image == site.formula:
+        known = {unordered(case.formula) for case in cases}
+        has_twin = sum(skeleton(case.formula) == skeleton(site.formula) for case in cases) > 1
+        is_case = place.parent is None or isinstance(place.parent, Or)
+        for image in _images(site.formula, place.scope if is_case else (), vocabulary, site.rules):
+            if unordered(image) in known:
                 continue
-            if isinstance(parent, Or):
-                yield Site(site.rules, site.number, replace(site.place, path=path)).holding(
-                    joined(parent, image, Or)
-                )
-            elif siblings or size(image) <= 3:
+            known.add(unordered(image))
+            if isinstance(place.parent, Or):
+                around = Site(site.rules, site.number, replace(place, path=place.path[:-1]))
+                yield around.holding(joined(place.parent, image, Or))
+            else:
                 yield site.joining(image, Or)
-            same_scope = (s for s in siblings if s is not site and s.place.scope == site.place.scope)
-            yield from (sibling.holding(image) for sibling in same_scope)
+            if not has_twin:
+                yield from (c.holding(image) for c in cases if c is not site and c.place.scope == place.scope)
 
 
 def _images(formula: Formula, scope: Scope, vocabulary: Vocabulary, rules: Rules) -> Iterator[Formula]:

@@ -73,7 +73,13 @@ class Fits:
                     self._keep(smaller)
                 return
         total = fit.price + (self._conduct.surcharge(fit) if fit.changes else 0)
-        log.debug("fit at work %s: %.1f %.1f %s", trials.work, fit.price, total, [f"{c.rule.head.predicate} -{c.old} +{c.new}" for c in fit.changes])
+        log.debug(
+            "fit at work %s: %.1f %.1f %s",
+            trials.work,
+            fit.price,
+            total,
+            [f"{c.rule.head.predicate} -{c.old} +{c.new}" for c in fit.changes],
+        )
         self.found = dict(sorted([*self.found.items(), (fit, total)], key=itemgetter(1)))
         self.first_found = min(self.first_found, trials.work)
         trials.ceiling = self.least_price + RUNNERS_UP

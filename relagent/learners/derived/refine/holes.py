@@ -23,7 +23,7 @@ from relagent.learners.derived.refine.runs import Firings
 from relagent.learners.derived.refine.trials import Candidate, Trials
 from relagent.learners.derived.refine.vocabulary import Scope, Vocabulary
 from relagent.logic.evaluator import Model, Table, TooManyRowsError
-from relagent.logic.formulas import Atom, Formula, Rule
+from relagent.logic.formulas import OBJECT, Atom, Formula, Rule
 from relagent.logic.normal import TEST
 from relagent.logic.packs import Probe, Tables, Words
 from relagent.logic.paths import places
@@ -129,6 +129,9 @@ class Hole:
         menu = self.menu
         lonely = dict(lonely_variables(self._rule, self._place.path))
         base = menu.prices - menu.uses @ np.array([lonely.get(variable.name, 0.0) for variable in self.scope])
+        for types in dict.fromkeys(v.types for v in self._rule.variables if v.types != (OBJECT,)):
+            anchored = menu.uses[:, [variable.types == types for variable in self.scope]].any(axis=1)
+            base += prices.STRANGER / 2 * (menu.opens_type.get(types, False) & ~anchored)
         both = np.stack([base, base], axis=1)
         both[:, int(self._place.positive)] += prices.NEGATIVE
         both[np.isin(menu.predicates, [rule.head.predicate for rule in self.shop.helpers])] += (
@@ -182,8 +185,13 @@ class Hole:
         trials = self.shop.trials
         firings = tuple(frozenset((row, mask * starts) for row, mask in fired) for fired in start)
         while True:
-            model = Model(self._program, database, {_HOLE: lambda _: truth}, 4 * trials.budget(self.shop.parent, case))
-            if not case.runs.decided_by(self.circular) or (found := case.runs.firings(model, starts)) == firings:
+            model = Model(
+                self._program, database, {_HOLE: lambda _: truth}, 4 * trials.budget(self.shop.parent, case)
+            )
+            if (
+                not case.runs.decided_by(self.circular)
+                or (found := case.runs.firings(model, starts)) == firings
+            ):
                 return model
             trials.spend(3 * model.work)
             firings = found
@@ -206,6 +214,7 @@ class Hole:
             self._program, {_HOLE: widest}, trials.budget(parent, case)
         )
         case.violations(model)
+        case.runs.firings(model)
         trials.spend(model.work)
         return firings, asked
 

@@ -10,7 +10,18 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
-from relagent.logic.formulas import EQUALS, And, Atom, Formula, Imply, Or, children, is_variable, negates_child, signed_atoms
+from relagent.logic.formulas import (
+    EQUALS,
+    And,
+    Atom,
+    Formula,
+    Imply,
+    Or,
+    children,
+    is_variable,
+    negates_child,
+    signed_atoms,
+)
 from relagent.logic.paths import Path, places
 
 Signed: TypeAlias = tuple[Atom, bool]
@@ -23,7 +34,9 @@ class Idioms:
         for formula in formulas:
             for place in places(formula):
                 if isinstance(place.formula, Atom):
-                    self._counts.update(_links((place.formula, place.positive), neighbours(formula, place.path)))
+                    self._counts.update(
+                        _links((place.formula, place.positive), neighbours(formula, place.path))
+                    )
 
     def support(self, literal: Signed, around: Iterable[Signed], written: bool) -> float:
         """The share of a literal's links that occur elsewhere. If it is `written`, one occurrence is its own."""

@@ -9,6 +9,7 @@ from relagent.learners.derived.refine.additions import can_help, joints, new_lit
 from relagent.learners.derived.refine.changes import Change, Junction, Rules, applied, is_literal
 from relagent.learners.derived.refine.closures import path_helpers
 from relagent.learners.derived.refine.holes import Workshop
+from relagent.learners.derived.refine.oddness import skeleton
 from relagent.learners.derived.refine.trials import Candidate, Trials
 from relagent.learners.derived.refine.vocabulary import Vocabulary
 from relagent.learners.derived.refine.writer import Writer
@@ -45,7 +46,7 @@ class Moves(Workshop):
             applied(original, [*changes, change]) for change in lent if _independent(change, changes)
         ]
         return self._race(
-            [*proposals, *edits.drops(found), *edits.flips(found), *edits.mirrorings(found, self.vocabulary)],
+            [*proposals, *edits.drops(found), *edits.negations(found), *edits.mirrorings(found, self.vocabulary)],
             12,
         )
 
@@ -68,9 +69,10 @@ class Moves(Workshop):
         ]
         return self._race(new_literals(self, joinings, thorough))
 
-    def loosen(self) -> list[Candidate]:
+    def upset(self) -> list[Candidate]:
+        """The rarer slips: a wrong quantifier or connective, or two stray conditions in one proof."""
         suspects = [s for s in self._sites if isinstance(s.place.parent, And if s.place.positive else Or)]
-        return self._race(edits.double_drops(suspects))
+        return self._race([*edits.flips(self._sites), *edits.double_drops(suspects)])
 
     def define(self, width: int, thorough: bool) -> list[Candidate]:
         """Write a rule, or an exception to one, for a predicate that the user left without any."""
@@ -89,7 +91,9 @@ class Moves(Workshop):
         found = [child for name in names for child in writer.rules_for(*self._head(name))]
         own = [site for site in edits.sites(self.parent.rules, names) if site.place.positive]
         for site in joints(own, Or, False):
-            if isinstance(site.formula, Or) and site.place.path and can_help(self, site, Or):
+            cases = site.formula.parts if isinstance(site.formula, Or) and site.place.path else ()
+            paired = len(cases) == 2 and skeleton(cases[0]) == skeleton(cases[1])
+            if cases and (thorough or not paired) and can_help(self, site, Or):
                 found += writer.case_at(site)
         for site in joints(own if exceptions else [], And, False):
             if can_help(self, site, And):

@@ -47,7 +47,9 @@ def oddness(rules: Sequence[Rule]) -> float:
 @lru_cache(maxsize=4096)
 def _definition_oddness(rules: tuple[Rule, ...]) -> float:
     choices = [[rule.body for rule in rules]]
-    choices += [list(p.formula.parts) for rule in rules for p in places(rule.body) if isinstance(p.formula, Or)]
+    choices += [
+        list(p.formula.parts) for rule in rules for p in places(rule.body) if isinstance(p.formula, Or)
+    ]
     credits: dict[Hashable, float] = {}
     for cases in choices:
         for shape, credit in _likenesses(cases):
@@ -57,17 +59,18 @@ def _definition_oddness(rules: tuple[Rule, ...]) -> float:
 
 @lru_cache(maxsize=4096)
 def _rule_oddness(rule: Rule) -> float:
-    total = UNUSED_VARIABLE * sum(_share_without(v.name, rule.body, True) > 0 for v in rule.variables)
+    total = UNUSED_VARIABLE * sum(_ways_without(v.name, rule.body, True) for v in rule.variables)
     for place in places(rule.body):
         formula = place.formula
         if isinstance(formula, Exists | Forall):
             for variable in formula.variables:
                 uses = [atom for atom, _ in signed_atoms(formula.body) if variable.name in atom.args]
-                if _share_without(variable.name, formula.body, isinstance(formula, Exists)) > 0:
-                    total += UNUSED_VARIABLE
+                if ways := _ways_without(variable.name, formula.body, isinstance(formula, Exists)):
+                    total += UNUSED_VARIABLE * ways
                 elif len(uses) == 1:
                     total += LONE_VARIABLE
         elif isinstance(formula, Atom):
+            total += 2 * UNUSED_VARIABLE * (formula == rule.head)
             variables = [arg for arg in formula.args if is_variable(arg)]
             total += STRAY_LITERAL * (
                 len(set(variables)) < len(variables) or bool(formula.args and not variables)
@@ -80,25 +83,25 @@ def _rule_oddness(rule: Rule) -> float:
     return total + STRAY_LITERAL * _loose_literals(rule)
 
 
-def _share_without(name: str, formula: Formula, positive: bool) -> float:
-    """The share of the ways for a formula to hold (or, if not `positive`, to fail) that ignore a variable."""
+def _ways_without(name: str, formula: Formula, positive: bool) -> int:
+    """The ways for a formula to hold (or, if not `positive`, to fail) that ignore a variable."""
     if isinstance(formula, Atom):
-        return float(name not in formula.args)
+        return int(name not in formula.args)
     if isinstance(formula, Not):
-        return _share_without(name, formula.body, not positive)
+        return _ways_without(name, formula.body, not positive)
     if isinstance(formula, Exists | Forall):
         if any(variable.name == name for variable in formula.variables):
-            return 1.0
+            return 1
         if isinstance(formula, Exists) != positive:
-            return float(all(name not in atom.args for atom, _ in signed_atoms(formula)))
-        return _share_without(name, formula.body, positive)
+            return int(all(name not in atom.args for atom, _ in signed_atoms(formula)))
+        return _ways_without(name, formula.body, positive)
     parts = (
         children(formula) if isinstance(formula, And | Or) else (Not(formula.condition), formula.consequence)
     )
-    shares = [_share_without(name, part, positive) for part in parts]
+    counts = [_ways_without(name, part, positive) for part in parts]
     if isinstance(formula, And) == positive:
-        return min(shares, default=1.0)
-    return sum(shares) / len(shares) if shares else 0.0
+        return min(counts, default=1)
+    return min(sum(counts), 3)
 
 
 def _loose_literals(rule: Rule) -> int:
@@ -126,13 +129,21 @@ def _likenesses(cases: Sequence[Formula]) -> Iterator[tuple[Hashable, float]]:
 
 @lru_cache(maxsize=4096)
 def skeleton(formula: Formula) -> Hashable:
-    """What a case shares with its mirror image: all but its constants and the order of things."""
+    """What a case counts with its mirror image: all but its constants and the order of things."""
     if isinstance(formula, Atom):
         return formula.predicate, tuple(sorted(filter(is_variable, formula.args)))
     parts = conjuncts(formula) if isinstance(formula, And) else children(formula)
     if isinstance(formula, Exists) or (isinstance(formula, And | Or) and len(parts) == 1):
         return skeleton(parts[0])
     return type(formula).__name__, frozenset(Counter(map(skeleton, parts)).items())
+
+
+def unordered(formula: Formula) -> Hashable:
+    """Equal for formulas that differ only in the order of their parts."""
+    if isinstance(formula, Atom):
+        return formula
+    parts = frozenset(map(unordered, children(formula)))
+    return next(iter(parts)) if isinstance(formula, And | Or) and len(parts) == 1 else (type(formula).__name__, parts)
 
 
 def lonely_variables(rule: Rule, path: Iterable[int]) -> Iterator[tuple[str, float]]:

@@ -21,7 +21,7 @@ from relagent.logic.formulas import (
     Forall,
     Formula,
     Or,
-    free_variables,
+    Variable,
     is_variable,
     negate,
     signed_atoms,
@@ -34,7 +34,8 @@ from relagent.pddl.model import Domain
 DROP = 3.0
 DROP_MORE = 0.4  # times the number of further literals, to the power 1.5
 NEGATE = 3.5
-FLIP = 5.5  # a quantifier or a connective
+FLIPPED_LITERAL = 0.5
+FLIP = 5.0  # a quantifier or a connective
 NEW_ARGUMENT = 4.0
 FURTHER_ARGUMENT = 2.5
 NEW_PREDICATE = 5.5
@@ -43,7 +44,7 @@ LITERAL = 4.0
 NEGATIVE = 0.7
 CONSTANT = 1.2
 NEW_VARIABLE = 0.4
-STRANGER = 2.0  # a new variable that stands in for one of the head
+STRANGER = 7.0
 IDIOM = 2.0  # off for adding a literal that is used in the same way elsewhere, and on for removing one
 COPIED = 1.2  # in place of LITERAL: a sibling case has the very same literal
 SHARED = -0.5  # in place of LITERAL: all of several sibling cases have it
@@ -70,26 +71,31 @@ class Prices:
         self._heads = set(domain.derived)
         written = [*(rule.body for rule in domain.rules), *(a.precondition for a in domain.actions.values())]
         self._idioms = Idioms(written)
-        self.familiar = {(atom.predicate, sign) for formula in written for atom, sign in signed_atoms(formula)}
+        self.familiar = {
+            (atom.predicate, sign) for formula in written for atom, sign in signed_atoms(formula)
+        }
+        self._shapes = {(r.head.predicate, skeleton(p.formula)) for r in domain.rules for p in places(r.body)}
         self._start = self._oddness(domain.rules)
         self._of_change = lru_cache(maxsize=20_000)(self._change)
 
-    def of(self, rules: Rules, changes: Sequence[Change]) -> float:
+    def of(self, rules: Rules, changes: Sequence[Change]) -> tuple[float, float]:
+        """The price, and how much odder than the user's the rules look, which is a part of it."""
         invented = {rule.head.predicate for rule in rules} - self._declared
         edited = {change.rule.head.predicate for change in changes}
         # One of the user's definitions may be wrong at no extra price, unless another is missing altogether.
         price = ANOTHER_DEFINITION * max(len(edited & self._heads) - (edited <= self._heads), 0)
         for change in changes:
             price += self._of_change(change) * (IN_A_HELPER if change.rule.head.predicate in invented else 1)
-        price += NEW_HELPER * len(invented) - self._start
-        price += self._oddness(tuple(rule for rule in rules if rule.head.predicate not in invented))
-        return round(max(price, LEAST * len(changes) + price / 100), 6)
+        odder = self._oddness(tuple(r for r in rules if r.head.predicate not in invented)) - self._start
+        price += NEW_HELPER * len(invented) + odder
+        return round(max(price, LEAST * len(changes) + price / 100), 6), round(odder, 6)
 
     def unused(self, rules: Rules) -> dict[str, float]:
         """The predicates that nothing tests, each with what a rule gains by using it."""
         used = {name for r in rules for name, _ in signed_predicates(r) if name != r.head.predicate}
         return {
-            name: UNUSED_DERIVED if name in self._heads else UNUSED_BASIC for name in sorted(self._idle - used)
+            name: UNUSED_DERIVED if name in self._heads else UNUSED_BASIC
+            for name in sorted(self._idle - used)
         }
 
     def _oddness(self, rules: Rules) -> float:
@@ -117,7 +123,9 @@ class Prices:
         around = [*neighbours(body, change.path), *signed_atoms(part, sign)]
         if change.old is None and change.junction is And:
             around += signed_atoms(at(body, change.path), sign)
-        return [self._idioms.support(literal, around, part is change.old) for literal in signed_atoms(part, sign)]
+        return [
+            self._idioms.support(literal, around, part is change.old) for literal in signed_atoms(part, sign)
+        ]
 
     def _addition(self, change: Change, new: Formula) -> float:
         head, price = change.rule.head.predicate, ADD
@@ -128,7 +136,7 @@ class Prices:
             there = at(change.rule.body, change.path)
             siblings = there.parts if isinstance(there, Or) else [there]
             price += NEW_CHOICE * (not isinstance(there, Or))
-        if size(new) > 1 and any(skeleton(new) == skeleton(sibling) for sibling in siblings):
+        if size(new) > 1 and (head, skeleton(new)) in self._shapes:
             return price - ADD + MIRROR_IMAGE + MIRRORED_LITERAL * size(new)
         written = [set(signed_atoms(sibling)) for sibling in siblings]
         for literal, support in zip(signed_atoms(new), self._supports(change, new), strict=True):
@@ -138,9 +146,26 @@ class Prices:
             else:
                 price += literal_price(*literal) - IDIOM * support
         quantifiers = [p.formula for p in places(new) if isinstance(p.formula, Exists | Forall)]
-        used, own = free_variables(new), change.rule.variables
-        ignored = {v.types for v in own} - {v.types for v in own if v.name in used} - {(OBJECT,)}
-        return price + sum(NEW_VARIABLE + STRANGER * (v.types in ignored) for q in quantifiers for v in q.variables)
+        variables = [variable for quantifier in quantifiers for variable in quantifier.variables]
+        return price + NEW_VARIABLE * len(variables) + STRANGER * _strangers(change, new, variables)
+
+
+def _strangers(change: Change, new: Formula, variables: Sequence[Variable]) -> int:
+    """New variables of a type of the head that the new literals tie to no known variable of that type.
+
+    A rule for one object then speaks of any other. Plans whose goals name all objects alike often allow that.
+    """
+    rule = change.rule
+    scope = next(place.scope for place in places(rule.body, rule.variables) if place.path == change.path)
+    groups = [set(atom.args) for atom, _ in signed_atoms(new)]
+    own, count = {variable.name for variable in variables}, 0
+    for variable in variables:
+        if variable.types != (OBJECT,) and any(variable.types == known.types for known in rule.variables):
+            reached = {variable.name}
+            while more := set().union(*(group for group in groups if group & reached & own)) - reached:
+                reached |= more
+            count += not any(known.name in reached and known.types == variable.types for known in scope)
+    return count
 
 
 def literal_price(atom: Atom, positive: bool) -> float:
@@ -150,7 +175,7 @@ def literal_price(atom: Atom, positive: bool) -> float:
 
 def _rewording(old: Formula, new: Formula) -> float:
     if not (is_literal(old) and is_literal(new)):
-        return NEGATE + 1 if negate(old) == new else FLIP
+        return (NEGATE if negate(old) == new else FLIP) + FLIPPED_LITERAL * size(old)
     ((before, was),), ((after, now),) = signed_atoms(old), signed_atoms(new)
     price = NEGATE * (was != now)
     if before.predicate != after.predicate:

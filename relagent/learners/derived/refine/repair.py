@@ -30,9 +30,7 @@ def refine(job: Job) -> Repair:
     prices = Prices(job.domain, tested, roles.undefined)
     trials = Trials(cases, prices)
     hopeless = sum(bool(testimony.obstacle) for case in cases for testimony in case.testimonies)
-    search = Search(
-        trials, Vocabulary(job.domain, roles.basic), roles, max(job.tolerate - hopeless, 0)
-    )
+    search = Search(trials, Vocabulary(job.domain, roles.basic), roles, max(job.tolerate - hopeless, 0))
     cut_short: CutShort | None = None
     try:
         search.run(deadline)

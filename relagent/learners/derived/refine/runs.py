@@ -67,7 +67,9 @@ class Runs:
 
     def switched_relations(self, firings: Firings, lanes: int = 1) -> dict[str, Relation]:
         """The facts that switched effects can touch, given which of those effects take place."""
-        events = [event for event in self._events(self._changes.items(), lanes) if event[2][0] in self._switched]
+        events = [
+            event for event in self._events(self._changes.items(), lanes) if event[2][0] in self._switched
+        ]
         for (action, effect), fired in zip(self._switches, firings, strict=True):
             names = [variable.name for variable in (*action.parameters, *effect.variables)]
             for row, mask in fired:

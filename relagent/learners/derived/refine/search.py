@@ -36,6 +36,7 @@ _LENT = 30
 class View:
     thrift: float  # how much the price counts against the loss
     caution: float  # how much a violation counts that the user's rules did not have
+    tidiness: float = 0.0  # how much oddness counts over and above its price
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Stage:
 
 
 # Two faults can hide each other, so that mending one breaks as much as it mends. A bold view still takes it.
-_VIEWS = [View(3, 1), View(6, BOLD), View(1, 1), View(8, 1), View(2, BOLD)]
+_VIEWS = [View(4, 1, 1), View(6, BOLD, 1), View(1.5, 1), View(10, 1, 1), View(2, BOLD)]
 _STAGES = [Stage(5, 4, False), Stage(10, 8, True), Stage(20, 14, True), Stage(40, 24, True)]
 
 
@@ -93,11 +94,11 @@ class Search:
                 log.debug("%s %s work %s: %s", view, column, self.trials.work, self._show(parent))
                 record, idle = min(record, score), 0 if score < record - 1 else idle + 1
                 self._expand(parent, stage)
-            # Writing whole rules is dear. It gets half the work, and goes to the best that have not had it.
-            if stage is not _STAGES[0] or len(expanded) > 6:
+            # Writing whole rules is dear. It gets under half the work, and goes to the best that have not had it.
+            if stage is not _STAGES[0] or len(expanded) > 10:
                 ready = [c for c in self._columns.get(column, ()) if c in expanded and self._has_room(c)]
                 ready = [c for c in ready if (c, stage) not in self._done]
-                if ready and 2 * self._composing_work < self.trials.work:
+                if ready and self._composing_work < 0.4 * self.trials.work:
                     self._compose(min(ready, key=partial(self._score, view)), stage)
             if idle >= _PATIENCE or column >= max(self._columns):
                 break
@@ -108,12 +109,13 @@ class Search:
         return self.trials.loss(candidate) < inf and candidate.price + _SMALLEST_STEP < self.fits.least_price
 
     def _score(self, view: View, candidate: Candidate, repeats: int = 0) -> float:
-        price = candidate.price + _SAME_AGAIN * repeats
+        price = candidate.price + view.tidiness * candidate.oddness + _SAME_AGAIN * repeats
         return view.thrift * price + self.trials.bits(self.trials.loss(candidate, caution=view.caution))
 
     def _show(self, c: Candidate) -> str:
         return f"price {c.price:.1f} loss {self.trials.loss(c):.4f} " + "; ".join(
-            f"{x.rule.head.predicate}{list(x.path)} -{x.old or ''} +{x.new or ''}" for x in c.changes
+            f"{x.rule.head.predicate}{list(x.path)} -{str(x.old or '')[:70]} +{str(x.new or '')[:110]}"
+            for x in c.changes
         )
 
     def _expand(self, parent: Candidate, stage: Stage) -> None:
@@ -127,9 +129,11 @@ class Search:
         children += self._attempt(parent, "reword", moves.reword)
         self._stop_if_plain()
         left = min(map(self.trials.loss, children), default=inf) / (self.trials.loss(parent) or 1)
-        if left > 0.95:
-            self._attempt(parent, "loosen", moves.loosen)
-        if left > 0.6 and (parent is self.trials.root or self._composing_work < 0.7 * self.trials.work):
+        if left > 0.95 or (parent is self.trials.root and left > 0.3):
+            self._attempt(parent, "upset", moves.upset)
+            self._stop_if_plain()
+        tidier = any(c.price + c.oddness < parent.price + parent.oddness for c in children)
+        if left > 0.6 and not tidier and self._composing_work < 0.4 * self.trials.work:
             self._compose(parent, stage)
 
     def _compose(self, parent: Candidate, stage: Stage) -> None:

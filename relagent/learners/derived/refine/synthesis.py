@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 
@@ -12,9 +13,12 @@ from relagent.learners.derived.refine.holes import Hole, Workshop
 from relagent.learners.derived.refine.vocabulary import Scope, quantified
 from relagent.logic.formulas import And, Exists, Formula, free_variables, signed_atoms
 
-import logging; log=logging.getLogger("x")
+import logging
+
+log = logging.getLogger("x")
 _CASES = 4
 _MOST_NEW_VARIABLES = 5
+_WORK_FOR_A_DRAFT = 60_000
 _CAUTION = (1.0, 0.25)  # how much a new violation counts against a body that may yet be narrowed
 
 
@@ -72,9 +76,10 @@ def grow(shop: Workshop, blank: Blank, seeds: Sequence[Body], width: int, depth:
 
     beam = [Draft(seed, 1.2 * len(seed.literals), np.inf, np.inf, False) for seed in seeds]
     finished: dict[frozenset[Formula], Draft] = {}
+    allowed = trials.work + _WORK_FOR_A_DRAFT * width * depth
     for _ in range(depth):
         drafts = {}
-        for draft in beam:
+        for draft in takewhile(lambda _: trials.work < allowed, beam):
             for longer in _extensions(shop, blank, draft, width, before, whole):
                 if (key := frozenset(longer.body.literals)) not in finished:
                     drafts[key] = finished[key] = longer
@@ -88,7 +93,8 @@ def grow(shop: Workshop, blank: Blank, seeds: Sequence[Body], width: int, depth:
                 d for trio in zip(*(r + r[-1:] * width for r in rankings if r), strict=False) for d in trio
             )
         )[:width]
-        for d in beam: log.log(5,"          %.1f m%.3f b%.3f %s", d.price, d.mended, d.broken, d.body.formula())
+        for d in beam:
+            log.log(5, "          %.1f m%.3f b%.3f %s", d.price, d.mended, d.broken, d.body.formula())
     return sorted(finished.values(), key=score)
 
 

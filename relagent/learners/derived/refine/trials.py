@@ -51,6 +51,7 @@ class Candidate:
     program: Program
     changes: list[Change]
     price: float
+    oddness: float
     parent: Candidate | None
     outcomes: dict[Case, Outcome] = field(default_factory=dict)
 
@@ -67,7 +68,7 @@ class Trials:
         self.work = 0  # a clock that reads the same on every machine
         self.least_loss = min((weight for case in cases for weight in case.weights), default=1.0)
         program = cases[0].task.program
-        self.root = Candidate(program.rules, program, [], 0.0, None)
+        self.root = Candidate(program.rules, program, [], 0.0, 0.0, None)
         self._known = {self.root.rules: self.root}
         self._nameable = {EQUALS, *cases[0].task.domain.predicates}
         self._focus = self.root
@@ -90,7 +91,7 @@ class Trials:
         ):
             return None
         changes = differences(self.root.rules, rules)
-        return Candidate(rules, program, changes, self.prices.of(rules, changes), parent)
+        return Candidate(rules, program, changes, *self.prices.of(rules, changes), parent)
 
     def without(self, candidate: Candidate, undone: Sequence[Change]) -> Candidate | None:
         rules = applied(self.root.rules, [change for change in candidate.changes if change not in undone])
@@ -107,7 +108,7 @@ class Trials:
     def can_mend(self, rules: Rules, parent: Candidate) -> bool:
         """Whether the rules mend a violation in the parent's smallest cases, whatever they break."""
         try:
-            bound = Candidate(rules, parent.program.revised(rules), [], inf, parent)
+            bound = Candidate(rules, parent.program.revised(rules), [], inf, 0.0, parent)
         except NotStratifiedError:
             return False
         wrong = [case for case in self.pool if self.outcome(parent, case).loss][:3]
@@ -195,8 +196,8 @@ class Trials:
         """The best few of some edits of the parent, and a few that merely make it tidier."""
         made = (self.candidate(rules, parent) for rules in dict.fromkeys(proposals) if rules != parent.rules)
         running = [candidate for candidate in made if candidate and candidate.price <= self.ceiling]
-        tidy = sorted((c for c in running if len(c.changes) > len(parent.changes)), key=lambda c: c.price)
-        tidy = [c for c in tidy[:3] if c.price < parent.price + 2]
+        tidy = sorted((c for c in running if c.oddness < parent.oddness), key=lambda c: c.price + c.oddness)
+        tidy = [c for c in tidy[:4] if c.price + c.oddness < parent.price + parent.oddness + 1.5]
         order, whole = self.telling_order(parent), self.loss(parent)
         wrong = sum(bool(parent.outcomes[case].loss) for case in order)
         mended = set()
@@ -210,6 +211,11 @@ class Trials:
                 running = [c for c in running if c in mended and c.outcomes[case].loss < inf]
                 scale = whole / (self.loss(parent, seen) or 1)
                 running = self._leaders(running, seen, scale, max(keep, len(running) // 3))
+            elif known.loss:
+                # Those that one case shows to be worse need no second one, unless they are among the best.
+                worse = [c for c in running if c.outcomes[case].loss > known.loss]
+                spared = self._leaders([c for c in worse if c in mended], [case], whole / known.loss, 2 * keep)
+                running = [c for c in running if c.outcomes[case].loss <= known.loss] + spared
         return [self.keep(candidate) for candidate in dict.fromkeys([*running[:keep], *tidy])]
 
     def _leaders(

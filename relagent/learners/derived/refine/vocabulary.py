@@ -43,6 +43,7 @@ class Menu:
     prices: NDArray[np.float64]
     uses: NDArray[np.bool_]  # a column for each variable of the scope
     opens: NDArray[np.bool_]  # whether it has a new variable
+    opens_type: Mapping[Types, NDArray[np.bool_]]
     predicates: NDArray[np.str_]
     traits: NDArray[np.str_]
     trait_signs: NDArray[np.bool_]
@@ -166,13 +167,15 @@ def quantified(variables: Scope, literals: Sequence[Formula]) -> Formula:
 
 def _menu(probes: Sequence[Probe], scope: Scope) -> Menu:
     traits = [next((a for a in p.args if isinstance(a, Some) and a.trait), Some(())) for p in probes]
+    opened = [{arg.types for arg in probe.args if isinstance(arg, Some)} for probe in probes]
     return Menu(
         Pack(probes),
         np.array([_price(probe) for probe in probes], dtype=np.float64),
         np.array([[v.name in p.args for v in scope] for p in probes], dtype=bool).reshape(
             len(probes), len(scope)
         ),
-        np.array([any(isinstance(arg, Some) for arg in probe.args) for probe in probes], dtype=bool),
+        np.array([bool(own) for own in opened], dtype=bool),
+        {types: np.array([types in own for own in opened]) for types in set().union(*opened)},
         np.array([probe.predicate for probe in probes], dtype=str),
         np.array([some.trait or "" for some in traits], dtype=str),
         np.array([some.has_trait for some in traits], dtype=bool),
