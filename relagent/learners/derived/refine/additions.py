@@ -56,15 +56,17 @@ def can_help(shop: Workshop, site: Site, junction: Junction) -> bool:
     return shop.trials.can_mend(site.joining(FALSE if junction is And else TRUE, junction), shop.parent)
 
 
-def new_literals(shop: Workshop, joinings: Sequence[tuple[Site, Junction]], traits: bool) -> list[Rules]:
+def new_literals(
+    shop: Workshop, joinings: Sequence[tuple[Site, Junction]], traits: bool
+) -> Iterator[tuple[Site, Rules]]:
     """The most promising literals of all the sites."""
     estimates, hunches = [], []
     for site, junction in joinings:
         hole = Hole(shop, partial(site.joining, junction=junction), site.place.scope, traits)
-        estimates += [(score, hole, literal) for literal, score in best_literals(hole)]
-        hunches += [(float(hole.prices[literal]), hole, literal) for literal in _hunches(hole)]
+        estimates += [(score, site, hole, literal) for literal, score in best_literals(hole)]
+        hunches += [(float(hole.prices[literal]), site, hole, literal) for literal in _hunches(hole)]
     chosen = [entry for found in (estimates, hunches) for entry in sorted(found, key=itemgetter(0))[:_RACED]]
-    return [hole.fill(hole.formula(literal)) for _, hole, literal in chosen]
+    return ((site, hole.fill(hole.formula(literal))) for _, site, hole, literal in chosen)
 
 
 def best_literals(hole: Hole, count: int = _FINALISTS) -> list[tuple[int, float]]:
@@ -96,4 +98,6 @@ def _hunches(hole: Hole) -> list[int]:
     cheapest = hole.literals[np.argsort(hole.prices[hole.literals], kind="stable")]
     recursive = cheapest[np.isin(hole.menu.predicates[cheapest // 2], hole.circular)]
     bargains = cheapest[hole.prices[cheapest] < 2]
-    return [int(literal) for literal in (*bargains[:_HUNCHES], *recursive[:_HUNCHES])]
+    return [
+        int(literal) for literal in (*bargains[:_HUNCHES], *recursive[: _HUNCHES * (4 if hole.lonely else 1)])
+    ]

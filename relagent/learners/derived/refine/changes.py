@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 from relagent.logic.formulas import (
@@ -55,12 +56,17 @@ def differences(original: Rules, rules: Rules) -> list[Change]:
         for number, before in old.items()
         for other, after in new.items()
         if (before.head, before.variables) == (after.head, after.variables)
-        for changes in [_compare(before.body, after.body, Change(before, number, (), None, None))]
+        for changes in [_compare_rules(before, number, after.body)]
     ]
     found = _match(options, old, new)
     found += [Change(rule, number, (), rule.body, None, Or) for number, rule in old.items()]
     found += [Change(rule, None, (), None, rule.body, Or) for rule in new.values()]
     return sorted(found, key=lambda c: (len(original) if c.number is None else c.number, c.path, str(c.new)))
+
+
+@lru_cache(maxsize=2000)
+def _compare_rules(before: Rule, number: int, body: Formula) -> list[Change]:
+    return _compare(before.body, body, Change(before, number, (), None, None))
 
 
 def applied(original: Rules, changes: Iterable[Change]) -> Rules:
@@ -100,10 +106,10 @@ def joined(formula: Formula, part: Formula, junction: Junction) -> Formula:
 def _compare(old: Formula, new: Formula, place: Change) -> list[Change]:
     if old == new:
         return []
-    options = [[replace(place, old=old, new=new)]]
     if isinstance(new, And | Or) and type(old) is type(new):
-        options.insert(0, _compare_parts(old, new, place))
-    elif isinstance(old, And | Or) and any(new in (part, *children(part)[:1]) for part in old.parts):
+        return _compare_parts(old, new, place)
+    options = [[replace(place, old=old, new=new)]]
+    if isinstance(old, And | Or) and any(new in (part, *children(part)[:1]) for part in old.parts):
         # All parts but one have gone, and the connective with them.
         options.insert(0, _compare_parts(old, type(old)((new,)), place))
     elif isinstance(new, And | Or) and new.parts:
@@ -163,12 +169,12 @@ def _extent(changes: Iterable[Change]) -> float:
 
 
 def touched(change: Change) -> float:
-    old, new = ([*signed_atoms(f)] if f is not None else [] for f in (change.old, change.new))
-    if not (old and new):
-        return len(old) + len(new)
+    if change.old is None or change.new is None:
+        return size(change.old or change.new or And())
+    old, new = [*signed_atoms(change.old)], [*signed_atoms(change.new)]
     if [atom for atom, _ in old] == [atom for atom, _ in new]:
         return 1.0  # a negation, a connective or a quantifier
-    if len(old) == len(new) == 1 and is_literal(change.old or And()) and is_literal(change.new or And()):
+    if len(old) == len(new) == 1 and is_literal(change.old) and is_literal(change.new):
         (a, _), (b, _) = old[0], new[0]
         if a.predicate == b.predicate or a.args == b.args:
             return 1.5

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, islice
 
 from relagent.learners.derived.refine.changes import Junction, Rules, is_literal, joined
 from relagent.learners.derived.refine.oddness import skeleton, unordered
@@ -29,7 +29,7 @@ from relagent.logic.formulas import (
     substitute,
     with_children,
 )
-from relagent.logic.paths import Place, places, replaced
+from relagent.logic.paths import Place, at, places, replaced
 
 _SMALL_CASE = 6  # in a larger one, only constants swap roles
 
@@ -125,8 +125,8 @@ def rewordings(site: Site, vocabulary: Vocabulary) -> Iterator[Rules]:
         wanted = [types.get(other, (OBJECT,)) for other in reversed(atom.args)]
     allowed = [vocabulary.terms(scope, types) for types in wanted]
     options = [
-        Atom(atom.predicate, (*atom.args[:at], term, *atom.args[at + 1 :]))
-        for at, terms in enumerate(allowed)
+        Atom(atom.predicate, (*atom.args[:position], term, *atom.args[position + 1 :]))
+        for position, terms in enumerate(allowed)
         for term in terms
     ]
     for i, j in combinations(range(len(allowed)), 2):
@@ -138,6 +138,22 @@ def rewordings(site: Site, vocabulary: Vocabulary) -> Iterator[Rules]:
         ):
             options.append(Atom(name, atom.args))
     return (site.holding(option if positive else Not(option)) for option in options if option != atom)
+
+
+def with_mirror_image(site: Site, edited: Rules, vocabulary: Vocabulary) -> Iterator[Rules]:
+    """An edit of a case that is alone in its `or` or has a twin, with the mirror image of the edited case.
+
+    Where both of two mirrored cases are wrong, mending one alone may well make things worse.
+    """
+    path, parent = site.place.path, site.place.parent
+    if not isinstance(parent, Or) or len(parent.parts) > 2:
+        return
+    if any(skeleton(part) != skeleton(site.formula) for part in parent.parts):
+        return
+    case = at(edited[site.number].body, path)
+    around = Site(edited, site.number, replace(site.place, path=path[:-1]))
+    for image in islice((f for f in _images(case, (), vocabulary, edited) if f != case), 1):
+        yield around.holding(Or((case, image) if path[-1] == 0 else (image, case)))
 
 
 def mirrorings(found: Sequence[Site], vocabulary: Vocabulary) -> Iterator[Rules]:

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from relagent.learners.derived.refine import prices
 from relagent.learners.derived.refine.changes import Rules
 from relagent.learners.derived.refine.evidence import Case
-from relagent.learners.derived.refine.oddness import lonely_variables
+from relagent.learners.derived.refine.oddness import UNUSED_VARIABLE, lonely_variables
 from relagent.learners.derived.refine.runs import Firings
 from relagent.learners.derived.refine.trials import Candidate, Trials
 from relagent.learners.derived.refine.vocabulary import Scope, Vocabulary
@@ -123,6 +123,11 @@ class Hole:
             allowed[trait, (menu.trait_signs[trait] == self._place.positive).astype(int)] = False
         return np.flatnonzero(allowed)
 
+    @property
+    def lonely(self) -> bool:
+        """Whether the literals around the hole leave a variable unused."""
+        return UNUSED_VARIABLE in dict(lonely_variables(self._rule, self._place.path)).values()
+
     @cached_property
     def prices(self) -> Floats:
         """Roughly what each literal adds to the price, less the oddness that it removes."""
@@ -132,6 +137,8 @@ class Hole:
         for types in dict.fromkeys(v.types for v in self._rule.variables if v.types != (OBJECT,)):
             anchored = menu.uses[:, [variable.types == types for variable in self.scope]].any(axis=1)
             base += prices.STRANGER / 2 * (menu.opens_type.get(types, False) & ~anchored)
+        for number in np.flatnonzero(menu.predicates == self._rule.head.predicate).tolist():
+            base[number] += prices.recursion_price(self._rule.head, menu.pack.probes[number].args)
         both = np.stack([base, base], axis=1)
         both[:, int(self._place.positive)] += prices.NEGATIVE
         both[np.isin(menu.predicates, [rule.head.predicate for rule in self.shop.helpers])] += (

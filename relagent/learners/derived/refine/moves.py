@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from relagent.learners.derived.refine import edits
 from relagent.learners.derived.refine.additions import can_help, joints, new_literals
@@ -19,10 +19,15 @@ _CHILDREN = 8
 
 
 class Moves(Workshop):
-    """Each family gives the best few children that it can find."""
+    """Each family gives the best few children that it can find. Those that edit leave `resting` alone."""
 
     def __init__(
-        self, trials: Trials, vocabulary: Vocabulary, parent: Candidate, targets: Sequence[str]
+        self,
+        trials: Trials,
+        vocabulary: Vocabulary,
+        parent: Candidate,
+        targets: Sequence[str],
+        resting: Collection[str] = (),
     ) -> None:
         super().__init__(trials, vocabulary, parent)
         rules = parent.rules
@@ -30,7 +35,7 @@ class Moves(Workshop):
         self._heads = list(dict.fromkeys([*targets, *invented]))
         self._written = trials.root.program.rules_of.keys()
         self.unwritten = [name for name in targets if name not in self._written]
-        self._sites = edits.sites(rules, self._heads)
+        self._sites = edits.sites(rules, [name for name in self._heads if name not in resting])
 
     def _race(self, proposals: Iterator[Rules] | Sequence[Rules], keep: int = _CHILDREN) -> list[Candidate]:
         return self.trials.race(self.parent, proposals, keep)
@@ -46,7 +51,12 @@ class Moves(Workshop):
             applied(original, [*changes, change]) for change in lent if _independent(change, changes)
         ]
         return self._race(
-            [*proposals, *edits.drops(found), *edits.negations(found), *edits.mirrorings(found, self.vocabulary)],
+            [
+                *proposals,
+                *edits.drops(found),
+                *edits.negations(found),
+                *edits.mirrorings(found, self.vocabulary),
+            ],
             12,
         )
 
@@ -67,7 +77,10 @@ class Moves(Workshop):
             for site in joints(self._sites, j, thorough)
             if can_help(self, site, j)
         ]
-        return self._race(new_literals(self, joinings, thorough))
+        proposals = []
+        for site, rules in new_literals(self, joinings, thorough):
+            proposals += [rules, *edits.with_mirror_image(site, rules, self.vocabulary)]
+        return self._race(proposals)
 
     def upset(self) -> list[Candidate]:
         """The rarer slips: a wrong quantifier or connective, or two stray conditions in one proof."""

@@ -143,7 +143,11 @@ def unordered(formula: Formula) -> Hashable:
     if isinstance(formula, Atom):
         return formula
     parts = frozenset(map(unordered, children(formula)))
-    return next(iter(parts)) if isinstance(formula, And | Or) and len(parts) == 1 else (type(formula).__name__, parts)
+    return (
+        next(iter(parts))
+        if isinstance(formula, And | Or) and len(parts) == 1
+        else (type(formula).__name__, parts)
+    )
 
 
 def lonely_variables(rule: Rule, path: Iterable[int]) -> Iterator[tuple[str, float]]:

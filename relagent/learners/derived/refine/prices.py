@@ -173,6 +173,14 @@ def literal_price(atom: Atom, positive: bool) -> float:
     return LITERAL + NEGATIVE * (not positive or atom.predicate == EQUALS) + CONSTANT * constants
 
 
+def recursion_price(head: Atom, args: Sequence[object]) -> float:
+    """A recursive call usually passes some arguments on in place, and takes a step in another."""
+    moved = sum(arg in head.args and arg != own for arg, own in zip(args, head.args, strict=True))
+    steps = any(isinstance(arg, str) and is_variable(arg) and arg not in head.args for arg in args)
+    passed = any(arg == own for arg, own in zip(args, head.args, strict=True))
+    return moved + 2.0 * (not steps) + (len(args) > 1 and not passed)
+
+
 def _rewording(old: Formula, new: Formula) -> float:
     if not (is_literal(old) and is_literal(new)):
         return (NEGATE if negate(old) == new else FLIP) + FLIPPED_LITERAL * size(old)

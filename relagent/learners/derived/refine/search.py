@@ -14,7 +14,7 @@ from functools import partial
 from itertools import combinations, count
 from math import inf
 
-from relagent.learners.derived.refine.changes import Change
+from relagent.learners.derived.refine.changes import Change, Rules
 from relagent.learners.derived.refine.fits import Fits
 from relagent.learners.derived.refine.moves import Moves
 from relagent.learners.derived.refine.trials import BOLD, Candidate, Trials
@@ -63,6 +63,7 @@ class Search:
         self._columns: dict[int, dict[Candidate, None]] = {0: {trials.root: None}}
         self._done: set[tuple[Candidate, object]] = set()
         self._gains: dict[Change, float] = {}
+        self._barren: set[Rules] = set()
         self._composing_work = 0
 
     def run(self, deadline: float) -> None:
@@ -93,7 +94,7 @@ class Search:
                 score = self._score(view, parent)
                 log.debug("%s %s work %s: %s", view, column, self.trials.work, self._show(parent))
                 record, idle = min(record, score), 0 if score < record - 1 else idle + 1
-                self._expand(parent, stage)
+                self._expand(parent, stage, spare=not stage.thorough)
             # Writing whole rules is dear. It gets under half the work, and goes to the best that have not had it.
             if stage is not _STAGES[0] or len(expanded) > 10:
                 ready = [c for c in self._columns.get(column, ()) if c in expanded and self._has_room(c)]
@@ -118,15 +119,28 @@ class Search:
             for x in c.changes
         )
 
-    def _expand(self, parent: Candidate, stage: Stage) -> None:
-        moves = Moves(self.trials, self._vocabulary, parent, self._targets)
+    def _expand(self, parent: Candidate, stage: Stage, spare: bool = False) -> None:
+        """If `spare`, definitions in which no edit has helped so far are left alone, unless nothing else helps."""
+        definitions = {name: tuple(rules) for name, rules in parent.program.rules_of.items()}
+        resting = tuple(name for name, rules in definitions.items() if spare and rules in self._barren)
+        moves = Moves(self.trials, self._vocabulary, parent, self._targets, resting)
         lent = sorted(self._gains, key=self._gains.__getitem__, reverse=True)[:_LENT]
-        children = self._attempt(parent, "reshape", partial(moves.reshape, lent))
-        lacking = any(name not in parent.program.rules_of for name in moves.unwritten)
-        if lacking:
+        children = self._attempt(parent, ("reshape", resting), partial(moves.reshape, lent))
+        if any(name not in definitions for name in moves.unwritten):
             children += self._define(parent, stage)
-        children += self._attempt(parent, stage.thorough, partial(moves.extend, stage.thorough))
-        children += self._attempt(parent, "reword", moves.reword)
+        children += self._attempt(parent, (stage.thorough, resting), partial(moves.extend, stage.thorough))
+        children += self._attempt(parent, ("reword", resting), moves.reword)
+        better = [c for c in children if self._score(_VIEWS[0], c) < self._score(_VIEWS[0], parent)]
+        helped = {
+            change.rule.head.predicate for c in better for change in c.changes if change not in parent.changes
+        }
+        self._barren.update(rules for name, rules in definitions.items() if name not in helped)
+        if resting and not better:
+            others = tuple(name for name in definitions if name not in resting)
+            woken = Moves(self.trials, self._vocabulary, parent, self._targets, others)
+            children += self._attempt(parent, ("reshape", others), partial(woken.reshape, ()))
+            children += self._attempt(parent, (stage.thorough, others), partial(woken.extend, stage.thorough))
+            children += self._attempt(parent, ("reword", others), woken.reword)
         self._stop_if_plain()
         left = min(map(self.trials.loss, children), default=inf) / (self.trials.loss(parent) or 1)
         if left > 0.95 or (parent is self.trials.root and left > 0.3):
@@ -177,8 +191,13 @@ class Search:
         """Takes back one or two changes of the best fit, and looks for a cheaper way to do their work."""
         while self.fits.found and ((best := self.fits.best), "polish") not in self._done:
             self._done.add((best, "polish"))
-            if (self.trials.root, stage) not in self._done:
+            undoings = [*combinations(best.changes, 1), *combinations(best.changes, 2)]
+            starts = [start for undone in undoings if (start := self.trials.without(best, undone))]
+            for start in starts[: len(best.changes)]:
+                moves = Moves(self.trials, self._vocabulary, start, self._targets)
+                self._attempt(start, ("reshape", ()), partial(moves.reshape, ()))
+            if len(best.changes) <= 2:
                 self._compose(self.trials.root, stage)
-            for undone in (*combinations(best.changes, 1), *combinations(best.changes, 2)):
-                if self.fits.best is best and (start := self.trials.without(best, undone)):
+            for start in starts:
+                if self.fits.best is best:
                     self._expand(start, stage)

@@ -214,7 +214,9 @@ class Trials:
             elif known.loss:
                 # Those that one case shows to be worse need no second one, unless they are among the best.
                 worse = [c for c in running if c.outcomes[case].loss > known.loss]
-                spared = self._leaders([c for c in worse if c in mended], [case], whole / known.loss, 2 * keep)
+                spared = self._leaders(
+                    [c for c in worse if c in mended], [case], whole / known.loss, 2 * keep
+                )
                 running = [c for c in running if c.outcomes[case].loss <= known.loss] + spared
         return [self.keep(candidate) for candidate in dict.fromkeys([*running[:keep], *tidy])]
 
