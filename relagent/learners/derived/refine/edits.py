@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations, islice
 
 from relagent.learners.derived.refine.changes import Junction, Rules, is_literal, joined
-from relagent.learners.derived.refine.oddness import skeleton, unordered
+from relagent.learners.derived.refine.oddness import are_twins, skeleton, unordered
 from relagent.learners.derived.refine.vocabulary import Scope, Vocabulary
 from relagent.logic.formulas import (
     EQUALS,
@@ -170,7 +170,7 @@ def mirrorings(found: Sequence[Site], vocabulary: Vocabulary) -> Iterator[Rules]
         else:
             continue
         known = {unordered(case.formula) for case in cases}
-        has_twin = sum(skeleton(case.formula) == skeleton(site.formula) for case in cases) > 1
+        has_twin = sum(are_twins(case.formula, site.formula) for case in cases) > 1
         is_case = place.parent is None or isinstance(place.parent, Or)
         for image in _images(site.formula, place.scope if is_case else (), vocabulary, site.rules):
             if unordered(image) in known:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import takewhile
 from typing import TypeAlias
 
@@ -17,10 +18,13 @@ from relagent.learners.derived.refine.claims import (
     Kind,
     Point,
     claims_of,
+    place_of,
     steps_that_work,
 )
 from relagent.learners.derived.refine.runs import Runs
-from relagent.learners.derived.refine.switches import switch_claims
+from relagent.learners.derived.refine.switches import Unreachable, switch_claims
+from relagent.learners.derived.scores import Unexplained
+from relagent.learners.derived.targets import roles_in
 from relagent.logic.compiler import Compiler
 from relagent.logic.evaluator import Model, Table
 from relagent.logic.formulas import signed_atoms
@@ -33,6 +37,7 @@ Truth: TypeAlias = dict[Condition, Rows]
 
 _PLANS_IN_A_CASE = 16  # more would widen every mask, and time would grow faster than the number of plans
 _SMALLEST_CLASS = 10
+_PROTECTED = ", and the rules behind that are frozen or no target"
 
 
 @dataclass(frozen=True)
@@ -42,7 +47,17 @@ class Testimony:
     attempt: Attempt
     valid: bool
     claims: tuple[Claim, ...]
-    obstacle: str | None = None
+    obstacle: Unexplained | None = None
+
+    def refusal(self, step: int | None, reason: str, basic: bool) -> Unexplained:
+        """The complaint that a step, or the goal, fails although it is known to have worked."""
+        expected = "should work" if self.valid else "should get further"
+        message = f"{expected}, but fails at {place_of(self.attempt.plan, step)}: {reason}"
+        return Unexplained(self.attempt, self.valid, message, step, basic)
+
+    def blocked(self, obstacle: Unexplained) -> Testimony:
+        """A plan that is wrong somewhere is no witness anywhere."""
+        return replace(self, claims=(), obstacle=obstacle)
 
 
 class Case:
@@ -51,7 +66,7 @@ class Case:
     def __init__(
         self, task: Task, conditions: Conditions, plans: Sequence[tuple[Attempt, bool]], first_goal: bool
     ) -> None:
-        self.task = task
+        self.task, self.conditions = task, conditions
         usable = [list(takewhile(lambda step: not task.misfit(step), a.plan.steps)) for a, _ in plans]
         self.runs = Runs(task, conditions, usable)
         goal = conditions.checks(task.problem.goal, {})
@@ -61,7 +76,7 @@ class Case:
         ]
         closed = _questions((c for testimony in stated for c in testimony.claims), is_open=False)
         settled = _answers(Model(task.program, self.runs.database(self.runs.idle)), closed)
-        self.testimonies = [_without_settled(testimony, settled) for testimony in stated]
+        self.testimonies = [_without_settled(testimony, settled, conditions) for testimony in stated]
         claims = [claim for testimony in self.testimonies for claim in testimony.claims]
         self._asked = _questions(claims, is_open=True)
         self._required = _questions((claim for claim in claims if claim.passes), is_open=True)
@@ -76,7 +91,7 @@ class Case:
         self.weights: list[float] = []  # of each violation, in the order of `violations`
         self.size = len(task.problem.init) * (1 + self.runs.state_count / 200)
 
-    @property
+    @cached_property
     def classes(self) -> list[tuple[Hashable, int]]:
         """In the order of `violations`: what sort of constraints each mask stands for, and how many."""
         found = [
@@ -132,24 +147,28 @@ class Case:
         first_goal: bool,
     ) -> Testimony:
         plan, working = attempt.plan, steps_that_work(attempt.plan, valid)
+        silent = Testimony(attempt, valid, ())
         if len(steps) < working:
-            step = plan.steps[len(steps)]
-            return Testimony(
-                attempt, valid, (), f"fails at step {len(steps) + 1}, {step}: {self.task.misfit(step)}"
-            )
+            misfit = str(self.task.misfit(plan.steps[len(steps)]))
+            return silent.blocked(silent.refusal(len(steps) + 1, misfit, basic=True))
         points = [
             (state, conditions.precondition(self.task, s)) for state, s in zip(path, steps, strict=False)
         ]
         end = (path[-1], goal) if len(steps) == len(plan.steps) else None
         claims = [*claims_of(plan, valid, points, end, first_goal)]
         if self.runs.idle:
-            claims += switch_claims(self.task, conditions, steps[:working], points[:working])
+            for found in switch_claims(self.task, conditions, steps[:working], points[:working]):
+                if isinstance(found, Unreachable):
+                    condition, args = found.check
+                    reason = f"{condition.ground(args)} is not met, whichever effects take place"
+                    return silent.blocked(silent.refusal(found.step, reason, basic=True))
+                claims.append(found)
         return Testimony(attempt, valid, tuple(claims))
 
 
 def gather(job: Job, targets: Iterable[str]) -> list[Case]:
     """The cases of a job, smallest first. Each sort of constraint weighs the same in all."""
-    conditions = Conditions(job.domain, targets)
+    conditions = Conditions(job.domain, targets, roles_in(job).derived)
     by_problem: dict[int, tuple[Problem, list[tuple[Attempt, bool]]]] = {}
     for valid, attempts in ((True, job.valid), (False, job.invalid)):
         for attempt in attempts:
@@ -200,15 +219,12 @@ def _passes(points: Iterable[Point], truth: Truth, lanes: int = 1) -> int:
     return lanes
 
 
-def _without_settled(testimony: Testimony, settled: Truth) -> Testimony:
+def _without_settled(testimony: Testimony, settled: Truth, conditions: Conditions) -> Testimony:
     """Keeps what is left of each claim once the checks that no rule can change are answered."""
-    claims = []
+    claims, plan = [], testimony.attempt.plan
     for claim in testimony.claims:
-        where = (
-            f"step {claim.step}, {testimony.attempt.plan.steps[claim.step - 1]}" if claim.step else "the goal"
-        )
         failed = [
-            condition.ground(args)
+            (condition, args)
             for state, checks in claim.points
             for condition, args in checks
             if not condition.open and not settled[condition].get(args, 0) >> state & 1
@@ -216,10 +232,16 @@ def _without_settled(testimony: Testimony, settled: Truth) -> Testimony:
         points = [(state, tuple(c for c in checks if c[0].open)) for state, checks in claim.points]
         points = [point for point in points if point[1]]
         if failed and claim.kind is Kind.WORKS:
-            return replace(testimony, claims=(), obstacle=f"fails at {where}: {failed[0]} is not met")
+            basic, (condition, args) = conditions.are_basic(failed[:1]), failed[0]
+            reason = f"{condition.ground(args)} is not met{'' if basic else _PROTECTED}"
+            return testimony.blocked(testimony.refusal(claim.step, reason, basic))
         if not failed and not points and claim.kind is Kind.FAILS:
-            place = f" at {where}" if testimony.attempt.plan.fails_at else ""
-            return replace(testimony, claims=(), obstacle=f"should fail{place}, but no rule can make it")
+            basic = all(conditions.are_basic(checks) for _, checks in claim.points)
+            place = f" at {place_of(plan, claim.step)}" if plan.fails_at else ""
+            message = f"should fail{place}, but {'no rule can make it' if basic else 'does not' + _PROTECTED}"
+            return testimony.blocked(
+                Unexplained(testimony.attempt, testimony.valid, message, claim.step, basic)
+            )
         if points and not failed:
             claims.append(Claim(claim.kind, claim.step, claim.passes, tuple(points)))
     return replace(testimony, claims=tuple(claims))

@@ -81,6 +81,7 @@ class Hole:
         scope: Scope,
         traits: bool,
         replays: bool = False,
+        loose: int = 0,
     ) -> None:
         self.shop, self.fill, self.scope, self._replays = shop, fill, scope, replays
         self._atom = Atom(_HOLE, tuple(variable.name for variable in scope))
@@ -93,7 +94,7 @@ class Hole:
             if place.formula is self._atom
         )
         self.signatures = shop.vocabulary.signatures(shop.program.rules)
-        self.menu = shop.vocabulary.menu(scope, self.signatures, traits)
+        self.menu = shop.vocabulary.menu(scope, self.signatures, traits, loose)
 
     def probe(self, literal: int) -> Probe:
         return self.menu.pack.probes[literal // 2]

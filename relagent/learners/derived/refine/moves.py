@@ -82,10 +82,12 @@ class Moves(Workshop):
             proposals += [rules, *edits.with_mirror_image(site, rules, self.vocabulary)]
         return self._race(proposals)
 
-    def upset(self) -> list[Candidate]:
-        """The rarer slips: a wrong quantifier or connective, or two stray conditions in one proof."""
+    def flip(self) -> list[Candidate]:
+        return self._race(edits.flips(self._sites))
+
+    def loosen(self) -> list[Candidate]:
         suspects = [s for s in self._sites if isinstance(s.place.parent, And if s.place.positive else Or)]
-        return self._race([*edits.flips(self._sites), *edits.double_drops(suspects)])
+        return self._race(edits.double_drops(suspects))
 
     def define(self, width: int, thorough: bool) -> list[Candidate]:
         """Write a rule, or an exception to one, for a predicate that the user left without any."""

@@ -25,6 +25,7 @@ from relagent.logic.formulas import (
     is_variable,
     negate,
     signed_atoms,
+    substitute,
 )
 from relagent.logic.paths import places
 
@@ -121,21 +122,32 @@ def _likenesses(cases: Sequence[Formula]) -> Iterator[tuple[Hashable, float]]:
     kinds = [Counter((atom.predicate, sign) for atom, sign in signed_atoms(case)) for case in cases]
     for (one, its), (other, others) in permutations(zip(cases, kinds, strict=True), 2):
         together, shared = (its | others).total(), (its & others).total()
-        if together > 1 and skeleton(one) == skeleton(other):
+        if together > 1 and are_twins(one, other):
             yield skeleton(one), TWINS
         elif together > 1 and 2 * shared >= together:
             yield skeleton(one), NEAR_TWIN / (2 + together - shared)
 
 
+def are_twins(one: Formula, other: Formula) -> bool:
+    """Whether two cases differ only in the order of things, and in two constants that swap roles."""
+    if skeleton(one) != skeleton(other):
+        return False
+    constants = sorted(
+        {a for f in (one, other) for atom, _ in signed_atoms(f) for a in atom.args if a[0] != "?"}
+    )
+    images = (one, *(substitute(one, {a: b, b: a}) for a, b in combinations(constants[:5], 2)))
+    return any(skeleton(image, constants=True) == skeleton(other, constants=True) for image in images)
+
+
 @lru_cache(maxsize=4096)
-def skeleton(formula: Formula) -> Hashable:
-    """What a case counts with its mirror image: all but its constants and the order of things."""
+def skeleton(formula: Formula, constants: bool = False) -> Hashable:
+    """What a case shares with its mirror image: all but the order of things and, by default, constants."""
     if isinstance(formula, Atom):
-        return formula.predicate, tuple(sorted(filter(is_variable, formula.args)))
+        return formula.predicate, tuple(sorted(arg for arg in formula.args if constants or is_variable(arg)))
     parts = conjuncts(formula) if isinstance(formula, And) else children(formula)
     if isinstance(formula, Exists) or (isinstance(formula, And | Or) and len(parts) == 1):
-        return skeleton(parts[0])
-    return type(formula).__name__, frozenset(Counter(map(skeleton, parts)).items())
+        return skeleton(parts[0], constants)
+    return type(formula).__name__, frozenset(Counter(skeleton(part, constants) for part in parts).items())
 
 
 def unordered(formula: Formula) -> Hashable:

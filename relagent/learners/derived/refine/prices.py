@@ -28,7 +28,7 @@ from relagent.logic.formulas import (
     size,
 )
 from relagent.logic.paths import at, places
-from relagent.logic.strata import signed_predicates
+from relagent.logic.strata import dependencies, signed_predicates
 from relagent.pddl.model import Domain
 
 DROP = 3.0
@@ -51,6 +51,9 @@ SHARED = -0.5  # in place of LITERAL: all of several sibling cases have it
 MIRROR_IMAGE = 6.5
 MIRRORED_LITERAL = 0.35
 NEW_CHOICE = 1.5  # an `or` where there was none
+NEW_DEPENDENCY = 2.5
+NEW_CYCLE = 4.0
+ABSTRACTION = -0.5  # a modeller prefers a derived predicate to the basic ones that it sums up
 NEW_HELPER = 4.0
 IN_A_HELPER = 0.25  # the share of its price that a literal costs in a helper, which comes from a template
 ANOTHER_DEFINITION = 1.5
@@ -75,6 +78,8 @@ class Prices:
             (atom.predicate, sign) for formula in written for atom, sign in signed_atoms(formula)
         }
         self._shapes = {(r.head.predicate, skeleton(p.formula)) for r in domain.rules for p in places(r.body)}
+        self._below = dependencies(domain.rules)
+        self._unused = self.unused(domain.rules)
         self._start = self._oddness(domain.rules)
         self._of_change = lru_cache(maxsize=20_000)(self._change)
 
@@ -127,6 +132,15 @@ class Prices:
             self._idioms.support(literal, around, part is change.old) for literal in signed_atoms(part, sign)
         ]
 
+    def _reach(self, head: str, atom: Atom, positive: bool) -> float:
+        """For naming a derived predicate. In any domain, some of these go along with the truth by chance."""
+        if atom.predicate not in self._heads or atom.predicate == head:
+            return 0.0
+        if head in self._below[atom.predicate]:
+            return NEW_CYCLE * (atom.predicate not in self._below.get(head, ()))
+        is_new = head in self._heads and atom.predicate not in self._below[head]
+        return NEW_DEPENDENCY if is_new and atom.predicate not in self._unused else ABSTRACTION * positive
+
     def _addition(self, change: Change, new: Formula) -> float:
         head, price = change.rule.head.predicate, ADD
         siblings: Sequence[Formula] = ()
@@ -144,7 +158,7 @@ class Prices:
             if copies and size(new) > 1:
                 price += SHARED if copies == len(written) > 1 else COPIED
             else:
-                price += literal_price(*literal) - IDIOM * support
+                price += literal_price(*literal) - IDIOM * support + self._reach(head, *literal)
         quantifiers = [p.formula for p in places(new) if isinstance(p.formula, Exists | Forall)]
         variables = [variable for quantifier in quantifiers for variable in quantifier.variables]
         return price + NEW_VARIABLE * len(variables) + STRANGER * _strangers(change, new, variables)

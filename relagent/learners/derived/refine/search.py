@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import combinations, count
+from itertools import combinations
 from math import inf
 
 from relagent.learners.derived.refine.changes import Change, Rules
@@ -82,15 +82,22 @@ class Search:
             self.trials.deadline = inf
 
     def _sweep(self, view: View, stage: Stage, expanded: set[Candidate]) -> None:
-        record, idle = inf, 0
-        for column in count():
-            waiting = [c for c in self._columns.get(column, ()) if c not in expanded and self._has_room(c)]
+        record, idle, column = inf, 0, -1
+        while idle < _PATIENCE and (column := column + 1) <= max(self._columns):
+            # An edit can make several changes at once, so its result may stand a column or two further on.
+            near = (
+                c
+                for n in range(column, column + (3 if record < inf else 1))
+                for c in self._columns.get(n, ())
+            )
+            waiting = [c for c in near if c not in expanded and self._has_room(c)]
             if waiting:
                 repeats = Counter(round(self.trials.loss(c), 9) for c in expanded)
                 parent = min(
                     waiting, key=lambda c: self._score(view, c, repeats[round(self.trials.loss(c), 9)])
                 )
                 expanded.add(parent)
+                column = len(parent.changes)
                 score = self._score(view, parent)
                 log.debug("%s %s work %s: %s", view, column, self.trials.work, self._show(parent))
                 record, idle = min(record, score), 0 if score < record - 1 else idle + 1
@@ -101,8 +108,6 @@ class Search:
                 ready = [c for c in ready if (c, stage) not in self._done]
                 if ready and self._composing_work < 0.4 * self.trials.work:
                     self._compose(min(ready, key=partial(self._score, view)), stage)
-            if idle >= _PATIENCE or column >= max(self._columns):
-                break
         self._polish(stage)
 
     def _has_room(self, candidate: Candidate) -> bool:
@@ -130,11 +135,13 @@ class Search:
             children += self._define(parent, stage)
         children += self._attempt(parent, (stage.thorough, resting), partial(moves.extend, stage.thorough))
         children += self._attempt(parent, ("reword", resting), moves.reword)
-        better = [c for c in children if self._score(_VIEWS[0], c) < self._score(_VIEWS[0], parent)]
-        helped = {
-            change.rule.head.predicate for c in better for change in c.changes if change not in parent.changes
-        }
-        self._barren.update(rules for name, rules in definitions.items() if name not in helped)
+        better = [c for c in children if self.trials.loss(c) < 0.9 * self.trials.loss(parent)]
+        if any(self.trials.loss(child) < 0.7 * self.trials.loss(parent) for child in better):
+            tidier = [c for c in children if c.oddness < parent.oddness - 1]
+            helped = {
+                x.rule.head.predicate for c in better + tidier for x in c.changes if x not in parent.changes
+            }
+            self._barren.update(rules for name, rules in definitions.items() if name not in helped)
         if resting and not better:
             others = tuple(name for name in definitions if name not in resting)
             woken = Moves(self.trials, self._vocabulary, parent, self._targets, others)
@@ -143,11 +150,13 @@ class Search:
             children += self._attempt(parent, ("reword", others), woken.reword)
         self._stop_if_plain()
         left = min(map(self.trials.loss, children), default=inf) / (self.trials.loss(parent) or 1)
-        if left > 0.95 or (parent is self.trials.root and left > 0.3):
-            self._attempt(parent, "upset", moves.upset)
+        stuck = not any(c.price + c.oddness < parent.price + parent.oddness for c in children)
+        if parent is self.trials.root or (stuck and left > 0.9):
+            self._attempt(parent, "flip", moves.flip)
             self._stop_if_plain()
-        tidier = any(c.price + c.oddness < parent.price + parent.oddness for c in children)
-        if left > 0.6 and not tidier and self._composing_work < 0.4 * self.trials.work:
+        if stuck and left > 0.9:
+            self._attempt(parent, "loosen", moves.loosen)
+        if stuck and left > 0.6 and self._composing_work < 0.4 * self.trials.work:
             self._compose(parent, stage)
 
     def _compose(self, parent: Candidate, stage: Stage) -> None:

@@ -13,9 +13,6 @@ from relagent.learners.derived.refine.holes import Hole, Workshop
 from relagent.learners.derived.refine.vocabulary import Scope, quantified
 from relagent.logic.formulas import And, Exists, Formula, free_variables, signed_atoms
 
-import logging
-
-log = logging.getLogger("x")
 _CASES = 4
 _MOST_NEW_VARIABLES = 5
 _WORK_FOR_A_DRAFT = 60_000
@@ -93,8 +90,6 @@ def grow(shop: Workshop, blank: Blank, seeds: Sequence[Body], width: int, depth:
                 d for trio in zip(*(r + r[-1:] * width for r in rankings if r), strict=False) for d in trio
             )
         )[:width]
-        for d in beam:
-            log.log(5, "          %.1f m%.3f b%.3f %s", d.price, d.mended, d.broken, d.body.formula())
     return sorted(finished.values(), key=score)
 
 
@@ -110,7 +105,14 @@ def _extensions(
 ) -> Iterator[Draft]:
     body = draft.body
     scope = (*blank.scope, *body.variables)
-    hole = Hole(shop, lambda literal: blank.fill(body.formula(literal)), scope, traits=True, replays=True)
+    hole = Hole(
+        shop,
+        lambda literal: blank.fill(body.formula(literal)),
+        scope,
+        traits=True,
+        replays=True,
+        loose=len(body.variables),
+    )
     literals = hole.literals
     if not len(literals) or (effects := hole.total(shop.order[:_CASES], literals)) is None:
         return
@@ -128,7 +130,8 @@ def _extensions(
         if literal % 2:
             new, parts = (), [hole.formula(literal)]
         if len(body.variables) + len(new) <= _MOST_NEW_VARIABLES and parts[0] not in body.literals:
-            longer = Body((*body.variables, *new), (*body.literals, *parts))
+            variables = shop.vocabulary.narrowed(body.variables, And(tuple(parts)), hole.signatures)
+            longer = Body((*variables, *new), (*body.literals, *parts))
             yield Draft(longer, draft.price + prices[n], effects.mended[n], effects.broken[n], bool(new))
 
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import inf, log2
 
@@ -54,6 +55,7 @@ class Candidate:
     oddness: float
     parent: Candidate | None
     outcomes: dict[Case, Outcome] = field(default_factory=dict)
+    order: list[Case] = field(default_factory=list)  # see `Trials.telling_order`
 
 
 class Trials:
@@ -106,12 +108,12 @@ class Trials:
         return tuple(rule for rule in rules if rule.head.predicate in needed)
 
     def can_mend(self, rules: Rules, parent: Candidate) -> bool:
-        """Whether the rules mend a violation in the parent's smallest cases, whatever they break."""
+        """Whether the rules mend a violation in the most telling cases, whatever they break."""
         try:
             bound = Candidate(rules, parent.program.revised(rules), [], inf, 0.0, parent)
         except NotStratifiedError:
             return False
-        wrong = [case for case in self.pool if self.outcome(parent, case).loss][:3]
+        wrong = [case for case in self.telling_order(parent) if parent.outcomes[case].loss][:3]
         outcomes = ((self.outcome(bound, case), parent.outcomes[case]) for case in wrong)
         return any(now.loss == inf or now.mends(before) for now, before in outcomes)
 
@@ -186,11 +188,33 @@ class Trials:
         return _BITS_FOR_HALVING * np.log2(1 + losses / self.least_loss)
 
     def telling_order(self, parent: Candidate) -> list[Case]:
-        """The pool, with two cases that the parent gets wrong for each that it gets right; small first."""
-        wrong = [case for case in self.pool if self.outcome(parent, case).loss]
-        right = [case for case in self.pool if case not in wrong]
-        rank = {case: n for n, case in enumerate(wrong)} | {case: 2 * n + 1.5 for n, case in enumerate(right)}
-        return sorted(self.pool, key=rank.__getitem__)
+        """The pool, with two cases that the parent gets wrong for each that it gets right.
+
+        First come the small ones with much loss, and of sorts that the cases before them do not show.
+        """
+        if len(parent.order) != len(self.pool):
+            losses = {case: self._losses_by_sort(parent, case) for case in self.pool}
+            shown: Counter[Hashable] = Counter()
+            waiting, rank = [case for case in self.pool if losses[case]], dict[Case, float]()
+            while waiting:
+                best = max(
+                    waiting,
+                    key=lambda c: sum(n * 0.3 ** shown[s] for s, n in losses[c].items()) / c.size**1.5,
+                )
+                waiting.remove(best)
+                shown.update(losses[best].keys())
+                rank[best] = len(rank)
+            rank |= {case: 2 * n + 1.5 for n, case in enumerate(c for c in self.pool if not losses[c])}
+            parent.order = sorted(self.pool, key=rank.__getitem__)
+        return parent.order
+
+    def _losses_by_sort(self, candidate: Candidate, case: Case) -> dict[Hashable, float]:
+        found: dict[Hashable, float] = {}
+        masks = self.outcome(candidate, case).violations
+        for (sort, _), weight, mask in zip(case.classes, case.weights, masks, strict=True):
+            if mask:
+                found[sort] = found.get(sort, 0.0) + weight * mask.bit_count()
+        return found
 
     def race(self, parent: Candidate, proposals: Iterable[Rules], keep: int) -> list[Candidate]:
         """The best few of some edits of the parent, and a few that merely make it tidier."""

@@ -25,6 +25,7 @@ from relagent.logic.formulas import (
     conjunction,
     fresh_name,
     is_variable,
+    signed_atoms,
 )
 from relagent.logic.packs import Pack, Probe, Some, Term
 from relagent.pddl.model import Domain
@@ -71,17 +72,23 @@ class Vocabulary:
             for name, types in self.domain.constants.items()
             if not self.domain.supertypes(types).isdisjoint(wanted)
         ]
-        variables = [variable.name for variable in scope if self.fits(variable.types, wanted)]
-        return variables + (constants if len(constants) <= _MOST_CONSTANTS else [])
+        variables = dict.fromkeys(variable.name for variable in scope if self.fits(variable.types, wanted))
+        return [*variables] + (constants if len(constants) <= _MOST_CONSTANTS else [])
 
-    def menu(self, scope: Scope, signatures: Mapping[str, Scope], traits: bool) -> Menu:
-        """With `traits`, one new variable of a literal may be narrowed by a unary predicate."""
-        key = scope, tuple(signatures.items()), traits
+    def menu(self, scope: Scope, signatures: Mapping[str, Scope], traits: bool, loose: int = 0) -> Menu:
+        """With `traits`, one new variable of a literal may be narrowed by a unary predicate.
+
+        The last `loose` variables of the scope may also stand where a subtype of theirs is wanted.
+        """
+        key = scope, tuple(signatures.items()), traits, loose
         if key not in self._menus:
             if len(self._menus) > 400:
                 self._menus.clear()
             unary = {name: own[0].types for name, own in signatures.items() if len(own) == 1 and traits}
-            probes = [p for name, own in signatures.items() for p in self._probes(name, own, scope, unary)]
+            fixed = scope[: len(scope) - loose]
+            own_types = [Variable(v.name, t) for v in scope[len(fixed) :] for t in self._kinds(v.types)]
+            usable = (*fixed, *own_types)
+            probes = [p for name, own in signatures.items() for p in self._probes(name, own, usable, unary)]
             self._menus[key] = _menu([*probes, *self._equations(scope)], scope)
         return self._menus[key]
 
@@ -100,6 +107,15 @@ class Vocabulary:
                     traits.append(trait if arg.has_trait else Not(trait))
             args.append(new[-1].name if isinstance(arg, Some) else arg)
         return tuple(new), [Atom(probe.predicate, tuple(args)), *traits]
+
+    def narrowed(self, variables: Scope, formula: Formula, signatures: Mapping[str, Scope]) -> Scope:
+        """The variables, each with the narrowest type that the formula's literals want of it."""
+        types = {variable.name: variable.types for variable in variables}
+        for atom, _ in signed_atoms(formula):
+            for arg, parameter in zip(atom.args, signatures.get(atom.predicate, ()), strict=False):
+                if arg in types and self.domain.is_subtype(parameter.types, types[arg]):
+                    types[arg] = parameter.types
+        return tuple(Variable(name, own) for name, own in types.items())
 
     def formula(self, probe: Probe, positive: bool, scope: Scope, signatures: Mapping[str, Scope]) -> Formula:
         formula = quantified(*self.spelt_out(probe, scope, signatures))
