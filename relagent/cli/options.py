@@ -7,11 +7,27 @@ from __future__ import annotations
 
 import math
 from pathlib import Path
+from typing import Any
 
 import click
 
+_STDIN_KEY = "relagent.stdin"
+
+
+class _InputPath(click.Path):
+    """Standard input can be read once, so a second `-` in a call would silently stand for an empty file."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if ctx is not None and str(value) == "-":
+            if ctx.meta.get(_STDIN_KEY):
+                raise click.UsageError("'-' is given for two inputs, but standard input can be only one", ctx)
+            ctx.meta[_STDIN_KEY] = True
+        return super().convert(value, param, ctx)
+
+
 # Whether a path exists is left to the readers, so that every such error reads alike.
-PATH = click.Path(path_type=Path, allow_dash=True, readable=False)
+PATH = _InputPath(path_type=Path, allow_dash=True, readable=False)
+_OUTPUT_PATH = click.Path(path_type=Path, allow_dash=True, readable=False)
 
 
 def _check_seconds(_context: click.Context, _option: click.Parameter, seconds: float | None) -> float | None:
@@ -29,7 +45,11 @@ config = click.option(
 problems = click.option("--problems", type=PATH, metavar="DIR", help="Look here first for a plan's problem.")
 invalid = click.option("--invalid", type=PATH, metavar="DIR", help="Plans that are known to fail.")
 output = click.option(
-    "-o", "--output", type=PATH, metavar="FILE", help="Write the result to FILE, not to standard output."
+    "-o",
+    "--output",
+    type=_OUTPUT_PATH,
+    metavar="FILE",
+    help="Write the result to FILE, not to standard output.",
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Give the result as one JSON object.")
 seed = click.option(
