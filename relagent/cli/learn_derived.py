@@ -10,12 +10,14 @@ import click
 
 from relagent.cli import EXIT_INTERRUPTED, options
 from relagent.cli.defaults import fill_in
+from relagent.cli.interrupts import interrupt_postponed
 from relagent.cli.learning_report import LearningReport
-from relagent.cli.messages import explain, progress, warn
+from relagent.cli.messages import progress, warn
 from relagent.cli.output import write_json, write_result
 from relagent.errors import InputError
 from relagent.learners.derived.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, learner
 from relagent.learners.derived.job import Job, Learned
+from relagent.learners.derived.refine.complaints import first_goal_advice
 from relagent.learners.derived.refine.repair import contradictions
 from relagent.learners.derived.refine.report import Repair
 from relagent.learners.derived.scores import unexplained
@@ -121,15 +123,15 @@ def command(
     else:
         with progress(f"learning with {algorithm}"):
             learned = learn(job)
-        # The result is written before anything else is done, so that a second Ctrl-C cannot lose it.
-        if form == "text":
-            write_result(rules_text(learned.domain.rules), output)
-        elif form != "json":
-            text = rewrite(job.domain, learned.domain)
-            write_result(job.domain.source.encode(text) if job.domain.source else text, output)
-        report = _report(algorithm, job, learned)
-        if form == "json":
-            write_json(report.as_json(), output)
+        with interrupt_postponed():
+            if form == "text":
+                write_result(rules_text(learned.domain.rules), output)
+            elif form != "json":
+                text = rewrite(job.domain, learned.domain)
+                write_result(job.domain.source.encode(text) if job.domain.source else text, output)
+            report = _report(algorithm, job, learned)
+            if form == "json":
+                write_json(report.as_json(), output)
         report.tell()
     if report.learned.cut_short == "interrupt":
         sys.exit(EXIT_INTERRUPTED)
@@ -139,18 +141,20 @@ def command(
 
 def _check(job: Job, as_json: bool) -> LearningReport:
     found = contradictions(job)
-    report = LearningReport("refine", job, Learned(job.domain), found, found)
+    report = LearningReport(
+        "refine", job, Learned(job.domain, notes=tuple(first_goal_advice(found))), found, found
+    )
     if as_json:
         write_json(report.as_json())
-    explain("nothing to repair" if report.succeeded else "a repair is needed; run without --check to find it")
-    report.tell_evidence(compared=False)
+    report.tell_check()
     return report
 
 
 def _report(algorithm: str, job: Job, learned: Learned) -> LearningReport:
     if isinstance(learned, Repair):
-        plans = learned.unexplained_before, learned.unexplained
-        return LearningReport(algorithm, job, learned, *plans, learned.edits, learned.rivals)
+        plans = learned.unexplained_before or (), learned.unexplained or ()
+        counted = learned.unexplained is not None
+        return LearningReport(algorithm, job, learned, *plans, learned.edits, learned.rivals, counted)
     before, after = (unexplained(domain, job.valid, job.invalid) for domain in (job.domain, learned.domain))
     return LearningReport(algorithm, job, learned, before, after)
 

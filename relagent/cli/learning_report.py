@@ -32,10 +32,11 @@ class LearningReport:
     after: Sequence[Unexplained]
     edits: Sequence[Edit] = ()
     rivals: Sequence[Rival] = ()
+    counted: bool = True  # False if Ctrl-C came first, so that `before` and `after` mean nothing
 
     @property
     def succeeded(self) -> bool:
-        return len(self.after) <= self.job.tolerate
+        return self.counted and len(self.after) <= self.job.tolerate
 
     @property
     def changed(self) -> list[str]:
@@ -51,8 +52,7 @@ class LearningReport:
             if edit.forced_by:
                 explain(f"  without it, {edit.forced_by}")
         self._tell_rivals()
-        for note in learned.notes:
-            explain(f"note: {note}")
+        self._tell_notes()
         if learned.cut_short:
             cause = "interrupted" if learned.cut_short == "interrupt" else "the time limit was reached"
             explain(f"{cause}: the result has the best rules found so far", "yellow")
@@ -60,9 +60,24 @@ class LearningReport:
             explain(f"changed the rules of {', '.join(self.changed)}")
         else:
             explain("nothing to repair" if self.succeeded else "no rule was changed")
-        self.tell_evidence(compared=True)
+        if self.counted:
+            self._tell_evidence(compared=True)
 
-    def tell_evidence(self, compared: bool) -> None:
+    def tell_check(self) -> None:
+        if self.succeeded:
+            explain("nothing to repair")
+        elif all(each.basic for each in self.after):
+            explain("the domain and the plans disagree")
+        else:
+            explain("a repair is needed; run without --check to find it")
+        self._tell_notes()
+        self._tell_evidence(compared=False)
+
+    def _tell_notes(self) -> None:
+        for note in self.learned.notes:
+            explain(f"note: {note}")
+
+    def _tell_evidence(self, compared: bool) -> None:
         for kind, attempts, works in (("valid", self.job.valid, True), ("invalid", self.job.invalid, False)):
             if total := len(attempts):
                 was, now = (
@@ -83,16 +98,17 @@ class LearningReport:
             explain(f"  and {len(self.after) - len(listed)} more; --json lists them all")
         if not self.succeeded and (basic := sum(each.basic for each in self.after)):
             explain(
-                f"the cause may lie outside the rules: in {basic} of these, a basic precondition or the step "
-                "itself is at fault. Check the actions, the problem and the plan, or use --tolerate",
+                f"the cause may lie outside the rules: {basic} of these went wrong on a basic fact or on the "
+                "step itself. Check the actions, the problem and the plan, or use --tolerate",
                 "yellow",
             )
         if len(self.after) > len(self.before):
             explain("warning: the given rules explained more plans than these do", "yellow")
 
     def _tell_rivals(self) -> None:
+        undecided = any(rival.disagreement for rival in self.rivals)
         if self.rivals:
-            explain("other repairs fit the plans equally well:", "yellow")
+            explain("other repairs fit the plans equally well:", "yellow" if undecided else None)
         for letter, rival in zip("abcdefgh", self.rivals, strict=False):
             explain(f"  ({letter}) " + "\n      ".join(edit.description for edit in rival.edits))
             if (found := rival.disagreement) is None:
@@ -104,7 +120,7 @@ class LearningReport:
             chosen, other = ("holds", "does not") if found.holds else ("does not hold", "does")
             explain(f"      in {found.problem.path}, {when},")
             explain(f"      {found.atom} {chosen} under the chosen repair, and {other} under this one")
-        if any(rival.disagreement for rival in self.rivals):
+        if undecided:
             explain("  a plan that depends on such an atom in that state would decide between them")
 
     def as_json(self) -> dict[str, object]:
@@ -121,8 +137,8 @@ class LearningReport:
                 for rule in learned.domain.rules
             ],
             "plans": total,
-            "explained_before": total - len(self.before),
-            "explained": total - len(self.after),
+            "explained_before": total - len(self.before) if self.counted else None,
+            "explained": total - len(self.after) if self.counted else None,
             "unexplained": [_plan_json(each) for each in self.after],
             "notes": list(learned.notes),
             "domain": rewrite(self.job.domain, learned.domain),

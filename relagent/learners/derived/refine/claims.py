@@ -58,17 +58,26 @@ class Claim:
     points: tuple[Point, ...]
 
 
+def place_of(plan: Plan, step: int | None) -> str:
+    return f"step {step}, {plan.steps[step - 1]}" if step else "the goal"
+
+
 class Conditions:
     """Turns the conditions of one domain into checks. Equal conditions become one object."""
 
-    def __init__(self, domain: Domain, targets: Iterable[str]) -> None:
+    def __init__(self, domain: Domain, targets: Iterable[str], derived: Iterable[str]) -> None:
         self.open_predicates = _open_predicates(domain, targets)
+        self._derived = frozenset(derived)
         self._known: dict[Formula, Condition] = {}
         self._steps: dict[tuple[str, Row], tuple[Check, ...]] = {}
 
     def is_switch(self, effect: Effect) -> bool:
         """Whether the rules decide if this effect takes place."""
         return not self.open_predicates.isdisjoint(predicates_in(effect.condition))
+
+    def are_basic(self, checks: Iterable[Check]) -> bool:
+        """Whether none of the checks names a derived predicate."""
+        return all(self._derived.isdisjoint(predicates_in(condition.formula)) for condition, _ in checks)
 
     def checks(self, formula: Formula, binding: Mapping[str, str]) -> tuple[Check, ...]:
         return tuple(self.check(part, binding) for part in conjuncts(formula))

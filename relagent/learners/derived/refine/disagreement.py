@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -33,7 +34,7 @@ class Disagreement:
 
 
 def disagreements(
-    chosen: Domain, rivals: Sequence[Domain], job: Job, predicates: Sequence[str]
+    chosen: Domain, rivals: Sequence[Domain], job: Job, predicates: Sequence[str], deadline: float
 ) -> list[Disagreement | None]:
     """For each rival, a difference in one of the predicates: along the plans, else along random walks."""
     found: list[Disagreement | None] = [None] * len(rivals)
@@ -50,7 +51,7 @@ def disagreements(
                     found[number] = Disagreement(
                         task.problem, steps[:state], atom, bool(model.holds(atom) >> state & 1), plan
                     )
-            if all(found):
+            if all(found) or time.monotonic() > deadline:
                 break
     except LimitError:
         pass  # a problem too large to derive everything in; the smaller ones have been tried
@@ -78,7 +79,7 @@ def _runs(domain: Domain, job: Job) -> Iterator[tuple[Task, tuple[Step, ...], Pl
     for task, (attempt, valid) in zip(tasks, attempts, strict=True):
         yield task, attempt.plan.steps[: steps_that_work(attempt.plan, valid)], attempt.plan
     rng = random.Random(job.seed)
-    for number in range(_WALKS):
+    for number in range(_WALKS if tasks else 0):
         task = tasks[number % min(len(tasks), _WALKS // 2)]
         world, walk = World(task), list[Step]()
         while len(walk) < _WALK_LENGTH and (options := world.applicable()):

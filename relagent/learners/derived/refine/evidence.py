@@ -156,14 +156,18 @@ class Case:
         ]
         end = (path[-1], goal) if len(steps) == len(plan.steps) else None
         claims = [*claims_of(plan, valid, points, end, first_goal)]
+        obstacle = None
         if self.runs.idle:
             for found in switch_claims(self.task, conditions, steps[:working], points[:working]):
                 if isinstance(found, Unreachable):
                     condition, args = found.check
                     reason = f"{condition.ground(args)} is not met, whichever effects take place"
-                    return silent.blocked(silent.refusal(found.step, reason, basic=True))
+                    obstacle = silent.refusal(found.step, reason, basic=True)
+                    # What is claimed of earlier steps is kept for now, as it may show an earlier obstacle.
+                    claims = [c for c in claims if c.passes and c.step and c.step < found.step]
+                    break
                 claims.append(found)
-        return Testimony(attempt, valid, tuple(claims))
+        return Testimony(attempt, valid, tuple(claims), obstacle)
 
 
 def gather(job: Job, targets: Iterable[str]) -> list[Case]:
@@ -244,4 +248,4 @@ def _without_settled(testimony: Testimony, settled: Truth, conditions: Condition
             )
         if points and not failed:
             claims.append(Claim(claim.kind, claim.step, claim.passes, tuple(points)))
-    return replace(testimony, claims=tuple(claims))
+    return replace(testimony, claims=() if testimony.obstacle else tuple(claims))

@@ -6,14 +6,15 @@ import time
 from dataclasses import replace
 
 from relagent.learners.derived.job import CutShort, Job
+from relagent.learners.derived.refine.complaints import complaints
 from relagent.learners.derived.refine.evidence import Case, gather
 from relagent.learners.derived.refine.prices import Prices
-from relagent.learners.derived.refine.report import Repair, Reporter, unexplained_in
+from relagent.learners.derived.refine.report import Repair, Reporter
 from relagent.learners.derived.refine.search import Search
 from relagent.learners.derived.refine.trials import OutOfTimeError, Trials
 from relagent.learners.derived.refine.vocabulary import Vocabulary
 from relagent.learners.derived.scores import Unexplained
-from relagent.learners.derived.targets import roles_in, tested_outside_rules
+from relagent.learners.derived.targets import Roles, roles_in, tested_outside_rules
 
 DEFAULT_TIME_LIMIT = 300.0
 _SHARE_FOR_SEARCH = 0.95  # the rest of the time is for the report
@@ -21,28 +22,44 @@ _SHARE_FOR_SEARCH = 0.95  # the rest of the time is for the report
 
 def refine(job: Job) -> Repair:
     """The user's domain with the cheapest repair that explains the plans, or the nearest to one."""
-    deadline = time.monotonic() + _SHARE_FOR_SEARCH * (job.time_limit or DEFAULT_TIME_LIMIT)
-    roles = roles_in(job)
-    cases = gather(job, roles.targets)
-    if not cases:
-        return Repair(job.domain)
-    tested = tested_outside_rules(job.domain, (case.task.problem for case in cases))
-    prices = Prices(job.domain, tested, roles.undefined)
-    trials = Trials(cases, prices)
-    hopeless = sum(bool(testimony.obstacle) for case in cases for testimony in case.testimonies)
-    search = Search(trials, Vocabulary(job.domain, roles.basic), roles, max(job.tolerate - hopeless, 0))
-    cut_short: CutShort | None = None
+    start, seconds = time.monotonic(), job.time_limit or DEFAULT_TIME_LIMIT
+    # Each step leaves a result that is complete in itself, so Ctrl-C costs only the step that it hits.
+    repair = Repair(job.domain)
     try:
-        search.run(deadline)
-    except OutOfTimeError:
-        cut_short = "time limit"
+        roles = roles_in(job)
+        cases = gather(job, roles.targets)
+        if not cases:
+            return Repair(job.domain, unexplained_before=(), unexplained=())
+        search = _search_for(job, roles, cases)
+        cut_short = _run(search, start + _SHARE_FOR_SEARCH * seconds)
+        reporter, best = Reporter(job, roles, search.trials), search.fits.best
+        repair = replace(reporter.bare(best), cut_short=cut_short)
+        repair = reporter.with_evidence(repair, best)
+        if cut_short != "interrupt":
+            repair = reporter.with_rivals(repair, search.fits, start + seconds)
     except KeyboardInterrupt:
-        cut_short = "interrupt"
-    return replace(Reporter(job, roles, trials).repair(search.fits), cut_short=cut_short)
+        return replace(repair, cut_short="interrupt")
+    return repair
 
 
 def contradictions(job: Job) -> list[Unexplained]:
     """The plans that the given rules do not explain, found without any search."""
-    cases: list[Case] = gather(job, roles_in(job).targets)
-    trials = cases and Trials(cases, Prices(job.domain, (), ()))
-    return unexplained_in(trials, trials.root) if trials else []
+    cases = gather(job, roles_in(job).targets)
+    return [each for case in cases for each in complaints(case, case.runs.replayed(case.task.program))]
+
+
+def _search_for(job: Job, roles: Roles, cases: list[Case]) -> Search:
+    tested = tested_outside_rules(job.domain, (case.task.problem for case in cases))
+    trials = Trials(cases, Prices(job.domain, tested, roles.undefined))
+    hopeless = sum(bool(testimony.obstacle) for case in cases for testimony in case.testimonies)
+    return Search(trials, Vocabulary(job.domain, roles.basic), roles, max(job.tolerate - hopeless, 0))
+
+
+def _run(search: Search, deadline: float) -> CutShort | None:
+    try:
+        search.run(deadline)
+    except OutOfTimeError:
+        return "time limit"
+    except KeyboardInterrupt:
+        return "interrupt"
+    return None

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from relagent.learners.derived.job import Job, Learned
 from relagent.learners.derived.refine.changes import Change, applied
-from relagent.learners.derived.refine.claims import Check, Claim, Kind
+from relagent.learners.derived.refine.complaints import complaints, first_goal_advice
 from relagent.learners.derived.refine.disagreement import Disagreement, disagreements
-from relagent.learners.derived.refine.evidence import Case, Testimony
 from relagent.learners.derived.refine.fits import Fits
 from relagent.learners.derived.refine.tidying import tidied
 from relagent.learners.derived.refine.trials import Candidate, Trials
 from relagent.learners.derived.scores import Unexplained
 from relagent.learners.derived.targets import Roles
-from relagent.logic.formulas import Formula, Or, predicates_in
+from relagent.logic.formulas import Formula, Or
 from relagent.logic.paths import at
 from relagent.pddl.model import Domain
 
@@ -41,31 +40,45 @@ class Rival:
 
 @dataclass(frozen=True)
 class Repair(Learned):
+    """The unexplained plans are None if Ctrl-C came before they were counted."""
+
     edits: tuple[Edit, ...] = ()
     rivals: tuple[Rival, ...] = ()
-    unexplained_before: tuple[Unexplained, ...] = ()
-    unexplained: tuple[Unexplained, ...] = ()
+    unexplained_before: tuple[Unexplained, ...] | None = None
+    unexplained: tuple[Unexplained, ...] | None = None
 
 
 class Reporter:
     def __init__(self, job: Job, roles: Roles, trials: Trials) -> None:
         self._job, self._roles, self._trials = job, roles, trials
 
-    def repair(self, fits: Fits) -> Repair:
-        trials, best = self._trials, fits.best
-        before, after = unexplained_in(trials, trials.root), unexplained_in(trials, best)
+    def bare(self, best: Candidate) -> Repair:
+        """The rules and their edits, for which no plan needs replaying."""
+        return Repair(self._domain(best), edits=tuple(map(self._edit, best.changes)))
+
+    def with_evidence(self, repair: Repair, best: Candidate) -> Repair:
+        before, after = tuple(self._unexplained(self._trials.root)), tuple(self._unexplained(best))
         edits = tuple(
-            replace(self._edit(change), forced_by=self._cause(best, change, after)) for change in best.changes
+            replace(edit, forced_by=self._cause(best, change, after))
+            for edit, change in zip(repair.edits, best.changes, strict=True)
         )
-        domain = self._domain(best)
-        return Repair(
-            domain,
-            notes=tuple(self._notes(best, before)),
-            edits=edits,
-            rivals=self._rivals(domain, fits),
-            unexplained_before=tuple(before),
-            unexplained=tuple(after),
-        )
+        notes = (*self._unwritten(best, after), *first_goal_advice(before))
+        return replace(repair, notes=notes, edits=edits, unexplained_before=before, unexplained=after)
+
+    def with_rivals(self, repair: Repair, fits: Fits, deadline: float) -> Repair:
+        equals = fits.equals()
+        domains = [self._domain(fit) for fit in equals]
+        # A plan that is wrong leads through states that cannot occur.
+        job, wrong = self._job, {id(each.attempt) for each in repair.unexplained or ()}
+        valid, invalid = ([a for a in side if id(a) not in wrong] for side in (job.valid, job.invalid))
+        job = replace(job, valid=valid, invalid=invalid)
+        found = disagreements(repair.domain, domains, job, self._roles.observed, deadline)
+        rivals = [
+            Rival(other, tuple(map(self._edit, fit.changes)), disagreement)
+            for fit, other, disagreement in zip(equals, domains, found, strict=True)
+        ]
+        rivals.sort(key=lambda rival: rival.disagreement is None)
+        return replace(repair, rivals=tuple(rivals[:_MOST_RIVALS]))
 
     def _domain(self, candidate: Candidate) -> Domain:
         given = self._job.domain
@@ -92,72 +105,23 @@ class Reporter:
         beside = f" beside {_quote(there)}" if type(there) is not change.junction and change.path else ""
         return Edit(name, f"in {rule}, add the {part} {new}{beside}")
 
-    def _cause(self, best: Candidate, change: Change, anyway: list[Unexplained]) -> Unexplained | None:
-        lesser = self._trials.without(best, [change])
-        known = {id(each.attempt) for each in anyway}
-        found = (
-            each for case in self._trials.cases if lesser for each in _in_case(self._trials, lesser, case)
-        )
+    def _cause(self, best: Candidate, change: Change, anyway: Sequence[Unexplained]) -> Unexplained | None:
+        lesser, known = self._trials.without(best, [change]), {id(each.attempt) for each in anyway}
+        found = self._unexplained(lesser) if lesser else ()
         return next((each for each in found if id(each.attempt) not in known), None)
 
-    def _rivals(self, domain: Domain, fits: Fits) -> tuple[Rival, ...]:
-        equals = fits.equals()
-        domains = [self._domain(fit) for fit in equals]
-        found = disagreements(domain, domains, self._job, self._roles.observed)
-        rivals = [
-            Rival(other, tuple(map(self._edit, fit.changes)), disagreement)
-            for fit, other, disagreement in zip(equals, domains, found, strict=True)
-        ]
-        return tuple(sorted(rivals, key=lambda rival: rival.disagreement is None)[:_MOST_RIVALS])
+    def _unexplained(self, candidate: Candidate) -> Iterator[Unexplained]:
+        for case in self._trials.cases:
+            outcome = self._trials.outcome(candidate, case)
+            # Replayed afresh, since the search gives up on a dear candidate before its states are right.
+            model = case.runs.replayed(candidate.program, outcome.firings) if outcome.loss else None
+            yield from complaints(case, model)
 
-    def _notes(self, best: Candidate, before: list[Unexplained]) -> Iterator[str]:
+    def _unwritten(self, best: Candidate, after: Sequence[Unexplained]) -> Iterator[str]:
         defined = {rule.head.predicate for rule in best.rules}
-        for name in self._roles.undefined:
+        for name in self._roles.derived:
             if name not in defined:
-                yield f"'{name}' has no rule and so is never true; no plan was found to need one"
-        if before and all(_EARLY in each.message for each in before):
-            yield (
-                "the only complaint against the given rules is that a goal holds early; "
-                "if your plans may go on past their goal, use --no-first-goal"
-            )
-
-
-_EARLY = "reaches its goal early"
-
-
-def unexplained_in(trials: Trials, candidate: Candidate) -> list[Unexplained]:
-    return [each for case in trials.cases for each in _in_case(trials, candidate, case)]
-
-
-def _in_case(trials: Trials, candidate: Candidate, case: Case) -> Iterator[Unexplained]:
-    for testimony in case.testimonies:
-        if testimony.obstacle:
-            yield Unexplained(testimony.attempt, testimony.valid, testimony.obstacle, basic=True)
-    if not trials.outcome(candidate, case).loss:
-        return
-    worst: dict[int, tuple[Testimony, Claim, list[Check]]] = {}
-    for testimony, claim, failed in case.unmet(trials.model(candidate, case)):
-        # A step that fails says more than the effect that was to blame for it, which is found later.
-        worst.setdefault(id(testimony), (testimony, claim, failed))
-    derived = set(candidate.program.rules_of) | set(trials.prices.undefined)
-    for testimony, claim, failed in worst.values():
-        basic = claim.passes and any(derived.isdisjoint(predicates_in(c.formula)) for c, _ in failed)
-        message = _complaint(testimony, claim, failed)
-        yield Unexplained(testimony.attempt, testimony.valid, message, claim.step, basic)
-
-
-def _complaint(testimony: Testimony, claim: Claim, failed: list[Check]) -> str:
-    plan = testimony.attempt.plan
-    where = f"step {claim.step}, {plan.steps[claim.step - 1]}" if claim.step else "the goal"
-    if claim.kind is Kind.UNFINISHED:
-        return f"{_EARLY}, before {where}"
-    if claim.kind is Kind.FAILS:
-        return f"should fail at {where}, but does not" if plan.fails_at else "should fail, but works"
-    if claim.kind is Kind.FIRES:
-        return f"{where} needs an earlier conditional effect to go the other way"
-    condition, args = failed[0]
-    expected = "should work" if testimony.valid else "should get further"
-    return f"{expected}, but fails at {where}: {condition.ground(args)} is not met"
+                yield f"'{name}' has no rule and so is never true{'' if after else '; no plan needs one'}"
 
 
 def _quote(formula: Formula | None) -> str:

@@ -13,6 +13,7 @@ from typing import TypeAlias
 from relagent.learners.derived.refine.claims import Conditions
 from relagent.logic.evaluator import Model, Table
 from relagent.logic.formulas import Fact, predicates_in
+from relagent.logic.program import Program
 from relagent.logic.relations import Database, Relation, Row, Rows, bits
 from relagent.pddl.model import Step
 from relagent.planning.task import Change, Task, World
@@ -64,6 +65,13 @@ class Runs:
             given = Table(tuple(parameter.name for parameter in action.parameters), taken)
             found.append(frozenset(model.solve(effect.condition, given, effect.variables).rows.items()))
         return tuple(found)
+
+    def replayed(self, program: Program, guess: Firings | None = None) -> Model:
+        """The states that the plans go through under a program. A good `guess` only saves rounds."""
+        firings = guess or self.idle
+        while (found := self.firings(model := Model(program, self.database(firings)))) != firings:
+            firings = found
+        return model
 
     def switched_relations(self, firings: Firings, lanes: int = 1) -> dict[str, Relation]:
         """The facts that switched effects can touch, given which of those effects take place."""

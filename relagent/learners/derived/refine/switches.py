@@ -2,12 +2,14 @@
 
 If a step needs a fact that only such an effect can have brought about, that effect's condition held. If it
 needs a fact that such an effect would have destroyed for good, the condition did not hold. Replay would find
-the same faults, but many steps late; these claims point at the state where the rule went wrong.
+the same faults, but many steps late; these claims point at the state where the rule went wrong. If no effect
+at all can have given a step the fact that it needs, then no rules can make the plan work.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 from relagent.learners.derived.refine.claims import Check, Claim, Conditions, Kind, Point
 from relagent.logic.formulas import TRUE, Atom, Fact, Not, negate
@@ -15,14 +17,22 @@ from relagent.pddl.model import Effect, Step
 from relagent.planning.task import Task, ground
 
 
+@dataclass(frozen=True)
+class Unreachable:
+    """A step needs a literal that is false whichever effects take place."""
+
+    step: int  # counted from 1
+    check: Check
+
+
 def switch_claims(
     task: Task, conditions: Conditions, steps: Sequence[Step], points: Sequence[Point]
-) -> Iterator[Claim]:
+) -> Iterator[Claim | Unreachable]:
     """`points` has the state and the precondition of each of the `steps`, all known to work."""
     switched = conditions.open_predicates & task.domain.fluents
     last_seen: dict[Fact, tuple[int, bool]] = {}
     for now, (_, checks) in enumerate(points):
-        for fact, needed in _literals(checks, switched):
+        for check, fact, needed in _literals(checks, switched):
             since, was = last_seen.get(fact, (0, fact in task.initial))
             last_seen[fact] = now, needed
             # For each value of the fact, the checks that the effects which would give it stay idle.
@@ -37,18 +47,20 @@ def switch_claims(
                         was, idle, clear = adds, {True: [], False: []}, True
                     else:
                         idle[adds].append((state, (conditions.check(negate(effect.condition), binding),)))
-            if clear and was != needed and idle[needed]:
+            if clear and was != needed and not idle[needed]:
+                yield Unreachable(now + 1, check)
+            elif clear and was != needed:
                 yield Claim(Kind.FIRES, now + 1, False, tuple(idle[needed]))
             elif clear and was == needed and idle[not needed] and not idle[needed]:
                 yield Claim(Kind.FIRES, now + 1, True, tuple(idle[not needed]))
 
 
-def _literals(checks: Sequence[Check], predicates: set[str]) -> Iterator[tuple[Fact, bool]]:
+def _literals(checks: Sequence[Check], predicates: set[str]) -> Iterator[tuple[Check, Fact, bool]]:
     for condition, args in checks:
         formula = condition.formula
         atom = formula.body if isinstance(formula, Not) else formula
         if isinstance(atom, Atom) and atom.predicate in predicates:
-            yield (atom.predicate, *args), atom is formula
+            yield (condition, args), (atom.predicate, *args), atom is formula
 
 
 def _touches(task: Task, step: Step, fact: Fact) -> Iterator[tuple[Effect, bool, dict[str, str]]]:
