@@ -39,7 +39,8 @@ def _complaint(case: Case, testimony: Testimony, claim: Claim, failed: list[Chec
     if claim.kind is Kind.WORKS:
         basic = [check for check in failed if case.conditions.are_basic([check])]
         condition, args = (basic or failed)[0]
-        return testimony.refusal(claim.step, f"{condition.ground(args)} is not met", bool(basic))
+        switched = ", though the rules decide an effect on it" if basic else ""
+        return testimony.refusal(claim.step, f"{condition.ground(args)} is not met{switched}", bool(basic))
     if claim.kind is Kind.UNFINISHED:
         message = f"{_EARLY}, before {where}"
     elif claim.kind is Kind.FAILS:

@@ -81,8 +81,17 @@ def _runs(domain: Domain, job: Job) -> Iterator[tuple[Task, tuple[Step, ...], Pl
     rng = random.Random(job.seed)
     for number in range(_WALKS if tasks else 0):
         task = tasks[number % min(len(tasks), _WALKS // 2)]
-        world, walk = World(task), list[Step]()
-        while len(walk) < _WALK_LENGTH and (options := world.applicable()):
-            walk.append(rng.choice(options))
-            world.apply(walk[-1])
-        yield task, tuple(walk), None
+        yield task, _walk(task, rng), None
+
+
+def _walk(task: Task, rng: random.Random) -> tuple[Step, ...]:
+    """Random steps, less those that only lead back to an earlier state, since the user has to read them."""
+    world, states, steps = World(task), [task.initial], list[Step]()
+    for _ in range(_WALK_LENGTH):
+        if not (options := world.applicable()):
+            break
+        steps.append(rng.choice(options))
+        states.append(world.apply(steps[-1]).applied_to(states[-1]))
+        first = states.index(states[-1])
+        del steps[first:], states[first + 1 :]
+    return tuple(steps)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from dataclasses import replace
+from math import inf
 
 from relagent.learners.derived.job import CutShort, Job
 from relagent.learners.derived.refine.complaints import complaints
@@ -11,7 +12,7 @@ from relagent.learners.derived.refine.evidence import Case, gather
 from relagent.learners.derived.refine.prices import Prices
 from relagent.learners.derived.refine.report import Repair, Reporter
 from relagent.learners.derived.refine.search import Search
-from relagent.learners.derived.refine.trials import OutOfTimeError, Trials
+from relagent.learners.derived.refine.trials import Candidate, OutOfTimeError, Trials
 from relagent.learners.derived.refine.vocabulary import Vocabulary
 from relagent.learners.derived.scores import Unexplained
 from relagent.learners.derived.targets import Roles, roles_in, tested_outside_rules
@@ -34,6 +35,9 @@ def refine(job: Job) -> Repair:
         cut_short = _run(search, start + _SHARE_FOR_SEARCH * seconds)
         reporter, best = Reporter(job, roles, search.trials), search.fits.best
         repair = replace(reporter.bare(best), cut_short=cut_short)
+        if not search.fits.found:
+            best = _without_idle_changes(search.trials, best)
+            repair = replace(reporter.bare(best), cut_short=cut_short)
         repair = reporter.with_evidence(repair, best)
         if cut_short != "interrupt":
             repair = reporter.with_rivals(repair, search.fits, start + seconds)
@@ -53,6 +57,22 @@ def _search_for(job: Job, roles: Roles, cases: list[Case]) -> Search:
     trials = Trials(cases, Prices(job.domain, tested, roles.undefined))
     hopeless = sum(bool(testimony.obstacle) for case in cases for testimony in case.testimonies)
     return Search(trials, Vocabulary(job.domain, roles.basic), roles, max(job.tolerate - hopeless, 0))
+
+
+def _without_idle_changes(trials: Trials, miss: Candidate) -> Candidate:
+    """Where plans contradict each other, a change can win by weight and yet only trade one for the other."""
+
+    def violations(candidate: Candidate) -> float:
+        outcomes = [trials.outcome(candidate, case) for case in trials.pool]
+        if any(outcome.loss == inf for outcome in outcomes):
+            return inf
+        return sum(mask.bit_count() for outcome in outcomes for mask in outcome.violations)
+
+    for undone in (miss.changes, *([change] for change in miss.changes)) if miss.changes else ():
+        lesser = trials.without(miss, undone)
+        if lesser and len(lesser.changes) < len(miss.changes) and violations(lesser) == violations(miss):
+            return _without_idle_changes(trials, lesser)
+    return miss
 
 
 def _run(search: Search, deadline: float) -> CutShort | None:
