@@ -92,8 +92,9 @@ class Relation:
         if index is None:
             if not (way.values or way.constants or way.repeats or way.types or way.merges):
                 return self.rows
-            index = self._indexes[way] = {}
+            index = {}
             self._enter(way, index, self.rows)
+            self._indexes[way] = index  # only now, as Ctrl-C must not leave half an index
         return index
 
     def add(self, rows: Rows) -> Rows:

@@ -11,6 +11,7 @@ import numpy as np
 from relagent.learners.derived.refine.changes import Junction, Rules
 from relagent.learners.derived.refine.edits import Site
 from relagent.learners.derived.refine.holes import Hole, Workshop
+from relagent.learners.derived.refine.oddness import UNUSED_VARIABLE, lonely_variables
 from relagent.logic.formulas import FALSE, TRUE, And, Exists, Forall, Formula, Not, Or, children
 
 _FINALISTS = 6
@@ -62,8 +63,12 @@ def new_literals(
     """The most promising literals of all the sites."""
     estimates, hunches = [], []
     for site, junction in joinings:
+        blamed = can_help(shop, site, junction)
+        if not (blamed or (junction is And and _leaves_a_variable_unused(site))):
+            continue
         hole = Hole(shop, partial(site.joining, junction=junction), site.place.scope, traits)
-        estimates += [(score, site, hole, literal) for literal, score in best_literals(hole)]
+        if blamed:
+            estimates += [(score, site, hole, literal) for literal, score in best_literals(hole)]
         hunches += [(float(hole.prices[literal]), site, hole, literal) for literal in _hunches(hole)]
     chosen = [entry for found in (estimates, hunches) for entry in sorted(found, key=itemgetter(0))[:_RACED]]
     return ((site, hole.fill(hole.formula(literal))) for _, site, hole, literal in chosen)
@@ -93,11 +98,15 @@ def best_literals(hole: Hole, count: int = _FINALISTS) -> list[tuple[int, float]
     return [(int(literals[n]), float(scores[n])) for n in np.flatnonzero(mended > 0)[:count]]
 
 
+def _leaves_a_variable_unused(site: Site) -> bool:
+    """A condition is then probably missing, even if another fault hides what that does."""
+    rule = site.rules[site.number]
+    return UNUSED_VARIABLE in dict(lonely_variables(rule, site.place.path, counting=site.formula)).values()
+
+
 def _hunches(hole: Hole) -> list[int]:
     """The cheapest literals whatever they mend, and the cheapest recursive ones, which a hole misjudges."""
     cheapest = hole.literals[np.argsort(hole.prices[hole.literals], kind="stable")]
     recursive = cheapest[np.isin(hole.menu.predicates[cheapest // 2], hole.circular)]
     bargains = cheapest[hole.prices[cheapest] < 2]
-    return [
-        int(literal) for literal in (*bargains[:_HUNCHES], *recursive[: _HUNCHES * (4 if hole.lonely else 1)])
-    ]
+    return [int(literal) for literal in (*bargains[:_HUNCHES], *recursive[: 2 * _HUNCHES])]

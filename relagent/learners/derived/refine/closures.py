@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product
 
 from relagent.learners.derived.refine.changes import Rules
 from relagent.learners.derived.refine.synthesis import Body
@@ -20,11 +20,12 @@ from relagent.logic.formulas import (
     Variable,
     conjunction,
     fresh_name,
+    size,
     substitute,
 )
 from relagent.logic.packs import Probe, Some, Term
 
-_MOST_HELPERS = 40
+_MOST_HELPERS = 48
 
 
 def links(
@@ -71,7 +72,7 @@ def path_helpers(vocabulary: Vocabulary, rules: Rules) -> Rules:
                 helper = fresh_name(f"{name}-{suffix}", taken)
                 taken.add(helper)
                 helpers.append(Rule(Atom(helper, ("?from", "?to")), variables, body_of(helper)))
-    return tuple(helpers[:_MOST_HELPERS])
+    return tuple(sorted(helpers, key=lambda rule: size(rule.body))[:_MOST_HELPERS])
 
 
 def _chains(
@@ -102,18 +103,31 @@ def _chains(
         step = quantified((Variable("?via", wide), *others), [Atom(name, ("?from", "?via")), hop, *on_links])
         return conjunction([*at_ends, Or((Atom(EQUALS, ("?from", "?to")), step))])
 
-    def literals(variable: Variable) -> Iterator[Formula]:
-        for guard in (guard for guard, types in guards.items() if vocabulary.fits(variable.types, types)):
-            yield from (Atom(guard, (variable.name,)), Not(Atom(guard, (variable.name,))))
-
     yield "chain", (Variable("?from", source), Variable("?to", target)), strict
     ends = Variable("?from", wide), Variable("?to", wide)
     hops: list[Formula] = [link("?via", "?to")]
     if source == target:
         hops.append(Or((link("?via", "?to"), link("?to", "?via"))))
-    for hop in hops:
-        yield "path", ends, partial(reflexive, hop=hop, at_ends=[], on_links=[])
-        for guard in literals(ends[1]):
-            yield "path", ends, partial(reflexive, hop=hop, at_ends=[guard], on_links=[])
-        for guard in (guard for other in others for guard in literals(other)):
-            yield "path", ends, partial(reflexive, hop=hop, at_ends=[], on_links=[guard])
+    for word, hop in zip(("path", "link"), hops, strict=False):
+        yield word, ends, partial(reflexive, hop=hop, at_ends=[], on_links=[])
+        for name, guard in _guards(vocabulary, guards, [ends[1]]):
+            yield f"{word}-{name}", ends, partial(reflexive, hop=hop, at_ends=guard, on_links=[])
+        for name, guard in _guards(vocabulary, guards, others):
+            yield f"{word}-{name}", ends, partial(reflexive, hop=hop, at_ends=[], on_links=guard)
+
+
+def _guards(
+    vocabulary: Vocabulary, unary: Mapping[str, Types], variables: Sequence[Variable]
+) -> Iterator[tuple[str, list[Formula]]]:
+    """Each unary literal on one of the variables, and each two that actions can change, with a name."""
+    atoms = [
+        Atom(name, (v.name,)) for v in variables for name, t in unary.items() if vocabulary.fits(v.types, t)
+    ]
+    signed: list[list[tuple[str, Formula]]] = [
+        [(atom.predicate, atom), (f"not-{atom.predicate}", Not(atom))] for atom in atoms
+    ]
+    yield from ((name, [literal]) for both in signed for name, literal in both)
+    changing = [both for both in signed if both[0][0] in vocabulary.domain.fluents]
+    for one, other in combinations(changing[:3], 2):
+        for (name, literal), (other_name, other_literal) in product(one, other):
+            yield f"{name}-{other_name}", [literal, other_literal]

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from math import log2
+from operator import itemgetter
 
 from relagent.learners.derived.refine.trials import Candidate, Trials
-from relagent.logic.evaluator import TooManyRowsError
+from relagent.logic.evaluator import MOST_ROWS, TooManyRowsError
 from relagent.logic.formulas import And, Exists, Formula, Or, conjunction
 
 IDLE_CASE = 2.5  # a case of a rule that holds nowhere: nobody would have written it
-UPHEAVAL = 1.0  # for each doubling of the facts that a repair changes, most of which no plan speaks of
+MOST_UPHEAVAL = 2.0  # a repair pays 1 for each doubling of the facts that it changes, up to this
 _CASES = 6
 _MOST_WAYS = 16
 
@@ -19,13 +20,25 @@ class Conduct:
     def __init__(self, trials: Trials, observed: Sequence[str]) -> None:
         self._trials, self._observed = trials, observed
         self._cases = trials.pool[:_CASES]
+        self._measures: dict[Candidate, tuple[int, float]] = {}
 
-    def surcharge(self, fit: Candidate) -> float:
-        """Only its difference between two fits means anything."""
-        try:
-            return IDLE_CASE * self._idle_cases(fit) + UPHEAVAL * log2(1 + self._changed_facts(fit))
-        except TooManyRowsError:
-            return 100.0
+    def totals(self, fits: Iterable[Candidate]) -> dict[Candidate, float]:
+        """Each fit with its price and a surcharge for its conduct, the lowest first."""
+        measures = {fit: self._measured(fit) for fit in fits}
+        least = min(changed for _, changed in measures.values())
+        totals = {
+            fit: fit.price + IDLE_CASE * idle + min(log2((1 + changed) / (1 + least)), MOST_UPHEAVAL)
+            for fit, (idle, changed) in measures.items()
+        }
+        return dict(sorted(totals.items(), key=itemgetter(1)))
+
+    def _measured(self, fit: Candidate) -> tuple[int, float]:
+        if fit not in self._measures:
+            try:
+                self._measures[fit] = self._idle_cases(fit), self._changed_facts(fit)
+            except TooManyRowsError:
+                self._measures[fit] = len(fit.rules), MOST_ROWS
+        return self._measures[fit]
 
     def _idle_cases(self, fit: Candidate) -> int:
         idle = [(rule, way) for rule in fit.rules for way in _ways(rule.body)]

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from math import inf
-from operator import itemgetter
 
 from relagent.learners.derived.refine.conduct import Conduct
+from relagent.learners.derived.refine.edits import drops, sites
 from relagent.learners.derived.refine.evidence import Case
 from relagent.learners.derived.refine.trials import Candidate, Trials
+from relagent.logic.paths import places
 
 log = logging.getLogger(__name__)
 
@@ -72,17 +73,20 @@ class Fits:
                     self._verdicts[smaller] = True
                     self._keep(smaller)
                 return
-        total = fit.price + (self._conduct.surcharge(fit) if fit.changes else 0)
-        log.debug(
-            "fit at work %s: %.1f %.1f %s",
-            trials.work,
-            fit.price,
-            total,
-            [f"{c.rule.head.predicate} -{c.old} +{c.new}" for c in fit.changes],
-        )
-        self.found = dict(sorted([*self.found.items(), (fit, total)], key=itemgetter(1)))
+        log.debug("fits at work %s: %s", trials.work, fit)
+        self.found = self._conduct.totals([*self.found, fit]) if fit.changes else {fit: 0.0}
         self.first_found = min(self.first_found, trials.work)
         trials.ceiling = self.least_price + RUNNERS_UP
+        for simpler in self._simplifications(fit):
+            self.admit(simpler)
+
+    def _simplifications(self, fit: Candidate) -> Iterator[Candidate]:
+        """The fit without a literal that it rewords or adds. Such a literal may be doing no work."""
+        trials, heads = self._trials, [change.rule.head.predicate for change in fit.changes]
+        new = {p.formula for change in fit.changes if change.new is not None for p in places(change.new)}
+        for rules in drops([site for site in sites(fit.rules, heads) if site.formula in new]):
+            if (simpler := trials.candidate(rules, fit)) and simpler.price < fit.price + 1:
+                yield trials.keep(simpler)
 
     @cached_property
     def _conduct(self) -> Conduct:

@@ -18,12 +18,12 @@ from numpy.typing import NDArray
 from relagent.learners.derived.refine import prices
 from relagent.learners.derived.refine.changes import Rules
 from relagent.learners.derived.refine.evidence import Case
-from relagent.learners.derived.refine.oddness import UNUSED_VARIABLE, lonely_variables
+from relagent.learners.derived.refine.oddness import lonely_variables
 from relagent.learners.derived.refine.runs import Firings
 from relagent.learners.derived.refine.trials import Candidate, Trials
 from relagent.learners.derived.refine.vocabulary import Scope, Vocabulary
 from relagent.logic.evaluator import Model, Table, TooManyRowsError
-from relagent.logic.formulas import OBJECT, Atom, Formula, Rule
+from relagent.logic.formulas import OBJECT, TRUE, Atom, Formula, Rule, children
 from relagent.logic.normal import TEST
 from relagent.logic.packs import Probe, Tables, Words
 from relagent.logic.paths import places
@@ -124,11 +124,6 @@ class Hole:
             allowed[trait, (menu.trait_signs[trait] == self._place.positive).astype(int)] = False
         return np.flatnonzero(allowed)
 
-    @property
-    def lonely(self) -> bool:
-        """Whether the literals around the hole leave a variable unused."""
-        return UNUSED_VARIABLE in dict(lonely_variables(self._rule, self._place.path)).values()
-
     @cached_property
     def prices(self) -> Floats:
         """Roughly what each literal adds to the price, less the oddness that it removes."""
@@ -138,8 +133,12 @@ class Hole:
         for types in dict.fromkeys(v.types for v in self._rule.variables if v.types != (OBJECT,)):
             anchored = menu.uses[:, [variable.types == types for variable in self.scope]].any(axis=1)
             base += prices.STRANGER / 2 * (menu.opens_type.get(types, False) & ~anchored)
+        beside = [part for part in children(self._place.parent or TRUE) if isinstance(part, Atom)]
+        stepped = {
+            arg for atom in beside if len(atom.args) > 1 and atom is not self._atom for arg in atom.args
+        }
         for number in np.flatnonzero(menu.predicates == self._rule.head.predicate).tolist():
-            base[number] += prices.recursion_price(self._rule.head, menu.pack.probes[number].args)
+            base[number] += prices.recursion_price(self._rule.head, menu.pack.probes[number].args, stepped)
         both = np.stack([base, base], axis=1)
         both[:, int(self._place.positive)] += prices.NEGATIVE
         both[np.isin(menu.predicates, [rule.head.predicate for rule in self.shop.helpers])] += (

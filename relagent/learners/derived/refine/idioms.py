@@ -39,7 +39,7 @@ class Idioms:
                     )
 
     def support(self, literal: Signed, around: Iterable[Signed], written: bool) -> float:
-        """The share of a literal's links that occur elsewhere. If it is `written`, one occurrence is its own."""
+        """The share of a literal's links that occur elsewhere. If `written`, one occurrence is its own."""
         links = _links(literal, around)
         return sum(self._counts[link] > written for link in links) / len(links) if links else 0.0
 

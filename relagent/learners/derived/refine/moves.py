@@ -34,7 +34,6 @@ class Moves(Workshop):
         invented = [r.head.predicate for r in rules if r.head.predicate not in vocabulary.domain.predicates]
         self._heads = list(dict.fromkeys([*targets, *invented]))
         self._written = trials.root.program.rules_of.keys()
-        self.unwritten = [name for name in targets if name not in self._written]
         self._sites = edits.sites(rules, [name for name in self._heads if name not in resting])
 
     def _race(self, proposals: Iterator[Rules] | Sequence[Rules], keep: int = _CHILDREN) -> list[Candidate]:
@@ -71,12 +70,7 @@ class Moves(Workshop):
     def extend(self, thorough: bool = False) -> list[Candidate]:
         """Add one literal. If `thorough`, also where that opens an `or`, and with a narrowed new variable."""
         junctions: list[Junction] = [And, Or]
-        joinings = [
-            (site, j)
-            for j in junctions
-            for site in joints(self._sites, j, thorough)
-            if can_help(self, site, j)
-        ]
+        joinings = [(site, j) for j in junctions for site in joints(self._sites, j, thorough)]
         proposals = []
         for site, rules in new_literals(self, joinings, thorough):
             proposals += [rules, *edits.with_mirror_image(site, rules, self.vocabulary)]
@@ -89,12 +83,12 @@ class Moves(Workshop):
         suspects = [s for s in self._sites if isinstance(s.place.parent, And if s.place.positive else Or)]
         return self._race(edits.double_drops(suspects))
 
-    def define(self, width: int, thorough: bool) -> list[Candidate]:
+    def define(self, name: str, width: int, thorough: bool) -> list[Candidate]:
         """Write a rule, or an exception to one, for a predicate that the user left without any."""
-        found = self._write(self.unwritten, width, thorough, exceptions=True)
+        found = self._write([name], width, thorough, exceptions=True)
         if helpers := path_helpers(self.vocabulary, self.parent.rules):
             inventor = Writer(Workshop(self.trials, self.vocabulary, self.parent, helpers), width, 3)
-            found += [child for name in self.unwritten for child in inventor.rules_for(*self._head(name))]
+            found += inventor.rules_with_helpers(*self._head(name))
         return found
 
     def compose(self, width: int, thorough: bool) -> list[Candidate]:

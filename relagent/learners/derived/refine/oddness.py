@@ -12,6 +12,7 @@ from functools import lru_cache
 from itertools import combinations, permutations
 
 from relagent.logic.formulas import (
+    TRUE,
     And,
     Atom,
     Exists,
@@ -32,7 +33,8 @@ from relagent.logic.paths import places
 UNUSED_VARIABLE = 2.5
 LONE_VARIABLE = 0.5
 STRAY_LITERAL = 1.5
-TWINS = 3.0
+TWINS = 2.0
+TWIN_LITERAL = 0.5
 NEAR_TWIN = 1.6
 
 _MOST_COMPARED = 12
@@ -123,7 +125,7 @@ def _likenesses(cases: Sequence[Formula]) -> Iterator[tuple[Hashable, float]]:
     for (one, its), (other, others) in permutations(zip(cases, kinds, strict=True), 2):
         together, shared = (its | others).total(), (its & others).total()
         if together > 1 and are_twins(one, other):
-            yield skeleton(one), TWINS
+            yield skeleton(one), TWINS + TWIN_LITERAL * min(shared, 6)
         elif together > 1 and 2 * shared >= together:
             yield skeleton(one), NEAR_TWIN / (2 + together - shared)
 
@@ -144,7 +146,7 @@ def skeleton(formula: Formula, constants: bool = False) -> Hashable:
     """What a case shares with its mirror image: all but the order of things and, by default, constants."""
     if isinstance(formula, Atom):
         return formula.predicate, tuple(sorted(arg for arg in formula.args if constants or is_variable(arg)))
-    parts = conjuncts(formula) if isinstance(formula, And) else children(formula)
+    parts = [*dict.fromkeys(conjuncts(formula) if isinstance(formula, And) else children(formula))]
     if isinstance(formula, Exists) or (isinstance(formula, And | Or) and len(parts) == 1):
         return skeleton(parts[0], constants)
     return type(formula).__name__, frozenset(Counter(skeleton(part, constants) for part in parts).items())
@@ -162,8 +164,13 @@ def unordered(formula: Formula) -> Hashable:
     )
 
 
-def lonely_variables(rule: Rule, path: Iterable[int]) -> Iterator[tuple[str, float]]:
-    """The variables in scope at a path that the literals around it hardly use, each with its oddness."""
+def lonely_variables(
+    rule: Rule, path: Iterable[int], counting: Formula = TRUE
+) -> Iterator[tuple[str, float]]:
+    """The variables in scope at a path that the literals around it hardly use, each with its oddness.
+
+    The part at the path is left out of account, but the literals of `counting` are not.
+    """
     formula, names, uses = rule.body, [v.name for v in rule.variables], Counter(rule.head.args)
     for position in path:
         if isinstance(formula, Exists | Forall):
@@ -172,6 +179,7 @@ def lonely_variables(rule: Rule, path: Iterable[int]) -> Iterator[tuple[str, flo
             others = And(formula.parts[:position] + formula.parts[position + 1 :])
             uses.update(arg for atom, _ in signed_atoms(others) for arg in atom.args)
         formula = children(formula)[position]
+    uses.update(arg for atom, _ in signed_atoms(counting) for arg in atom.args)
     for name in names:
         if uses[name] - (name in rule.head.args) <= 0:
             yield name, UNUSED_VARIABLE

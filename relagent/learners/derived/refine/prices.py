@@ -6,7 +6,7 @@ forgotten one of any particular form, and a forgotten case is likely to resemble
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from functools import lru_cache
 
 from relagent.learners.derived.refine.changes import Change, Rules, is_literal, touched
@@ -48,8 +48,8 @@ STRANGER = 7.0
 IDIOM = 2.0  # off for adding a literal that is used in the same way elsewhere, and on for removing one
 COPIED = 1.2  # in place of LITERAL: a sibling case has the very same literal
 SHARED = -0.5  # in place of LITERAL: all of several sibling cases have it
-MIRROR_IMAGE = 6.5
-MIRRORED_LITERAL = 0.35
+MIRROR_IMAGE = 5.5
+MIRRORED_LITERAL = 0.8
 NEW_CHOICE = 1.5  # an `or` where there was none
 NEW_DEPENDENCY = 2.5
 NEW_CYCLE = 4.0
@@ -187,12 +187,13 @@ def literal_price(atom: Atom, positive: bool) -> float:
     return LITERAL + NEGATIVE * (not positive or atom.predicate == EQUALS) + CONSTANT * constants
 
 
-def recursion_price(head: Atom, args: Sequence[object]) -> float:
-    """A recursive call usually passes some arguments on in place, and takes a step in another."""
+def recursion_price(head: Atom, args: Sequence[object], stepped: Container[str]) -> float:
+    """A recursive call usually passes some arguments on in place, and takes a step in the `stepped` ones."""
     moved = sum(arg in head.args and arg != own for arg, own in zip(args, head.args, strict=True))
     steps = any(isinstance(arg, str) and is_variable(arg) and arg not in head.args for arg in args)
     passed = any(arg == own for arg, own in zip(args, head.args, strict=True))
-    return moved + 2.0 * (not steps) + (len(args) > 1 and not passed)
+    stale = sum(arg in head.args and arg in stepped for arg in args)
+    return moved + stale + 2.0 * (not steps) + (len(args) > 1 and not passed)
 
 
 def _rewording(old: Formula, new: Formula) -> float:

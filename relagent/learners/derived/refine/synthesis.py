@@ -73,7 +73,7 @@ def grow(shop: Workshop, blank: Blank, seeds: Sequence[Body], width: int, depth:
 
     beam = [Draft(seed, 1.2 * len(seed.literals), np.inf, np.inf, False) for seed in seeds]
     finished: dict[frozenset[Formula], Draft] = {}
-    allowed = trials.work + _WORK_FOR_A_DRAFT * width * depth
+    allowed = trials.work + _WORK_FOR_A_DRAFT * (len(seeds) + width * depth)
     for _ in range(depth):
         drafts = {}
         for draft in takewhile(lambda _: trials.work < allowed, beam):

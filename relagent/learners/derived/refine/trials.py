@@ -57,6 +57,10 @@ class Candidate:
     outcomes: dict[Case, Outcome] = field(default_factory=dict)
     order: list[Case] = field(default_factory=list)  # see `Trials.telling_order`
 
+    def __str__(self) -> str:
+        edits = (f"{c.rule.head.predicate} -{c.old or ''} +{c.new or ''}" for c in self.changes)
+        return f"price {self.price:.1f}: {'; '.join(edits)}"
+
 
 class Trials:
     """`pool` has the cases that guide the search. The others only check a candidate that fits those."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 
-from relagent.learners.derived.refine.closures import recursive_steps
+from relagent.learners.derived.refine.closures import links, recursive_steps
 from relagent.learners.derived.refine.edits import Site
 from relagent.learners.derived.refine.holes import Workshop
 from relagent.learners.derived.refine.synthesis import Blank, Body, grow, sibling_seeds
@@ -30,8 +30,6 @@ class Writer:
         found = self._write(
             blank, [Body(), *sibling_seeds([rule.body for rule in rules if rule.head == head])]
         )
-        if shop.helpers:
-            return found
         if head.predicate in shop.program.rules_of:
             steps = list(recursive_steps(shop.vocabulary, rules, head, scope))
             return found + self._write(blank, steps, depth=2)
@@ -40,6 +38,19 @@ class Writer:
             writer = Writer(Workshop(shop.trials, shop.vocabulary, always), self._width, self._depth)
             found += writer._write(Blank(lambda body: blank.fill(negate(body)), scope), [Body()])
         return found
+
+    def rules_with_helpers(self, head: Atom, scope: Scope) -> list[Candidate]:
+        """A helper gains nothing until its far end is described, so each is given a start of its own."""
+        shop, rules = self._shop, self._shop.parent.rules
+        blank = Blank(lambda body: (*rules, Rule(head, scope, body)), scope)
+        if not self._can_mend(blank, TRUE):
+            return []
+        signatures = shop.vocabulary.signatures(shop.program.rules)
+        signatures.pop(head.predicate, None)
+        seeds = [
+            link for variable in scope for link, _ in links(shop.vocabulary, signatures, variable, scope)
+        ]
+        return self._write(blank, [Body(), *seeds])
 
     def case_at(self, site: Site) -> list[Candidate]:
         blank = Blank(partial(site.joining, junction=Or), site.place.scope)
