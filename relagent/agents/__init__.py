@@ -1,0 +1,1 @@
+"""Environments, agents, and the one loop that runs an agent in an environment."""

@@ -1,0 +1,97 @@
+"""Any PDDL domain with its problems, as an environment."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from relagent.agents.protocols import Percept, Transition, UnavailableActionError
+from relagent.errors import InputError
+from relagent.logic.formulas import Atom, Fact, Formula, Not, conjuncts
+from relagent.pddl.model import Domain, Problem, Step
+from relagent.planning.task import Change, Task, World
+
+
+class PddlEnvironment:
+    """The reward is 1 at the goal. Nothing is grounded, and a step costs about as much as it changes.
+
+    A simulator with a PDDL model is a subclass that overrides `task_for`.
+    """
+
+    has_model = True
+    deterministic = True
+
+    def __init__(self, domain: Domain, problems: Sequence[Problem] = ()) -> None:
+        self.domain = domain
+        self.problems = problems
+        self._world: World | None = None
+
+    @property
+    def world(self) -> World:
+        if self._world is None:
+            raise RuntimeError("the environment has not been reset")
+        return self._world
+
+    @property
+    def problem(self) -> Problem:
+        return self.world.task.problem
+
+    def task_for(self, seed: int) -> Problem:
+        if not self.problems:
+            raise InputError(f"no problem was given for the domain '{self.domain.name}'")
+        return self.problems[seed % len(self.problems)]
+
+    def reset(self, seed: int | None = None, task: Problem | None = None) -> Transition:
+        problem = task or self.task_for(seed or 0)
+        self._world = World(Task(self.domain, problem))
+        self.facts = set(problem.init)
+        self._goal = _GoalWatch(self.domain, problem.goal, self.facts)
+        return self._transition(None)
+
+    def actions(self) -> Sequence[Step]:
+        return self.world.applicable()
+
+    def step(self, action: Step) -> Transition:
+        world, task = self.world, self.world.task
+        if misfit := task.misfit(action):
+            raise UnavailableActionError(misfit)
+        if not world.model.holds(self.domain.actions[action.action].precondition, task.binding(action)):
+            raise UnavailableActionError(f"the precondition of {action} does not hold")
+        change = world.apply(action)
+        self.facts.difference_update(change.deletes)
+        self.facts.update(change.adds)
+        self._goal.note(change)
+        return self._transition(change)
+
+    def _transition(self, change: Change | None) -> Transition:
+        solved = not self._goal.unmet and all(self.world.model.holds(part) for part in self._goal.others)
+        percept = Percept(self.facts, self.problem.function_values, change)
+        return Transition(percept, float(solved and change is not None), solved, solved)
+
+
+class _GoalWatch:
+    """Keeps track of a goal's basic literals from each change, as a goal may have thousands."""
+
+    def __init__(self, domain: Domain, goal: Formula, facts: set[Fact]) -> None:
+        self._facts = facts
+        self._wanted: dict[Fact, bool] = {}
+        self.others: list[Formula] = []
+        basic = domain.predicates.keys() - domain.derived
+        for part in conjuncts(goal):
+            atom = part.body if isinstance(part, Not) else part
+            is_basic = isinstance(atom, Atom) and atom.predicate in basic
+            if (
+                is_basic
+                and isinstance(atom, Atom)
+                and (fact := (atom.predicate, *atom.args)) not in self._wanted
+            ):
+                self._wanted[fact] = atom is part
+            else:
+                self.others.append(part)
+        self.unmet = {fact for fact, wanted in self._wanted.items() if (fact in facts) != wanted}
+
+    def note(self, change: Change) -> None:
+        for fact in (*change.deletes, *change.adds):
+            if fact in self._wanted and (fact in self._facts) != self._wanted[fact]:
+                self.unmet.add(fact)
+            else:
+                self.unmet.discard(fact)

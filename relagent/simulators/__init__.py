@@ -1,0 +1,1 @@
+"""The plugin registry of worlds, and the bundled ones."""
