@@ -1,0 +1,19 @@
+"""Optional dependencies, and what to tell a user who lacks one."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from types import ModuleType
+
+from relagent.errors import InputError
+
+
+def require(module: str, extra: str) -> ModuleType:
+    """Import a module that comes with an extra, or raise `InputError` with the command that installs it."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"this needs '{module}' from the extra '{extra}' ({error}); "
+            f'install it with `pip install ".[{extra}]"` in the checkout of relagent'
+        ) from error
