@@ -28,6 +28,7 @@ class Compiler:
             if relation.rows
         }
         self._queries: dict[tuple[Formula, Columns, tuple[Variable, ...], Columns], Step] = {}
+        self._searches: dict[tuple[Formula, tuple[Variable, ...]], Step] = {}
 
     def query(self, formula: Formula, given: Columns, unknown: tuple[Variable, ...], wanted: Columns) -> Step:
         """From rows over `given` to rows over `wanted` where, for some `unknown`, the formula holds."""
@@ -41,10 +42,26 @@ class Compiler:
             found = self._queries[key] = self.block(Block(block.local | types, block.items), given, wanted)
         return found
 
+    def search(self, formula: Formula, unknown: tuple[Variable, ...]) -> Step:
+        """Like a query for all of `unknown`, but it stops at the first rows that it finds."""
+        found = self._searches.get((formula, unknown))
+        if found is None:
+            if len(self._searches) >= _MOST_KEPT:
+                self._searches.clear()
+            block, types = normalise(formula), {variable.name: variable.types for variable in unknown}
+            plan = self._plan(Block(block.local | types, block.items), (), tuple(types), None)
+            found = self._searches[formula, unknown] = steps.depth_first(plan)
+        return found
+
     def block(
         self, block: Block, given: Columns, wanted: Columns, outer: Mapping[str, Types] | None = None
     ) -> Step:
         """`outer` has the types of the unknown variables that enclosing blocks declare."""
+        return steps.sequence(self._plan(block, given, wanted, outer))
+
+    def _plan(
+        self, block: Block, given: Columns, wanted: Columns, outer: Mapping[str, Types] | None
+    ) -> list[Step]:
         types = {**(outer or {}), **block.local}
         pending, columns = list(block.items), given
         matched = {v for item in pending if isinstance(item, Match) for v in item.free}
@@ -65,7 +82,7 @@ class Compiler:
                 columns += (variable,)
         if columns != wanted:
             plan.append(steps.keep(_positions(wanted, columns)))
-        return steps.sequence(plan)
+        return plan
 
     def _next(
         self, pending: Sequence[Item], bound: Set[str], types: Mapping[str, Types]
@@ -178,4 +195,4 @@ def _match(
         return steps.scan(match.predicate, way), new
     kept = tuple(v for v in columns if v in needed)
     pick = None if kept == columns else picker(_positions(kept, columns))
-    return steps.join(match.predicate, way, key, pick), kept + new
+    return steps.Join(match.predicate, way, key, pick), kept + new

@@ -5,7 +5,7 @@ Derived facts are the least fixed point, stratum by stratum, found semi-naively 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from math import inf, prod
 from typing import Any
@@ -78,6 +78,14 @@ class Model:
         model._base, model._changed = self, program.differences(self.program)
         return model
 
+    def after_change(self, changed: Set[str]) -> Model:
+        """The model once the database's facts of some predicates have changed. The rest stays derived."""
+        model = Model(self.program, self.database, self._tests, self._budget)
+        kept = {name for name, below in self.program.below.items() if below.isdisjoint(changed)}
+        model._relations = {name: found for name, found in self._relations.items() if name in kept}
+        model._slices = {key: found for key, found in self._slices.items() if key[0] in kept}
+        return model
+
     def holds(self, formula: Formula, binding: Mapping[str, str] | None = None) -> int:
         """The states where a formula holds, given objects for its free variables."""
         table = Table(tuple(binding), {tuple(binding.values()): self.everywhere}) if binding else None
@@ -98,6 +106,11 @@ class Model:
         columns = (*given.columns, *(v.name for v in unknown)) if wanted is None else tuple(wanted)
         query = self.program.compiler.query(formula, given.columns, tuple(unknown), columns)
         return Table(columns, query(given.rows, self))
+
+    def first(self, formula: Formula, unknown: Sequence[Variable]) -> Row | None:
+        """One solution, in any state, found depth first so that the others cost nothing."""
+        search = self.program.compiler.search(formula, tuple(unknown))
+        return next(iter(search({(): self.everywhere} if self.everywhere else {}, self)), None)
 
     def facts(self, predicate: str) -> Rows:
         """All facts of a predicate, basic or derived. Not to be changed."""

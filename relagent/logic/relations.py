@@ -114,15 +114,28 @@ class Relation:
         """Make a fact false in every state."""
         if self.rows.pop(row, None) is None:
             return
-        for way, index in list(self._indexes.items()):
-            if way.merges:
-                del self._indexes[way]
-            elif self._matching(way, {row: 1}):
+        # An entry that several facts share is settled last, from an index that keeps them apart.
+        for way, index in sorted(self._indexes.items(), key=lambda item: item[0].merges):
+            if self._matching(way, {row: 1}):
                 key = picker(way.keys)(row)
-                if way.values:
-                    del index[key][picker(way.values)(row)]
-                if not (way.values and index[key]):
+                entry, place = (index[key], picker(way.values)(row)) if way.values else (index, key)
+                if way.merges and (left := self._still_supported(way, row, entry[place])):
+                    entry[place] = left
+                    continue
+                del entry[place]
+                if way.values and not entry:
                     del index[key]
+
+    def _still_supported(self, way: Access, gone: Row, before: int) -> int:
+        """The states of the other facts that share an entry with one that is gone."""
+        shown = way.keys + way.values
+        hidden = tuple(at for at in range(len(gone)) if at not in shown)
+        apart = self.index(access(shown, hidden, way.constants, way.repeats, way.types, False))
+        left = 0
+        for mask in apart.get(picker(shown)(gone), {}).values():
+            if (left := left | mask) == before:
+                break
+        return left
 
     def _matching(self, way: Access, rows: Rows) -> Rows:
         for at, name in way.constants:

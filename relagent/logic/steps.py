@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Protocol, TypeAlias
 
 from relagent.logic.formulas import Types
@@ -43,6 +43,46 @@ def sequence(steps: Sequence[Step]) -> Step:
     return run
 
 
+def depth_first(steps: Sequence[Step]) -> Step:
+    """Some of the rows that the sequence would give, if it gives any.
+
+    A join hands on its rows in growing batches, and none twice, so failing costs little more than usual.
+    """
+
+    def run(rows: Rows, facts: Facts) -> Rows:
+        tried: list[Rows] = [{} for _ in steps]
+
+        def descend(start: int, rows: Rows) -> Rows:
+            for at, step in enumerate(steps[start:], start):
+                if not rows:
+                    break
+                if isinstance(step, Join):
+                    for batch in _batches(step.one_by_one(rows, facts), tried[at]):
+                        facts.charge(len(tried[at]))
+                        if found := descend(at + 1, batch):
+                            return found
+                    return {}
+                rows = step(rows, facts)
+            return rows
+
+        return descend(0, rows)
+
+    return run
+
+
+def _batches(pairs: Iterator[tuple[Row, int]], tried: Rows) -> Iterator[Rows]:
+    batch: Rows = {}
+    for row, mask in pairs:
+        if new := mask & ~tried.get(row, 0):
+            tried[row] = tried.get(row, 0) | new
+            batch[row] = batch.get(row, 0) | new
+            if 2 * len(batch) > len(tried):
+                yield batch
+                batch = {}
+    if batch:
+        yield batch
+
+
 def keep(positions: tuple[int, ...]) -> Step:
     pick = picker(positions)
     return lambda rows, _: project(rows, pick)
@@ -63,10 +103,16 @@ def forbid(predicate: str, way: Access, key: Pick) -> Step:
     return run
 
 
-def join(predicate: str, way: Access, key: Pick, kept: Pick | None) -> Step:
+class Join:
     """Extend each row by the matching facts. `kept` drops the columns that nothing later needs."""
 
-    def run(rows: Rows, facts: Facts) -> Rows:
+    __slots__ = ("_parts",)
+
+    def __init__(self, predicate: str, way: Access, key: Pick, kept: Pick | None) -> None:
+        self._parts = predicate, way, key, kept
+
+    def __call__(self, rows: Rows, facts: Facts) -> Rows:
+        predicate, way, key, kept = self._parts
         find = facts.index(predicate, way, map(key, rows)).get
         if len(rows) > _FEW:
             facts.charge(sum([len(find(key(row), _NOTHING)) for row in rows]))
@@ -89,7 +135,15 @@ def join(predicate: str, way: Access, key: Pick, kept: Pick | None) -> Step:
             facts.charge(len(found))
         return found
 
-    return run
+    def one_by_one(self, rows: Rows, facts: Facts) -> Iterator[tuple[Row, int]]:
+        """The same rows, made only as they are asked for. One may come more than once."""
+        predicate, way, key, kept = self._parts
+        find = facts.index(predicate, way, map(key, rows)).get
+        for row, mask in rows.items():
+            start = kept(row) if kept else row
+            for values, where in find(key(row), _NOTHING).items():
+                if both := mask & where:
+                    yield start + values, both
 
 
 def scan(predicate: str, way: Access) -> Step:

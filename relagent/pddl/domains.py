@@ -26,7 +26,11 @@ SECTIONS = (":requirements", ":types", ":constants", ":predicates", ":functions"
 
 def parse_domain(text: str | Source) -> Domain:
     syntax = Syntax(as_source(text))
-    name, definition = syntax.definition("domain")
+    return domain_from(syntax, *syntax.definition("domain"))
+
+
+def domain_from(syntax: Syntax, name: str, definition: Group) -> Domain:
+    """The domain whose sections follow the first two items of a list."""
     sections = syntax.sections(definition, SECTIONS)
     types = _types(syntax, sections[":types"])
     domain = Domain(
@@ -39,7 +43,7 @@ def parse_domain(text: str | Source) -> Domain:
         source=syntax.source,
     )
     conditions = ConditionReader(syntax, domain, domain.constants)
-    domain = replace(domain, rules=_rules(conditions, sections[":derived"]))
+    domain = replace(domain, rules=read_rules(conditions, sections[":derived"]))
     domain = replace(
         domain, actions=_actions(ActionReader(conditions, set(domain.derived)), sections[":action"])
     )
@@ -115,7 +119,7 @@ def _signatures(
     return signatures
 
 
-def _rules(conditions: ConditionReader, sections: Sequence[Group]) -> tuple[Rule, ...]:
+def read_rules(conditions: ConditionReader, sections: Sequence[Group]) -> tuple[Rule, ...]:
     rules = tuple(_rule(conditions, section) for section in sections)
     if len({rule.head.predicate for rule in rules}) > MAX_DERIVED_PREDICATES:
         message = f"there are more derived predicates than the limit of {MAX_DERIVED_PREDICATES}"

@@ -66,6 +66,11 @@ class Domain:
         effects = (effect for action in self.actions.values() for effect in action.effects)
         return {atom.predicate for effect in effects for atom in (*effect.adds, *effect.deletes)}
 
+    @property
+    def models_actions(self) -> bool:
+        """Whether actions have effects. A simulator's domain may only name them."""
+        return any(action.effects for action in self.actions.values())
+
     def supertypes(self, types: Types) -> set[str]:
         """The given types and all above them."""
         found, frontier = {OBJECT, *types}, list(types)

@@ -25,18 +25,22 @@ from relagent.pddl.requirements import required, required_by
 
 
 def write_domain(domain: Domain) -> str:
+    return _text(hanging(f"(define (domain {domain.name})", [domain_sections(domain)])) + "\n"
+
+
+def domain_sections(domain: Domain) -> Block:
     predicates = [[declaration(name, parameters)] for name, parameters in domain.predicates.items()]
     functions = [[f"{declaration(name, terms)} - number"] for name, terms in domain.functions.items()]
     lines = [
         *_requirements(required(domain)),
-        *_names("(:types", domain.types),
-        *_names("(:constants", domain.constants),
+        *typed_names("(:types", domain.types),
+        *typed_names("(:constants", domain.constants),
         *(hanging("(:predicates", predicates) if predicates else ()),
         *(hanging("(:functions", functions) if functions else ()),
     ]
     for block in (*(_rule(rule, 2) for rule in domain.rules), *map(_action, domain.actions.values())):
         lines += ["", *block]
-    return _text(hanging(f"(define (domain {domain.name})", [lines])) + "\n"
+    return lines
 
 
 def write_problem(problem: Problem, domain: Domain) -> str:
@@ -48,7 +52,7 @@ def write_problem(problem: Problem, domain: Domain) -> str:
     lines = [
         f"(:domain {problem.domain_name})",
         *(_requirements(for_goal) if for_goal else ()),
-        *_names("(:objects", problem.objects),
+        *typed_names("(:objects", problem.objects),
         *hanging("(:init", facts + values),
         *aligned("(:goal", [formula_block(problem.goal, 9)]),
         *([f"(:metric minimize ({TOTAL_COST}))"] if problem.minimises_cost else ()),
@@ -79,7 +83,7 @@ def _requirements(names: Iterable[str]) -> Block:
     return aligned("(:requirements", [filled(names, 17)])
 
 
-def _names(opening: str, names: Mapping[str, Types]) -> Block:
+def typed_names(opening: str, names: Mapping[str, Types]) -> Block:
     """Types or objects, a group for each type. One with several types stands in several groups."""
     groups: dict[str, list[str]] = {}
     for name, types in names.items():

@@ -31,6 +31,14 @@ def ground(atom: Atom, binding: dict[str, str]) -> Fact:
     return (atom.predicate, *[binding.get(arg, arg) for arg in atom.args])
 
 
+def objects_of(domain: Domain, problem: Problem) -> Objects:
+    declared = dict(domain.constants)
+    for name, types in problem.objects.items():
+        declared[name] = (*declared.get(name, ()), *types)
+    above = {types: domain.supertypes(types) for types in set(declared.values())}
+    return Objects({name: above[types] for name, types in declared.items()})
+
+
 class Task:
     """A state holds only the facts that actions can change; the others are in `static`.
 
@@ -40,11 +48,7 @@ class Task:
     def __init__(self, domain: Domain, problem: Problem, program: Program | None = None) -> None:
         self.domain = domain
         self.problem = problem
-        declared = dict(domain.constants)
-        for name, types in problem.objects.items():
-            declared[name] = (*declared.get(name, ()), *types)
-        above = {types: domain.supertypes(types) for types in set(declared.values())}
-        self.objects = Objects({name: above[types] for name, types in declared.items()})
+        self.objects = objects_of(domain, problem)
         fluents = domain.fluents
         self.static = tuple(fact for fact in problem.init if fact[0] not in fluents)
         self.initial: State = frozenset(fact for fact in problem.init if fact[0] in fluents)
@@ -141,7 +145,7 @@ class World:
             self._database.relation(fact[0]).remove(fact[1:])
         for fact in change.adds:
             self._database.relation(fact[0]).add({fact[1:]: 1})
-        self.model = Model(self.task.program, self._database)
+        self.model = self.model.after_change({fact[0] for fact in (*change.adds, *change.deletes)})
 
 
 def tasks_for(domain: Domain, problems: Iterable[Problem]) -> Iterator[Task]:

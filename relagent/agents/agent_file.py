@@ -1,0 +1,138 @@
+"""The one kind of file that agents are saved in: `(define (agent NAME) (:format 1) (:kind K) (:domain D) ...)`.
+
+To add a kind, give it a row in `KINDS`. Its reader takes an `AgentFile` and returns an agent; each of its
+forms takes that agent and returns text. Its writer wraps its own sections with `write_agent_file`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from relagent.agents.protocols import Agent
+from relagent.errors import InputError
+from relagent.files import Source, as_source, read_source
+from relagent.pddl.domains import domain_from
+from relagent.pddl.layout import Block, hanging
+from relagent.pddl.model import Domain
+from relagent.pddl.sexpr import Group, Node, Word
+from relagent.pddl.syntax import Syntax
+from relagent.pddl.writer import domain_sections
+
+FORMAT = 1
+_COMMON_SECTIONS = (":format", ":kind", ":domain", ":vocabulary")
+
+
+@dataclass(frozen=True)
+class Kind:
+    """Functions are named, not imported, as most live in the learners, which stand on this module."""
+
+    reader: str
+    forms: Mapping[str, str]
+
+
+KINDS = {
+    "policy": Kind(
+        "relagent.agents.policy_file:read_policy",
+        {
+            "text": "relagent.agents.policy_forms:policy_text",
+            "prolog": "relagent.agents.policy_forms:policy_prolog",
+            "dot": "relagent.agents.policy_forms:policy_dot",
+            "pddl": "relagent.agents.guarded_domain:policy_pddl",
+        },
+    ),
+}
+
+
+@dataclass(frozen=True)
+class AgentFile:
+    """A file whose header has been checked. `domain` is the one to act in, or else the file's own copy."""
+
+    name: str
+    kind: str
+    domain: Domain
+    syntax: Syntax
+    definition: Group
+
+    def sections(self, keywords: Sequence[str]) -> dict[str, list[Group]]:
+        """The sections under each of a kind's keywords. Any other is an error."""
+        return self.syntax.sections(self.definition, (*_COMMON_SECTIONS, *keywords))
+
+    def agent(self) -> Agent:
+        agent: Agent = _function(KINDS[self.kind].reader)(self)
+        return agent
+
+    def export(self, form: str) -> str:
+        forms = KINDS[self.kind].forms
+        if form not in forms:
+            message = f"an agent of kind '{self.kind}' has no form '{form}'; it has {', '.join(forms)}"
+            raise self.syntax.error(_field(self.syntax, self.definition, ":kind", "a kind"), message)
+        text: str = _function(forms[form])(self.agent())
+        return text
+
+
+def read_agent(path: str | Path, domain: Domain | None = None) -> Agent:
+    return open_agent_file(read_source(path), domain).agent()
+
+
+def parse_agent(text: str | Source, domain: Domain | None = None) -> Agent:
+    return open_agent_file(text, domain).agent()
+
+
+def open_agent_file(text: str | Source, domain: Domain | None = None) -> AgentFile:
+    syntax = Syntax(as_source(text))
+    name, definition = syntax.definition("agent")
+    # The format comes first: a newer one may have kinds and sections that are unknown here.
+    _check_format(syntax, _field(syntax, definition, ":format", "a format number"))
+    kind = _field(syntax, definition, ":kind", "a kind")
+    kind_name = syntax.declared(kind, f"a kind of agent ({', '.join(KINDS)})", KINDS)
+    meant = _field(syntax, definition, ":domain", "the domain's name")
+    domain_name = syntax.name(meant, "the domain's name")
+    if domain is None:
+        if (copy := _section(syntax, definition, ":vocabulary")) is None:
+            message = f"the file has no :vocabulary section; give the domain '{domain_name}' with --domain"
+            raise syntax.error(meant, message)
+        domain = domain_from(syntax, domain_name, Group([meant, *copy.items], copy.start, copy.end))
+    elif domain_name != domain.name:
+        message = f"expected an agent for the domain '{domain.name}', found one for '{domain_name}'"
+        raise syntax.error(meant, message)
+    return AgentFile(name, kind_name, domain, syntax, definition)
+
+
+def write_agent_file(name: str, kind: str, domain: Domain, sections: Iterable[Block]) -> str:
+    """A kind's own sections between the header and a copy of the domain, which is what `export` reads."""
+    lines = [f"(:format {FORMAT})", f"(:kind {kind})", f"(:domain {domain.name})"]
+    for block in (*sections, hanging("(:vocabulary", [domain_sections(domain)])):
+        lines += ["", *block]
+    return "\n".join(hanging(f"(define (agent {name})", [lines])) + "\n"
+
+
+def _check_format(syntax: Syntax, node: Node) -> None:
+    text = node.text if isinstance(node, Word) else ""
+    if not (text.isdecimal() and len(text) < 10 and int(text) > 0):
+        raise syntax.expected(f"a format number such as {FORMAT}", node)
+    if int(text) > FORMAT:
+        message = f"expected format {FORMAT}, found the newer format {text}; upgrade relagent to read it"
+        raise syntax.error(node, message)
+
+
+def _section(syntax: Syntax, definition: Group, keyword: str) -> Group | None:
+    found = [node for node in definition.items[2:] if isinstance(node, Group) and node.head == keyword]
+    for second in found[1:]:
+        raise syntax.error(second, f"expected one {keyword} section, found a second")
+    return found[0] if found else None
+
+
+def _field(syntax: Syntax, definition: Group, keyword: str, what: str) -> Node:
+    if (section := _section(syntax, definition, keyword)) is None:
+        message = f"expected ({keyword} ...) with {what} in the agent, found none"
+        raise InputError(message, syntax.source.locate(definition.start))
+    return syntax.operands(section, what)[0]
+
+
+def _function(name: str) -> Any:
+    module, _, function = name.partition(":")
+    return getattr(import_module(module), function)

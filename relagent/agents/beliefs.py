@@ -1,0 +1,95 @@
+"""What an agent believes: its percepts, the task's goal, and all that rules derive from both.
+
+Rules see the goal's literals through predicates with a prefix. No declared name can hold a colon.
+
+    (goal:at ?c ?l)      the goal asks for (at ?c ?l)
+    (open:at ?c ?l)      it does, and that is not yet so
+    (goal-not:at ?c ?l)  the goal asks for (not (at ?c ?l))
+    (open-not:at ?c ?l)  it does, and that is not yet so
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from relagent.agents.protocols import Percept
+from relagent.agents.tracking import FactTracker
+from relagent.logic.compiler import Compiler
+from relagent.logic.evaluator import Model
+from relagent.logic.formulas import EQUALS, And, Atom, Fact, Formula, Not, Rule, Variable, conjuncts
+from relagent.logic.program import Program
+from relagent.logic.relations import Database
+from relagent.pddl.model import Domain, Problem
+from relagent.planning.task import objects_of
+
+GOAL, OPEN, GOAL_NOT, OPEN_NOT = "goal:", "open:", "goal-not:", "open-not:"
+PREFIXES = (GOAL, OPEN, GOAL_NOT, OPEN_NOT)
+
+
+def with_goal_predicates(domain: Domain) -> Domain:
+    """The vocabulary that an agent's conditions are read against."""
+    own = domain.predicates
+    return replace(domain, predicates={**own, **{p + name: own[name] for p in PREFIXES for name in own}})
+
+
+def goal_facts(goal: Formula) -> Iterator[Fact]:
+    """The `goal:` and `goal-not:` facts. Parts of a goal that are no literals have none."""
+    for part in conjuncts(goal):
+        atom, prefix = (part.body, GOAL_NOT) if isinstance(part, Not) else (part, GOAL)
+        if isinstance(atom, Atom) and atom.predicate != EQUALS:
+            yield (prefix + atom.predicate, *atom.args)
+
+
+def open_rules(domain: Domain, predicates: Iterable[str]) -> Iterator[Rule]:
+    """The definitions of `open:` and `open-not:` for some of the domain's predicates."""
+    for name in predicates:
+        variables = tuple(Variable(f"?x{n}", p.types) for n, p in enumerate(domain.predicates[name], 1))
+        args = tuple(variable.name for variable in variables)
+        holds = Atom(name, args)
+        yield Rule(Atom(OPEN + name, args), variables, And((Atom(GOAL + name, args), Not(holds))))
+        yield Rule(Atom(OPEN_NOT + name, args), variables, And((Atom(GOAL_NOT + name, args), holds)))
+
+
+class Beliefs:
+    """One indexed state for one episode. An update costs about as much as the percept changed."""
+
+    def __init__(self, domain: Domain, problem: Problem, rules: Iterable[Rule] = ()) -> None:
+        goals = dict.fromkeys(goal_facts(problem.goal), 1)
+        self._database = Database(objects_of(domain, problem), goals)
+        asked = {fact[0].partition(":")[2] for fact in goals}
+        derived = [name for name in domain.derived if name in asked]
+        self._rules = (*domain.rules, *open_rules(domain, derived), *rules)
+        self._tracker = FactTracker()
+        self._model: Model | None = None
+        # Open goals on basic facts are stored, not derived, as a goal may have thousands.
+        self._watched = asked.difference(derived)
+        for name in self._watched:
+            self._database.relation(OPEN + name).add(self._database.relation(GOAL + name).rows)
+
+    def update(self, percept: Percept) -> Model:
+        """To be called with each percept in order. The model is good until the next call."""
+        adds, deletes = self._tracker.follow(percept)
+        changed: set[str] = set()
+        for facts, holds in ((deletes, False), (adds, True)):
+            for fact in facts:
+                for predicate, truth in self._consequences(fact, holds):
+                    changed.add(predicate)
+                    if truth:
+                        self._database.relation(predicate).add({fact[1:]: 1})
+                    else:
+                        self._database.relation(predicate).remove(fact[1:])
+        if self._model is None:  # only now are the sizes known by which joins are ordered
+            self._model = Model(Program(self._rules, Compiler(self._database)), self._database)
+        else:
+            self._model = self._model.after_change(changed)
+        return self._model
+
+    def _consequences(self, fact: Fact, holds: bool) -> Iterator[tuple[str, bool]]:
+        name = fact[0]
+        yield name, holds
+        if name in self._watched:
+            if fact[1:] in self._database.relation(GOAL + name).rows:
+                yield OPEN + name, not holds
+            if fact[1:] in self._database.relation(GOAL_NOT + name).rows:
+                yield OPEN_NOT + name, holds
