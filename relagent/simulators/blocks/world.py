@@ -1,0 +1,64 @@
+"""The blocks world as a simulator."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING
+
+from relagent.agents.pddl_environment import PddlEnvironment
+from relagent.agents.protocols import Agent, Percept
+from relagent.errors import InputError, LimitError, suggestion
+from relagent.logic.formulas import Atom, conjuncts
+from relagent.pddl.model import Problem
+from relagent.pddl.reader import parse_domain
+from relagent.simulators.blocks import optimum, tasks, views
+from relagent.simulators.blocks.arrangement import FLOOR, Arrangement, Goal
+from relagent.simulators.blocks.domains import FORMS
+from relagent.simulators.blocks.expert import ScriptedBuilder
+from relagent.simulators.storyboard import chosen_steps
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MAX_BLOCKS = 10_000
+
+
+class Blocks(PddlEnvironment):
+    """Towers of blocks, rearranged by a gripper or by one-step moves."""
+
+    def __init__(self, blocks: int = 5, form: str = "gripper", goal: str = "on") -> None:
+        _check_choice("form", form, FORMS)
+        _check_choice("goal", goal, tasks.GOALS)
+        if blocks < tasks.GOALS[goal]:
+            raise InputError(
+                f"expected at least {tasks.GOALS[goal]} blocks for the goal '{goal}', found {blocks}"
+            )
+        if blocks > MAX_BLOCKS:
+            raise LimitError(f"expected at most {MAX_BLOCKS:,} blocks, found {blocks:,}")
+        super().__init__(parse_domain(FORMS[form]))
+        self._count, self._kind, self._gripper = blocks, goal, form == "gripper"
+
+    def task_for(self, seed: int) -> Problem:
+        return tasks.generate(self._count, self._kind, self._gripper, self.domain.name, seed)
+
+    def expert(self) -> Agent:
+        return ScriptedBuilder()
+
+    def fewest_steps(self) -> int:
+        """Exact. For a goal of several atoms, raises `LimitError` with more than seven blocks."""
+        return optimum.fewest_steps(Arrangement.of(self.facts), Goal.of(self.problem.goal), self._gripper)
+
+    def view(self) -> str:
+        return views.as_text(Arrangement.of(self.facts), self.problem, self._gripper)
+
+    def picture(self, percepts: Sequence[Percept]) -> Figure:
+        frames = [(step, Arrangement.of(percepts[step].facts)) for step in chosen_steps(len(percepts))]
+        atoms = (part for part in conjuncts(self.problem.goal) if isinstance(part, Atom))
+        named = dict.fromkeys(block for atom in atoms for block in atom.args if block != FLOOR)
+        return views.as_picture(frames, self.problem, list(named))
+
+
+def _check_choice(option: str, value: str, choices: Collection[str]) -> None:
+    if value not in choices:
+        expected = f"expected the {option} to be one of {', '.join(choices)}"
+        raise InputError(f"{expected}, found '{value}'{suggestion(value, choices)}")
