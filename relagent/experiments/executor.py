@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import signal
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -12,24 +13,24 @@ from typing import Protocol, TypeVar
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+WORKER_KILLED = "a worker process was killed, perhaps for want of memory"
+
 
 class Executor(Protocol):
     """The function, the items and the results must be picklable, and no job may rely on a shared disk."""
 
-    def map(
-        self, function: Callable[[Item], Result], items: Sequence[Item], done: Callable[[], None] = ...
-    ) -> list[Result]:
-        """The results in the order of the items. `done` is called in this process as each job ends.
+    def run(
+        self,
+        function: Callable[[Item], Result],
+        items: Sequence[Item],
+        finished: Callable[[int, Result], None],
+        lost: Callable[[int], None],
+    ) -> None:
+        """Call `finished` in this process as each job ends, with the position of its item.
 
+        A job whose worker dies is tried again, and goes to `lost` if workers keep dying of it.
         If a job raises, or on Ctrl-C, the others are stopped and the exception is passed on.
         """
-
-
-@dataclass(frozen=True)
-class LocalExecutor:
-    """Processes on this machine, by default one a core. A single one is this process itself."""
-
-    processes: int | None = None
 
     def map(
         self,
@@ -37,45 +38,83 @@ class LocalExecutor:
         items: Sequence[Item],
         done: Callable[[], None] = lambda: None,
     ) -> list[Result]:
-        processes = min(self.processes or _cores(), len(items))
-        if processes > 1:
-            return _map_in_pool(function, items, done, processes)
-        results = []
-        for item in items:
-            results.append(function(item))
+        """The results in the order of the items. `done` is called in this process as each job ends."""
+        results: dict[int, Result] = {}
+
+        def finished(position: int, result: Result) -> None:
+            results[position] = result
             done()
-        return results
+
+        def lost(_position: int) -> None:
+            raise ChildProcessError(WORKER_KILLED)
+
+        self.run(function, items, finished, lost)
+        return [results[position] for position in range(len(items))]
+
+
+@dataclass(frozen=True)
+class LocalExecutor(Executor):
+    """Processes on this machine, by default one a core. A single one is this process itself."""
+
+    processes: int | None = None
+
+    def run(
+        self,
+        function: Callable[[Item], Result],
+        items: Sequence[Item],
+        finished: Callable[[int, Result], None],
+        lost: Callable[[int], None],
+    ) -> None:
+        processes = min(self.processes or _cores(), len(items))
+        waiting = deque(enumerate(items))
+        if processes <= 1:
+            for position, item in waiting:
+                finished(position, function(item))
+            return
+        while waiting:
+            # A dead worker takes the whole pool with it. Only a run alone shows which job is to blame.
+            for suspect in _run_in_pool(function, waiting, finished, processes):
+                if _run_in_pool(function, deque([(suspect, items[suspect])]), finished, 1):
+                    lost(suspect)
 
 
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _map_in_pool(
-    function: Callable[[Item], Result], items: Sequence[Item], done: Callable[[], None], processes: int
-) -> list[Result]:
-    from concurrent.futures import ProcessPoolExecutor, as_completed
+def _run_in_pool(
+    function: Callable[[Item], Result],
+    waiting: deque[tuple[int, Item]],
+    finished: Callable[[int, Result], None],
+    processes: int,
+) -> list[int]:
+    """Take jobs until none is left or a worker dies, and return the positions of those then under way."""
+    from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
     from concurrent.futures.process import BrokenProcessPool
     from multiprocessing import active_children, get_context
 
     others = set(active_children())
+    running: dict[Future[Result], int] = {}
     # A forked worker would inherit the locks of this process's threads, such as a progress bar's.
     pool = ProcessPoolExecutor(processes, get_context("spawn"), initializer=_prepare_worker)
     try:
-        with _interrupts_held():
-            futures = [pool.submit(function, item) for item in items]
-        for future in as_completed(futures):
-            future.result()
-            done()
-        return [future.result() for future in futures]
+        while waiting or running:
+            with _interrupts_held():
+                while waiting and len(running) <= processes:  # one spare keeps the workers busy
+                    position, item = waiting[0]
+                    running[pool.submit(function, item)] = position
+                    waiting.popleft()
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                result = future.result()
+                finished(running.pop(future), result)
     except BaseException as error:
         for worker in set(active_children()) - others:
             worker.terminate()
-        if isinstance(error, BrokenProcessPool):
-            raise ChildProcessError("a worker process was killed, perhaps for want of memory") from error
-        raise
+        if not isinstance(error, BrokenProcessPool):
+            raise
     finally:
         pool.shutdown()
+    return sorted(running.values())
 
 
 @contextmanager

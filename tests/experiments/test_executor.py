@@ -34,3 +34,9 @@ def test_an_interrupt_leaves_no_worker():
 def test_a_worker_that_dies_is_an_error_and_no_hang():
     with pytest.raises(ChildProcessError, match="worker process"):
         LocalExecutor(2).map(os._exit, [1, 1])
+
+
+def test_only_the_job_that_kills_its_worker_is_lost():
+    results, lost = {}, []
+    LocalExecutor(2).run(eval, ["1", "__import__('os')._exit(1)", "3", "4"], results.__setitem__, lost.append)
+    assert (results, lost) == ({0: 1, 2: 3, 3: 4}, [1])
