@@ -9,10 +9,10 @@ import argparse
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from random import Random
 from statistics import fmean
 
 from relagent.cli.output import format_table
+from relagent.experiments.studies.member import MEMBER_THEORIES, member_job
 from relagent.learners.derived.algorithms import FROM_EXAMPLES
 from relagent.learners.derived.cross_validation import Evaluation, cross_validate, mean
 from relagent.learners.derived.job import Job
@@ -30,48 +30,11 @@ from relagent.logic.formulas import (
     with_children,
 )
 from relagent.pddl.folders import load_attempts
-from relagent.pddl.model import Attempt, Domain, Plan, Problem, Step
-from relagent.pddl.reader import parse_domain, read_domain
+from relagent.pddl.model import Domain
+from relagent.pddl.reader import read_domain
 
 PAPER_ON_PSR = {"fodrl": "0.6 to 0.7", "focl": "0.5 to 0.6", "foil": "0.3 to 0.45"}
 MEMBER_SIZES = (20, 40, 60, 80, 100, 120)
-MEMBER_THEORIES = {
-    "incomplete": "(exists (?rest - list) (components ?l ?e ?rest))",
-    "wrong": "(exists (?first - element ?rest - list) (components ?l ?first ?rest))",
-}
-
-# Labelled examples as a plan: each step needs its example to be true, or to be false.
-_MEMBER_DOMAIN = """
-(define (domain lists)
-  (:requirements :adl :derived-predicates)
-  (:types element list)
-  (:predicates (components ?l - list ?first - element ?rest - list) (member ?e - element ?l - list))
-  (:derived (member ?e - element ?l - list) {theory})
-  (:action affirm :parameters (?e - element ?l - list) :precondition (member ?e ?l) :effect (and))
-  (:action deny :parameters (?e - element ?l - list) :precondition (not (member ?e ?l)) :effect (and)))
-"""
-_ELEMENTS = tuple("abcdefgh")
-_LONGEST_LIST = 5
-
-
-def member_job(theory: str, size: int, seed: int) -> Job:
-    """As many positive as negative examples, all different, over random lists."""
-    random = Random(seed)
-    examples: dict[tuple[str, str], None] = {}
-    while len(examples) < size:
-        items = random.sample(_ELEMENTS, random.randint(1, _LONGEST_LIST))
-        pool = items if len(examples) % 2 else [element for element in _ELEMENTS if element not in items]
-        examples[random.choice(pool), "".join(items)] = None
-    lists = sorted({items[start:] for _, items in examples for start in range(len(items) + 1)})
-    problem = Problem(
-        "random-lists",
-        "lists",
-        dict.fromkeys(_ELEMENTS, ("element",)) | {f"list-{items}": ("list",) for items in lists},
-        tuple(("components", f"list-{items}", items[0], f"list-{items[1:]}") for items in lists if items),
-    )
-    steps = (Step("affirm" if e in items else "deny", (e, f"list-{items}")) for e, items in examples)
-    domain = parse_domain(_MEMBER_DOMAIN.format(theory=MEMBER_THEORIES[theory]))
-    return Job(domain, [Attempt(problem, Plan(tuple(steps)))], seed=seed)
 
 
 def with_four_faults(psr: Domain) -> Domain:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -36,8 +37,18 @@ class Setting:
         found = kinds.get(type(self.value)) or repr(self.value)
         return InputError(f"expected {expected}, found {found}", self.location)
 
-    def mapping(self, keys: Collection[str]) -> dict[str, Setting]:
-        """The entries of a mapping that may have only these keys, each once. Nothing counts as empty."""
+    def mapping(self, keys: Collection[str] | None, required: Collection[str] = ()) -> dict[str, Setting]:
+        """The entries of a mapping that may have only these keys, or any for None, each once.
+
+        Nothing counts as empty.
+        """
+        entries = self._entries(keys)
+        for key in required:
+            if key not in entries:
+                raise InputError(f"expected the key '{key}', found none", self.location)
+        return entries
+
+    def _entries(self, keys: Collection[str] | None) -> dict[str, Setting]:
         if self._node is None or self.value is None:
             return {}
         if not isinstance(self.value, dict):
@@ -45,13 +56,68 @@ class Setting:
         entries: dict[str, Setting] = {}
         for key_node, value_node in self._node.value:
             key, place = key_node.value, _locate(self._source, key_node.start_mark)
-            if key not in keys or key not in self.value:
+            if keys is None:
+                if key not in self.value:
+                    raise InputError(f"expected a name as the key, found {key}; put it in quotes", place)
+            elif key not in keys or key not in self.value:
                 message = f"expected one of the keys {', '.join(keys)}, found '{key}'"
                 raise InputError(message + suggestion(key, keys), place)
             if key in entries:
                 raise InputError(f"expected each key once, found '{key}' again", place)
             entries[key] = Setting(self.value[key], value_node, self._source)
         return entries
+
+    def items(self) -> list[Setting]:
+        """The items of a list that may not be empty. Any other value stands for a list of itself."""
+        if self._node is None or not isinstance(self.value, list):
+            return [self]
+        if not self.value:
+            raise InputError("expected at least one item, found an empty list", self.location)
+        if any(isinstance(value, tuple) for value in self.value):  # as `!!pairs` gives
+            raise self.mismatch("a plain list")
+        pairs = zip(self.value, self._node.value, strict=True)
+        return [Setting(value, node, self._source) for value, node in pairs]
+
+    def text(self) -> str:
+        """As written, so that `on` or `007` is not taken for a truth value or a number."""
+        if self._node is None or self.value is None or not isinstance(self._node.value, str):
+            raise self.mismatch("text")
+        if not self._node.value.isprintable() or not self._node.value:
+            raise self.mismatch("one line of text")
+        return self._node.value
+
+    def choice(self, names: Collection[str], what: str) -> str:
+        if (name := self.text()) not in names:
+            message = f"expected one of the {what} {', '.join(names)}, found '{name}'"
+            raise InputError(message + suggestion(name, names), self.location)
+        return name
+
+    def integer(self, least: float = -math.inf, most: float = math.inf) -> int:
+        if type(self.value) is not int or not least <= self.value <= most:
+            raise self.mismatch(f"a whole number{_bounds(least, most)}")
+        return self.value
+
+    def number(self, least: float = -math.inf, most: float = math.inf) -> float:
+        try:
+            # YAML takes `1e-3` for text.
+            number = float(self.value) if type(self.value) in (int, float, str) else math.nan
+        except (ValueError, OverflowError):
+            number = math.nan
+        if not math.isfinite(number) or not least <= number <= most:
+            raise self.mismatch(f"a number{_bounds(least, most)}")
+        return number
+
+    def flag(self) -> bool:
+        if not isinstance(self.value, bool):
+            raise self.mismatch("true or false")
+        return self.value
+
+    def scalar(self) -> bool | int | float | str:
+        """A value of no known type. `on` is a goal more often than a truth value, so it stays text."""
+        text = self.text()
+        if isinstance(self.value, int | float) and text.lower() != "on":
+            return self.number() if isinstance(self.value, float) else self.value
+        return text
 
     def path(self) -> Path:
         """The path that the value names. A relative one starts at the YAML file's own folder."""
@@ -86,6 +152,12 @@ def read_yaml(path: str | Path) -> Setting:
 def read_config(path: str | Path) -> dict[str, Path]:
     """The paths that a `relagent.yaml` names, by key."""
     return {key: setting.path() for key, setting in read_yaml(path).mapping(CONFIG_KEYS).items()}
+
+
+def _bounds(least: float, most: float) -> str:
+    if most < math.inf:
+        return f" from {least:g} to {most:g}"
+    return f" of at least {least:g}" if least > -math.inf else ""
 
 
 def _locate(source: Source, mark: Any) -> Location:

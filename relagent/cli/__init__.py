@@ -19,6 +19,8 @@ COMMANDS = {
     "learn-derived": ("learn_derived", "Learn or repair derived rules from plans."),
     "evaluate": ("evaluate", "Cross-validate the learners of derived rules."),
     "mutate": ("mutate", "Seed faults in derived rules, and count those that plans catch."),
+    "sim": ("sim", "List, run or record the simulators."),
+    "experiment": ("experiment", "Run a sweep of learners, tasks and seeds, to tables and plots."),
     "examples": ("examples", "List or copy the bundled examples."),
 }
 

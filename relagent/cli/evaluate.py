@@ -11,10 +11,11 @@ import click
 
 from relagent.cli import options
 from relagent.cli.defaults import fill_in
+from relagent.cli.experiment import scheduler_option
 from relagent.cli.learn_derived import read_job, target_option
 from relagent.cli.messages import explain, progress
 from relagent.cli.output import format_table, write_json, write_result
-from relagent.experiments.executor import LocalExecutor
+from relagent.experiments.cluster import choose_executor
 from relagent.experiments.plots import Panel, bar_panels, picture_format, save_figure
 from relagent.learners.derived.algorithms import ALGORITHMS
 from relagent.learners.derived.cross_validation import (
@@ -97,6 +98,7 @@ def _check_share(_context: click.Context, _option: click.Parameter, share: float
 @options.as_json
 @options.output
 @options.jobs
+@scheduler_option
 @options.time_limit
 @options.seed
 @options.config
@@ -116,6 +118,7 @@ def command(
     as_json: bool,
     output: Path | None,
     jobs: int | None,
+    scheduler: str | None,
     time_limit: float | None,
     seed: int,
     config: Path | None,
@@ -132,6 +135,7 @@ def command(
       relagent evaluate domain.pddl plans/ --reference true.pddl --plot scores.png
     """
     names = algorithms_for(split, algorithms)
+    executor = choose_executor(jobs, scheduler)
     if plot:
         picture_format(plot)
     given = {
@@ -145,7 +149,7 @@ def command(
     job = read_job(paths, targets, time_limit, seed)
     truth = read_domain(paths["reference"]) if "reference" in paths else None
     with progress(f"evaluating {', '.join(names)} on {folds} folds", (len(names) + 1) * folds) as done:
-        result = cross_validate(job, names, folds, split, truth, partial(LocalExecutor(jobs).map, done=done))
+        result = cross_validate(job, names, folds, split, truth, partial(executor.map, done=done))
 
     timed = times or (not as_json and output is None and sys.stdout.isatty())
     measures = [measure for measure in _COLUMNS if timed or measure != "seconds"]

@@ -65,6 +65,6 @@ def save_figure(figure: Figure, path: Path) -> None:
     from matplotlib import rc_context
 
     kind, content = picture_format(path), BytesIO()
-    with rc_context({"svg.hashsalt": "relagent"}):
+    with rc_context({"svg.hashsalt": "relagent", "text.parse_math": False}):
         figure.savefig(content, format=kind, dpi=130, metadata=_METADATA[kind])
     write_atomically(path, content.getvalue())

@@ -1,0 +1,82 @@
+"""Running the jobs of an experiment that are not yet on disk."""
+
+from __future__ import annotations
+
+import math
+import traceback
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from relagent.errors import InputError
+from relagent.experiments.executor import WORKER_KILLED, Executor
+from relagent.experiments.experiment import Experiment
+from relagent.experiments.store import Store, job_keys
+from relagent.experiments.studies import find_study
+from relagent.experiments.study import Row, StudyJob
+
+
+@dataclass(frozen=True)
+class Outcome:
+    rows: Sequence[Row] = ()
+    error: str | None = None
+    traceback: str = ""
+
+
+Results = Sequence[tuple[StudyJob, Outcome]]
+
+
+def run_job(job: StudyJob) -> Outcome:
+    """A failure comes back as text, so that it stops no other job and always survives the journey."""
+    try:
+        study = find_study(job.study)
+        axis = [study.axis] if study.axis else []
+        rows = [
+            {name: _number(name, row.get(name)) for name in (*axis, *study.measures)}
+            for row in study.run(job)
+        ]
+        if any(row[name] is None for row in rows for name in axis):
+            raise ValueError(f"a row has no '{study.axis}'")
+        return Outcome(rows)
+    except Exception as error:
+        reason = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        return Outcome(error=reason, traceback=traceback.format_exc())
+
+
+def _number(name: str, value: float | None) -> float | None:
+    if value is not None and not math.isfinite(value):
+        raise ValueError(f"'{name}' is {value}")
+    return None if value is None else float(value)
+
+
+class Run:
+    """An experiment in its folder. Jobs of equal content, as of two tasks that differ in name, run once."""
+
+    def __init__(self, experiment: Experiment, folder: Path) -> None:
+        self.jobs = experiment.jobs()
+        self._keys = job_keys(self.jobs)
+        self._store = Store(folder / "jobs")
+        self._outcomes = {
+            key: Outcome(rows) for key in self._keys if (rows := self._store.load(key)) is not None
+        }
+
+    @property
+    def pending(self) -> dict[str, StudyJob]:
+        return {key: job for key, job in zip(self._keys, self.jobs, strict=True) if key not in self._outcomes}
+
+    def finish(self, executor: Executor, done: Callable[[], None] = lambda: None) -> Results:
+        """Each job with its outcome, in the order of the sweep. Failures are not kept on disk."""
+        pending = self.pending
+        keys = list(pending)
+
+        def finished(position: int, outcome: Outcome) -> None:
+            if outcome.error is None:
+                self._store.save(keys[position], outcome.rows)
+            self._outcomes[keys[position]] = outcome
+            done()
+
+        def lost(position: int) -> None:
+            finished(position, Outcome(error=WORKER_KILLED))
+
+        executor.run(run_job, list(pending.values()), finished, lost)
+        return [(job, self._outcomes[key]) for key, job in zip(self._keys, self.jobs, strict=True)]

@@ -1,0 +1,78 @@
+"""Finished jobs on disk: a JSON file each, named by a digest of all that the job's rows depend on."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, is_dataclass
+from hashlib import sha256
+from importlib import import_module
+from importlib.metadata import version
+from pathlib import Path
+
+from relagent.errors import InputError, Location
+from relagent.experiments.studies import STUDIES, find_study
+from relagent.experiments.study import Row, StudyJob
+from relagent.files import write_atomically
+
+
+def job_keys(jobs: Sequence[StudyJob]) -> list[str]:
+    """Names, paths, comments and layout are left out: they change no result."""
+    tasks = {place: _digest(task) for place, task in {id(job.task): job.task for job in jobs}.items()}
+    code = {study: _code_digest(study) for study in {job.study for job in jobs}}
+    return [
+        _digest([job.study, code[job.study], job.learner, tasks[id(job.task)], job.parameters, job.seed])
+        for job in jobs
+    ]
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            reason = (error.strerror or str(error)).lower()
+            raise InputError(f"cannot make the folder: {reason}", Location(str(folder))) from None
+
+    def load(self, key: str) -> list[Row] | None:
+        """A damaged file counts as none, so its job is done again."""
+        try:
+            rows: list[Row] = json.loads((self._folder / f"{key}.json").read_bytes())
+            sound = all(value is None or math.isfinite(value) for row in rows for value in row.values())
+        except (OSError, ValueError, TypeError, AttributeError):
+            return None
+        return rows if sound and isinstance(rows, list) else None
+
+    def save(self, key: str, rows: Sequence[Row]) -> None:
+        write_atomically(self._folder / f"{key}.json", json.dumps(rows) + "\n")
+
+
+def _code_digest(study: str) -> str:
+    digest = sha256(version("relagent").encode())
+    for name in (STUDIES[study], *find_study(study).code):
+        file = Path(import_module(name).__file__ or "")
+        for source in sorted(file.parent.rglob("*.py")) if file.stem == "__init__" else [file]:
+            digest.update(source.read_bytes())
+    return digest.hexdigest()
+
+
+def _digest(value: object) -> str:
+    return sha256(json.dumps(_content(value)).encode()).hexdigest()[:32]
+
+
+def _content(value: object) -> object:
+    """What equality looks at. Mappings keep their order, since that of declarations can steer a search."""
+    if isinstance(value, str | int | float | None):
+        return value
+    if isinstance(value, list | tuple):
+        return [_content(item) for item in value]
+    if isinstance(value, Mapping):
+        return _content(list(value.items()))
+    if isinstance(value, set | frozenset):
+        return sorted(map(_digest, value))
+    if is_dataclass(value):
+        parts = [getattr(value, each.name) for each in fields(value) if each.compare]
+        return [type(value).__name__, _content(parts)]
+    raise TypeError(f"no digest for a {type(value).__name__}")
