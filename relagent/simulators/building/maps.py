@@ -13,21 +13,16 @@ CORNERS = ("ne", "nw", "se", "sw")
 
 
 def random_links(rooms: Sequence[str], extra: int, random: Random) -> list[tuple[str, str]]:
-    """A random tree of doorways and `extra` more. Two rooms get a second only when every pair has one."""
+    """A random tree of doorways and `extra` more. Each joins any two rooms, even two that have one already."""
     pairs = list(combinations(rooms, 2))
     part = {room: {room} for room in rooms}
-    links, spare = [], []
+    links = []
     for first, second in random.sample(pairs, len(pairs)):
-        if second in part[first]:
-            spare.append((first, second))
-        else:
+        if second not in part[first]:
             links.append((first, second))
             joined = part[first] | part[second]
             part.update(dict.fromkeys(joined, joined))
-    random.shuffle(spare)
-    while len(spare) < extra:
-        spare += random.sample(pairs, len(pairs))
-    return links + spare[:extra]
+    return links + [random.choice(pairs) for _ in range(extra)]
 
 
 def map_facts(rooms: Sequence[str], links: Sequence[tuple[str, str]]) -> list[Fact]:
