@@ -13,7 +13,7 @@ CORNERS = ("ne", "nw", "se", "sw")
 
 
 def random_links(rooms: Sequence[str], extra: int, random: Random) -> list[tuple[str, str]]:
-    """A random tree of doorways and `extra` more. Each joins any two rooms, even two that have one already."""
+    """A random tree of doorways and `extra` more. Those may join rooms that are neighbours already."""
     pairs = list(combinations(rooms, 2))
     part = {room: {room} for room in rooms}
     links = []
