@@ -20,7 +20,7 @@ def record_folder(
 ) -> Iterator[Episode]:
     """Yields each episode once its files are written. A plan is written only for one that was solved.
 
-    Files are named after their task, so a folder can collect the runs of several settings.
+    Files are named after their task. They replace those of that name, and all others stay.
     """
     _write_domain(world, folder / "domain.pddl")
     names: set[str] = set()
