@@ -1,4 +1,4 @@
-"""The one kind of file that agents are saved in: `(define (agent NAME) (:format 1) (:kind K) (:domain D) ...)`.
+"""The one file that agents are saved in: `(define (agent NAME) (:format 1) (:kind K) (:domain D) ...)`.
 
 To add a kind, give it a row in `KINDS`. Its reader takes an `AgentFile` and returns an agent; each of its
 forms takes that agent and returns text. Its writer wraps its own sections with `write_agent_file`.

@@ -10,13 +10,13 @@ Rules see the goal's literals through predicates with a prefix. No declared name
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from relagent.agents.protocols import Percept
 from relagent.agents.tracking import FactTracker
 from relagent.logic.compiler import Compiler
-from relagent.logic.evaluator import Model
+from relagent.logic.evaluator import Model, Test
 from relagent.logic.formulas import EQUALS, And, Atom, Fact, Formula, Not, Rule, Variable, conjuncts
 from relagent.logic.program import Program
 from relagent.logic.relations import Database
@@ -54,7 +54,15 @@ def open_rules(domain: Domain, predicates: Iterable[str]) -> Iterator[Rule]:
 class Beliefs:
     """One indexed state for one episode. An update costs about as much as the percept changed."""
 
-    def __init__(self, domain: Domain, problem: Problem, rules: Iterable[Rule] = ()) -> None:
+    def __init__(
+        self,
+        domain: Domain,
+        problem: Problem,
+        rules: Iterable[Rule] = (),
+        tests: Mapping[str, Test] | None = None,
+    ) -> None:
+        """`tests` are computed predicates, which are asked again after every percept."""
+        self._tests = tests or {}
         goals = dict.fromkeys(goal_facts(problem.goal), 1)
         self._database = Database(objects_of(domain, problem), goals)
         asked = {fact[0].partition(":")[2] for fact in goals}
@@ -70,7 +78,7 @@ class Beliefs:
     def update(self, percept: Percept) -> Model:
         """To be called with each percept in order. The model is good until the next call."""
         adds, deletes = self._tracker.follow(percept)
-        changed: set[str] = set()
+        changed = set(self._tests)
         for facts, holds in ((deletes, False), (adds, True)):
             for fact in facts:
                 for predicate, truth in self._consequences(fact, holds):
@@ -80,7 +88,7 @@ class Beliefs:
                     else:
                         self._database.relation(predicate).remove(fact[1:])
         if self._model is None:  # only now are the sizes known by which joins are ordered
-            self._model = Model(Program(self._rules, Compiler(self._database)), self._database)
+            self._model = Model(Program(self._rules, Compiler(self._database)), self._database, self._tests)
         else:
             self._model = self._model.after_change(changed)
         return self._model

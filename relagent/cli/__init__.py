@@ -14,13 +14,15 @@ import click
 
 # The summaries are kept here so that `--help` needs to import none of the modules.
 COMMANDS = {
-    "check": ("check", "Read and lint a domain and its problems."),
+    "check": ("check", "Read and lint a domain with its problems, traces and agents."),
     "validate": ("validate", "Replay plans and explain why one fails."),
     "learn-derived": ("learn_derived", "Learn or repair derived rules from plans."),
     "evaluate": ("evaluate", "Cross-validate the learners of derived rules."),
     "mutate": ("mutate", "Seed faults in derived rules, and count those that plans catch."),
     "sim": ("sim", "List, run or record the simulators."),
     "experiment": ("experiment", "Run a sweep of learners, tasks and seeds, to tables and plots."),
+    "run": ("run", "Execute an agent, with no search."),
+    "export": ("export", "Write an agent as text, Prolog, DOT or PDDL."),
     "examples": ("examples", "List or copy the bundled examples."),
 }
 

@@ -1,29 +1,29 @@
-"""`relagent check`: read and lint a domain and its problems."""
+"""`relagent check`: read and lint a domain with its problems, traces and agents."""
 
 from __future__ import annotations
 
 import sys
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import click
 
 from relagent.cli import options
+from relagent.cli.check_inputs import Inputs, read_inputs
 from relagent.cli.defaults import fill_in
 from relagent.cli.messages import warn
 from relagent.cli.output import format_table, write_json, write_result
 from relagent.errors import Notice
 from relagent.logic.formulas import Atom
-from relagent.pddl.folders import load_problems
 from relagent.pddl.lint import DerivedPredicate, LintReport, lint
-from relagent.pddl.model import Domain, Problem
+from relagent.pddl.model import Domain
 from relagent.pddl.reader import read_domain
 
 
 @click.command("check")
 @click.argument("domain_path", metavar="[DOMAIN]", type=options.PATH, required=False)
-@click.argument("problem_paths", metavar="[PROBLEM]...", type=options.PATH, nargs=-1)
+@click.argument("problem_paths", metavar="[PROBLEM | TRACE | AGENT]...", type=options.PATH, nargs=-1)
 @click.option("--strict", is_flag=True, help="Exit with 1 if there is a warning.")
 @options.config
 @options.as_json
@@ -38,7 +38,8 @@ def command(
 ) -> None:
     """Read and lint a domain, and show its derived predicates with their strata and recursion.
 
-    A PROBLEM is a file or a folder. With problems, predicates that nothing sets or uses are found too.
+    A folder stands for the problems and traces in it. With problems, predicates that nothing sets or uses
+    are found too. Each step of a trace is checked against its action.
 
     \b
     Example:
@@ -48,23 +49,26 @@ def command(
         paths = fill_in(config, ["domain"], domain=domain_path, problems=None)
         domain_path, problem_paths = paths["domain"], [paths["problems"]] if "problems" in paths else []
     domain = read_domain(domain_path)
-    problems = load_problems(domain, problem_paths)
-    report = lint(domain, problems)
+    inputs = read_inputs(domain, problem_paths)
+    report = lint(domain, inputs.problems)
+    report = replace(report, notices=(*report.notices, *inputs.notices))
     warn(report.notices)
     if as_json:
-        write_json(_as_json(domain, problems, report), output)
+        write_json(_as_json(domain, inputs, report), output)
     else:
-        write_result(_as_text(domain, problems, report), output)
+        write_result(_as_text(domain, inputs, report), output)
     if strict and report.notices:
         sys.exit(1)
 
 
-def _as_text(domain: Domain, problems: Sequence[Problem], report: LintReport) -> str:
+def _as_text(domain: Domain, inputs: Inputs, report: LintReport) -> str:
     counts = {
         "predicate": len(domain.predicates),
         "action": len(domain.actions),
         "rule": len(domain.rules),
-        "problem": len(problems),
+        "problem": len(inputs.problems),
+        **({"trace": len(inputs.traces)} if inputs.traces else {}),
+        **({"agent": len(inputs.agents)} if inputs.agents else {}),
         "warning": len(report.notices),
     }
     summary = ", ".join(f"{count} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
@@ -80,13 +84,20 @@ def _row(domain: Domain, predicate: DerivedPredicate) -> tuple[object, ...]:
     return head, predicate.stratum, predicate.rules, recursion, ", ".join(predicate.uses)
 
 
-def _as_json(domain: Domain, problems: Sequence[Problem], report: LintReport) -> dict[str, object]:
+def _as_json(domain: Domain, inputs: Inputs, report: LintReport) -> dict[str, object]:
     return {
         "domain": domain.name,
         "predicates": list(domain.predicates),
         "actions": list(domain.actions),
         "derived": [asdict(predicate) | {"recursive": bool(predicate.cycle)} for predicate in report.derived],
-        "problems": [{"name": problem.name, "file": problem.path} for problem in problems],
+        "problems": [{"name": problem.name, "file": problem.path} for problem in inputs.problems],
+        "traces": [
+            {"file": trace.path, "steps": len(trace.steps), "problem": trace.problem.path or None}
+            for trace in inputs.traces
+        ],
+        "agents": [
+            {"name": file.name, "kind": file.kind, "file": file.syntax.source.path} for file in inputs.agents
+        ],
         "warnings": [_warning(notice) for notice in report.notices],
     }
 

@@ -65,3 +65,10 @@ time_limit = click.option(
     metavar="SECONDS",
     help="Stop after this long with the best result so far.",
 )
+time_limit_each = click.option(
+    "--time-limit",
+    type=float,
+    callback=_check_seconds,
+    metavar="SECONDS",
+    help="Give a problem up after this long.",
+)

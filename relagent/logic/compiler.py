@@ -18,9 +18,13 @@ _MOST_KEPT = 20_000
 
 
 class Compiler:
-    """Orders joins by the sizes in one database. What it compiles is right for any database."""
+    """Orders joins by the sizes in one database. What it compiles is right for any database.
 
-    def __init__(self, sample: Database) -> None:
+    The `dear` predicates are those better tested than listed, such as ones derived again after each step.
+    """
+
+    def __init__(self, sample: Database, dear: Set[str] = frozenset()) -> None:
+        self._dear = dear
         self._objects = sample.objects
         self._shapes = {
             name: (len(relation.rows), [len(set(column)) for column in zip(*relation.rows, strict=True)])
@@ -112,6 +116,8 @@ class Compiler:
             return inf
         if item.predicate == EQUALS:
             return 0.1 if sum(arg in unknown for arg in item.args) == 1 else inf
+        if item.predicate in self._dear and unknown == item.free:
+            return 2 * self._combinations(unknown, types)
         if item.predicate not in self._shapes:
             return _GUESSED_SPREAD ** (len(unknown) + (unknown == item.free))
         count, distinct = self._shapes[item.predicate]

@@ -1,0 +1,130 @@
+"""Formulas and rules as Prolog, for any kind of agent.
+
+Atoms stand inside `holds/1`, so that no name of the user's can redefine a built-in predicate.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+
+from relagent.logic.formulas import (
+    EQUALS,
+    And,
+    Atom,
+    Exists,
+    Forall,
+    Formula,
+    Imply,
+    Not,
+    Or,
+    Rule,
+    Variable,
+    conjuncts,
+    fresh_name,
+    negate,
+)
+from relagent.logic.strata import stratify
+
+_PLAIN = re.compile("[a-z][a-z0-9_]*")
+_OPERATORS = frozenset(
+    {
+        "as",
+        "div",
+        "divmod",
+        "dynamic",
+        "is",
+        "mod",
+        "public",
+        "rdiv",
+        "rem",
+        "table",
+        "tnot",
+        "volatile",
+        "xor",
+    }
+)
+
+
+def quoted(name: str) -> str:
+    if _PLAIN.fullmatch(name) and name not in _OPERATORS:
+        return name
+    return "'" + name.replace("\\", "\\\\").replace("'", "\\'") + "'"
+
+
+def program(rules: Sequence[Rule]) -> list[str]:
+    """The lines that define `holds/1` from the user's facts and from the rules."""
+    recursive = any(component.recursive for component in stratify(rules))
+    return [
+        "% Give the state as fact/1, such as fact(on(a, b)), and the goal as fact('goal:on'(a, b)).",
+        "% Give each object as is_a(Object, Type), once for each of its types, 'object' included.",
+        ":- dynamic fact/1, is_a/2.",
+        *([":- table holds/1.  % call abolish_all_tables after a change of facts"] if recursive else []),
+        "",
+        "holds(Fact) :- fact(Fact).",
+        *(clause("holds", (), rule.head, rule.variables, rule.body) for rule in rules),
+    ]
+
+
+def clause(
+    functor: str, labels: Iterable[str], head: Atom, variables: Sequence[Variable], body: Formula
+) -> str:
+    """`functor(labels..., head) :- body.`"""
+    writer = _Clause()
+    names = writer.declare(variables, {})
+    arguments = ", ".join([*map(quoted, labels), _term(head, names)])
+    return f"{functor}({arguments}) :-\n    " + ",\n    ".join(writer.goals(body, variables, names)) + "."
+
+
+def _term(atom: Atom, names: Mapping[str, str]) -> str:
+    arguments = [names.get(arg) or quoted(arg) for arg in atom.args]
+    if atom.predicate == EQUALS:
+        return " = ".join(arguments)
+    return quoted(atom.predicate) + (f"({', '.join(arguments)})" if arguments else "")
+
+
+class _Clause:
+    """Prolog has one scope a clause, so each quantified variable gets a name of its own."""
+
+    def __init__(self) -> None:
+        self._taken: list[str] = []
+
+    def declare(self, variables: Sequence[Variable], outer: Mapping[str, str]) -> dict[str, str]:
+        names = dict(outer)
+        for variable in variables:
+            word = re.sub("[^a-z0-9]", "_", variable.name[1:])
+            self._taken.append(
+                fresh_name(word.capitalize() if word[0].isalpha() else f"V{word}", self._taken)
+            )
+            names[variable.name] = self._taken[-1]
+        return names
+
+    def goals(self, body: Formula, variables: Sequence[Variable], names: Mapping[str, str]) -> list[str]:
+        """Atoms first, then types: both bind variables, which a negation needs to be sound."""
+        parts = conjuncts(body)
+        atoms = [self._goal(part, names) for part in parts if isinstance(part, Atom)]
+        types = [_any_of([f"is_a({names[v.name]}, {quoted(t)})" for t in v.types]) for v in variables]
+        others = [self._goal(part, names) for part in parts if not isinstance(part, Atom)]
+        return [*atoms, *types, *others] or ["true"]
+
+    def _goal(self, formula: Formula, names: Mapping[str, str]) -> str:
+        match formula:
+            case Atom(predicate):
+                return _term(formula, names) if predicate == EQUALS else f"holds({_term(formula, names)})"
+            case Not(body):
+                return f"\\+ {self._goal(body, names)}"
+            case Or(parts):
+                return _any_of([self._goal(part, names) for part in parts])
+            case Imply(condition, consequence):
+                return self._goal(Or((negate(condition), consequence)), names)
+            case Exists(variables, body):
+                return f"({', '.join(self.goals(body, variables, self.declare(variables, names)))})"
+            case Forall(variables, Imply(condition, consequence)):
+                return self._goal(Not(Exists(variables, And((condition, negate(consequence))))), names)
+            case Forall(variables, body):
+                return self._goal(Not(Exists(variables, negate(body))), names)
+        return f"({', '.join(self.goals(formula, (), names))})"
+
+
+def _any_of(goals: Sequence[str]) -> str:
+    return f"({' ; '.join(goals)})" if len(goals) > 1 else goals[0] if goals else "fail"

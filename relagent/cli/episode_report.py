@@ -1,0 +1,134 @@
+"""Reporting episodes and writing their plans, for every command that acts."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from itertools import count
+from pathlib import Path
+
+from relagent.agents.episodes import Episode, Observer
+from relagent.agents.protocols import Decision, Transition
+from relagent.cli.messages import explain, printable
+from relagent.cli.output import write_json, write_result
+from relagent.errors import InputError, Location
+from relagent.files import write_atomically
+from relagent.pddl.model import Domain, Plan, Problem
+from relagent.pddl.plans import write_plan
+from relagent.pddl.syntax import counted
+from relagent.pddl.traces import fact_text
+from relagent.planning.replay import replay
+from relagent.planning.task import Task
+
+
+def name_of(problem: Problem) -> str:
+    """The stem of the problem's file, by which its plan finds it again; else the problem's own name."""
+    return Path(problem.path).stem if Path(problem.path).is_file() else problem.name.replace("/", "-")
+
+
+def step_explainer(name: str) -> Observer:
+    """Shows each step with the rule and the goals behind it."""
+    numbers = count(1)
+
+    def observe(decision: Decision | None, _: Transition) -> None:
+        if decision is None:
+            explain(f"{name}:")
+            return
+        rule = f"  by {decision.rule}" if decision.rule else ""
+        goals = f"  for {' > '.join(map(fact_text, decision.pursuing))}" if decision.pursuing else ""
+        explain(f"{next(numbers):5}  {decision.action}{rule}{goals}")
+
+    return observe
+
+
+class EpisodeReport:
+    """Call `add` after each episode and `finish` at the end. On standard output, a line appears at once."""
+
+    def __init__(
+        self,
+        domain: Domain,
+        plan_dir: Path | None = None,
+        as_json: bool = False,
+        output: Path | None = None,
+        problems: Sequence[Problem] = (),
+    ) -> None:
+        """The `problems` to come are checked now, so that no plan overwrites another after a long run."""
+        self._domain, self._plan_dir, self._as_json, self._output = domain, plan_dir, as_json, output
+        self._entries: list[dict[str, object]] = []
+        self._lines: list[str] = []
+        self._solved = 0
+        if plan_dir is not None:
+            _prepare(plan_dir, problems)
+
+    def add(self, episode: Episode, name: str = "", figures: Mapping[str, int] | None = None) -> None:
+        """`figures` are a command's own counts, such as `{"cycles": 12}`."""
+        name, figures = name or name_of(episode.problem), figures or {}
+        plan = self._save_plan(episode, name) if episode.solved else None
+        self._solved += episode.solved
+        self._entries.append(
+            {
+                "name": name,
+                "problem": episode.problem.path or None,
+                "solved": episode.solved,
+                "steps": len(episode.decisions),
+                "reward": episode.reward,
+                "ending": episode.ending.name.lower(),
+                "message": _ending(episode),
+                "last_rule": episode.last_rule or None,
+                "plan": plan and str(plan),
+                **figures,
+            }
+        )
+        counts = "".join(f", {key.replace('_', ' ')} {value}" for key, value in figures.items())
+        self._say(f"{name}: {_outcome(episode)}{counts}{f' -> {plan}' if plan else ''}")
+
+    def finish(self) -> bool:
+        """Whether every episode was solved."""
+        total = len(self._entries)
+        if total > 1:
+            self._say(f"{self._solved} of {total} solved")
+        if self._as_json:
+            write_json({"solved": self._solved, "total": total, "episodes": self._entries}, self._output)
+        elif self._output is not None:
+            write_result("\n".join(self._lines), self._output)
+        return self._solved == total
+
+    def _say(self, line: str) -> None:
+        self._lines.append(printable(line))
+        if not self._as_json and self._output is None:
+            write_result(self._lines[-1])
+
+    def _save_plan(self, episode: Episode, name: str) -> Path | None:
+        if self._plan_dir is None:
+            return None
+        plan = Plan(episode.steps)
+        if self._domain.models_actions and (
+            fault := replay(Task(self._domain, episode.problem), plan).failure
+        ):
+            raise InputError(f"{name} was solved, but by the domain's actions its plan fails at {fault}")
+        path = self._plan_dir / f"{name}.plan"
+        write_atomically(path, write_plan(plan.steps))
+        return path
+
+
+def _ending(episode: Episode) -> str:
+    return episode.ending.value + (f" ({episode.detail})" if episode.detail else "")
+
+
+def _outcome(episode: Episode) -> str:
+    steps = counted(len(episode.decisions), "step")
+    if episode.solved:
+        return f"solved in {steps}"
+    last = f"; the last rule to fire was '{episode.last_rule}'" if episode.last_rule else ""
+    return f"unsolved after {steps}: {_ending(episode)}{last}"
+
+
+def _prepare(folder: Path, problems: Sequence[Problem]) -> None:
+    owners: dict[str, Problem] = {}
+    for problem in problems:
+        if (first := owners.setdefault(name := name_of(problem), problem)) is not problem:
+            raise InputError(f"{first.path} and {problem.path} would both write {folder / name}.plan")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        reason = (error.strerror or str(error)).lower()
+        raise InputError(f"cannot make the folder for plans: {reason}", Location(str(folder))) from None

@@ -1,0 +1,5 @@
+(define (problem two-parcels)
+  (:domain courier)
+  (:objects book lamp - parcel depot mill farm - place)
+  (:init (van-at depot) (at book depot) (at lamp farm))
+  (:goal (and (at book mill) (at lamp depot))))
