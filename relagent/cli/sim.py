@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Sequence
 from contextlib import nullcontext
 from pathlib import Path
@@ -12,12 +13,13 @@ from relagent.agents.agent_file import read_agent
 from relagent.agents.episodes import DEFAULT_MAX_STEPS, run_episode
 from relagent.agents.protocols import Agent
 from relagent.cli import options
-from relagent.cli.messages import explain, printable, progress, warn
+from relagent.cli.episode_report import EpisodeReport
+from relagent.cli.messages import explain, printable, warn
 from relagent.cli.output import format_table, write_json, write_result
-from relagent.cli.sim_report import report
 from relagent.cli.watching import Spectator, screen
 from relagent.errors import InputError
 from relagent.experiments.plots import picture_format, save_figure
+from relagent.pddl.syntax import counted
 from relagent.simulators import registry
 from relagent.simulators.protocol import HasExpert, Simulator
 from relagent.simulators.recording import record_folder
@@ -151,7 +153,7 @@ def run_command(
         picture_format(picture)
     world = registry.make(name, settings)
     agent = _choose_agent(name, world, agent_file)
-    results = []
+    report = EpisodeReport(world.domain, as_json=as_json, output=output)
     for task_seed in range(seed, seed + episodes):
         picture_now = picture if task_seed == seed else None
         with screen(delay) if watch else nullcontext() as show:
@@ -159,8 +161,9 @@ def run_command(
             episode = run_episode(world, agent, task_seed, max_steps=max_steps, observe=spectator)
         if picture_now:
             save_figure(spectator.picture(), picture_now)
-        results.append((task_seed, episode))
-    report(name, results, as_json, output)
+        report.add(episode)
+    if not report.finish():
+        sys.exit(1)
 
 
 @command.command("record")
@@ -197,15 +200,12 @@ def record_command(
         raise click.UsageError("expected a folder after -o, found '-'")
     world = registry.make(name, settings)
     agent = _choose_agent(name, world, agent_file)
-    seeds, results = range(seed, seed + episodes), []
-    with progress(f"recording {name}", episodes) as advance:
-        for task_seed, episode in zip(
-            seeds, record_folder(world, agent, seeds, output, max_steps), strict=True
-        ):
-            results.append((task_seed, episode))
-            advance()
-    explain(f"wrote {episodes} trace{'s' * (episodes != 1)} to {output / 'traces'}")
-    report(name, results, as_json, None)
+    report = EpisodeReport(world.domain, as_json=as_json)
+    for episode in record_folder(world, agent, range(seed, seed + episodes), output, max_steps):
+        report.add(episode)
+    explain(f"wrote {counted(episodes, 'trace')} to {output / 'traces'}")
+    if not report.finish():
+        sys.exit(1)
 
 
 def _choose_agent(name: str, world: Simulator, agent_file: Path | None) -> Agent:

@@ -5,6 +5,9 @@ import sys
 
 import pytest
 
+from relagent.agents.trace_files import load_traces
+from relagent.pddl.reader import read_domain
+
 WORLDS = ("blocks", "building", "driving", "freecell", "predator-prey")
 
 IDLER = """(define (agent idler) (:format 1) (:kind policy) (:domain blocks-gripper)
@@ -21,8 +24,7 @@ def test_each_world_is_run_drawn_and_recorded(relagent, tmp_path, name):
     assert (result.exit_code, json.loads(result.stdout)["solved"]) == (0, 1)
     assert (tmp_path / "episode.png").read_bytes().startswith(b"\x89PNG")
     assert relagent("sim", "record", name, "--episodes", 2, "-o", tmp_path).exit_code == 0
-    assert len(list((tmp_path / "traces").iterdir())) == 2
-    assert relagent("check", tmp_path / "domain.pddl").exit_code == 0
+    assert len(load_traces(read_domain(tmp_path / "domain.pddl"), tmp_path / "traces")) == 2
 
 
 @pytest.mark.parametrize("form", ["gripper", "move"])
@@ -47,8 +49,9 @@ def test_record_writes_no_plan_short_of_the_goal_and_keeps_another_domain(relage
 def test_an_agent_that_fails_is_exit_1_with_its_last_rule(relagent):
     result = relagent("sim", "run", "blocks", "--agent", "-", "--explain", stdin=IDLER)
     assert result.exit_code == 1
-    assert "no rule applies; last rule: lift" in result.stdout
-    assert result.stderr.startswith("step 1: (unstack ")
+    assert "no rule applies; the last rule to fire was 'lift'" in result.stdout
+    assert "1  (unstack " in result.stderr
+    assert "by lift" in result.stderr
 
 
 def test_frames_are_plain_without_a_terminal_and_leave_the_json_alone(relagent):
