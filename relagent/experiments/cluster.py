@@ -77,10 +77,7 @@ class ClusterExecutor(Executor):
     @contextmanager
     def _connected(self, dask: Any) -> Iterator[Any]:
         """Closing the client drops the jobs that have not started."""
-        log = logging.getLogger("distributed")
-        level = log.level
-        log.setLevel(logging.CRITICAL)  # it logs a traceback for each failure that is reported here
-        try:
+        with _without_logs():
             try:
                 client = dask.Client(
                     self.address.rstrip("/"), timeout=self.connect_seconds, set_as_default=False
@@ -93,8 +90,6 @@ class ClusterExecutor(Executor):
             finally:
                 with suppress(OSError):
                     client.close()
-        finally:
-            log.setLevel(level)
 
     def _threads(self, client: Any) -> int:
         if client.status != "running":
@@ -106,6 +101,19 @@ class ClusterExecutor(Executor):
 
     def _gone(self) -> InputError:
         return InputError(f"lost the connection to the scheduler at {self.address}")
+
+
+@contextmanager
+def _without_logs() -> Iterator[None]:
+    """Dask logs a traceback for each failure that is also raised, and so reported, here."""
+    levels = {log: log.level for log in map(logging.getLogger, ("distributed", "distributed.client"))}
+    for log in levels:
+        log.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        for log, level in levels.items():
+            log.setLevel(level)
 
 
 def _next_done(futures: list[Any]) -> list[Any]:

@@ -46,12 +46,15 @@ def scheduler(folder):
         yield address, process
 
 
+def worker(folder, address):
+    return dask(folder, "worker", address, "--nthreads", "1", "--no-nanny", "--local-directory", ".")
+
+
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
     with ExitStack() as stack:
         address, _ = stack.enter_context(scheduler(tmp_path_factory.mktemp("scheduler")))
-        call = ("worker", address, "--nthreads", "1", "--no-nanny", "--local-directory", ".")
-        workers = [stack.enter_context(dask(tmp_path_factory.mktemp("worker"), *call)) for _ in range(2)]
+        workers = [stack.enter_context(worker(tmp_path_factory.mktemp("worker"), address)) for _ in range(2)]
         with distributed.Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
         yield address, workers
@@ -95,9 +98,15 @@ def test_what_a_job_raises_is_passed_on(cluster):
         ClusterExecutor(cluster[0]).map(int, ["1", "one"])
 
 
-def test_a_scheduler_without_workers_is_an_error(tmp_path):
-    with scheduler(tmp_path) as (address, _), pytest.raises(InputError, match="start one with: dask worker"):
-        ClusterExecutor(address, idle_seconds=0.1).map(abs, [1])
+def test_a_scheduler_without_workers_is_an_error_and_so_is_one_that_dies(tmp_path, tmp_path_factory):
+    with scheduler(tmp_path) as (address, process):
+        with pytest.raises(InputError, match="start one with: dask worker"):
+            ClusterExecutor(address, idle_seconds=0.1).map(abs, [1])
+        with (
+            worker(tmp_path_factory.mktemp("worker"), address),
+            pytest.raises(InputError, match="lost the connection"),
+        ):
+            ClusterExecutor(address, idle_seconds=120).map(abs, range(100), done=process.kill)
 
 
 def test_an_unreachable_scheduler_is_an_error():
