@@ -1,4 +1,5 @@
 # Rao et al. 2010, figure 6, on the bundled domains: faults of one kind are seeded in the true rules.
+# From two faults on, `refine` often searches until the time limit, so its scores can vary with the machine.
 title: Scores against the number of faults of each kind
 study: faults
 learners: [refine, fodrl, focl, foil]
@@ -14,5 +15,5 @@ plots:
   - {measure: f1, x: faults, panels: [task, kind]}
 quick:
   tasks: [power-grid]
-  parameters: {faults: [1, 2], problems: 6}
+  parameters: {faults: [0, 1], problems: 4}
   seeds: 1
