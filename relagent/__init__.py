@@ -9,6 +9,7 @@ from typing import Any
 _HOMES = {
     "InputError": "errors",
     "Job": "learners.derived.job",
+    "PddlEnvironment": "agents.pddl_environment",
     "as_domain": "pddl.interop",
     "as_problem": "pddl.interop",
     "copy_example": "examples",
@@ -18,14 +19,20 @@ _HOMES = {
     "list_examples": "examples",
     "load_attempts": "pddl.folders",
     "load_evidence": "pddl.folders",
+    "load_traces": "agents.trace_files",
     "mutate": "learners.derived.mutation",
+    "read_agent": "agents.agent_file",
     "read_domain": "pddl.reader",
     "read_plan": "pddl.plans",
     "read_problem": "pddl.reader",
+    "read_trace": "agents.trace_files",
+    "record": "agents.recording",
     "replay_all": "planning.replay",
     "rewrite": "pddl.rewrite",
+    "run_episode": "agents.episodes",
     "write_domain": "pddl.writer",
     "write_problem": "pddl.writer",
+    "write_trace": "pddl.traces",
 }
 
 __all__ = list(_HOMES)

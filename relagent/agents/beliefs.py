@@ -88,7 +88,8 @@ class Beliefs:
                     else:
                         self._database.relation(predicate).remove(fact[1:])
         if self._model is None:  # only now are the sizes known by which joins are ordered
-            self._model = Model(Program(self._rules, Compiler(self._database)), self._database, self._tests)
+            compiler = Compiler(self._database, dear={rule.head.predicate for rule in self._rules})
+            self._model = Model(Program(self._rules, compiler), self._database, self._tests)
         else:
             self._model = self._model.after_change(changed)
         return self._model

@@ -32,14 +32,10 @@ def test_the_environment_offers_steps_refuses_others_and_pays_at_the_goal(courie
 
 def test_a_policy_acts_without_listing_the_actions(courier, two, policy):
     environment = PddlEnvironment(courier, [two])
-    environment.actions = None
+    environment.actions = lambda: pytest.fail("all actions were listed")
     episode = run_episode(environment, policy)
     assert episode.solved
-    assert [d.rule for d in episode.decisions] == ["collect", "carry", "deliver", "fetch"] + [
-        "collect",
-        "carry",
-        "deliver",
-    ]
+    assert " ".join(d.rule for d in episode.decisions) == "collect carry deliver fetch collect carry deliver"
 
 
 def test_without_a_model_a_policy_chooses_among_the_offered_actions(courier, two, policy):
