@@ -1,0 +1,130 @@
+"""Where problem solving happens: in a model of the world, which can go back, or in the world itself."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass
+from math import inf
+
+from relagent.agents.protocols import Environment, Percept, UnavailableActionError
+from relagent.learners.skills.knowledge import Knowledge
+from relagent.learners.skills.situation import Situation
+from relagent.logic.formulas import Fact
+from relagent.pddl.model import Problem, Step
+from relagent.planning.task import Change, Task
+
+
+class OutOfTimeError(Exception):
+    """The problem's time limit has passed."""
+
+
+class OutOfCyclesError(Exception):
+    """The present attempt has used its cycles."""
+
+
+class EndedError(Exception):
+    """The world has ended the episode."""
+
+
+@dataclass
+class Clock:
+    """A cycle is one action, or one step of the problem solver."""
+
+    deadline: float = inf
+    cycles: int = 0
+    last_cycle: float = inf
+
+    def tick(self) -> None:
+        if self.cycles >= self.last_cycle:
+            raise OutOfCyclesError
+        self.cycles += 1
+        self.check_time()
+
+    def check_time(self) -> None:
+        if time.monotonic() > self.deadline:
+            raise OutOfTimeError
+
+
+class InModel(Situation):
+    """`steps` leads from the initial state to this one, and holds nothing that was taken back."""
+
+    can_go_back = True
+
+    def __init__(self, knowledge: Knowledge, problem: Problem, clock: Clock) -> None:
+        self.clock = clock
+        self.task = Task(knowledge.domain, problem)
+        self.facts = set(problem.init)
+        self.steps: list[Step] = []
+        self.keys = [0]  # of the state before each step, and of this one
+        self._changes: list[Change] = []
+        self._numbers: dict[Fact, int] = {}
+        super().__init__(knowledge, problem, Percept(self.facts, problem.function_values))
+
+    @property
+    def key(self) -> int | None:
+        """The same for equal states."""
+        return self.keys[-1]
+
+    def do(self, step: Step) -> None:
+        change = self.task.change(self.task.firings(step, self.model))
+        adds = tuple(fact for fact in change.adds if fact not in self.facts)
+        change = Change(adds, tuple(fact for fact in change.deletes if fact in self.facts), change.cost)
+        key = self.keys[-1]
+        for fact in (*change.adds, *change.deletes):
+            key ^= 1 << self._numbers.setdefault(fact, len(self._numbers))
+        self.steps.append(step)
+        self.keys.append(key)
+        self._changes.append(change)
+        self._make(change)
+
+    def go_back(self, steps: int) -> None:
+        """To the state after so many steps."""
+        while len(self.steps) > steps:
+            change = self._changes.pop()
+            del self.steps[-1], self.keys[-1]
+            self._make(Change(change.deletes, change.adds, 0))
+
+    def without_loops(self) -> list[Step]:
+        last = {key: number for number, key in enumerate(self.keys)}
+        plan, number = [], last[self.keys[0]]
+        while number < len(self.steps):
+            plan.append(self.steps[number])
+            number = last[self.keys[number + 1]]
+        return plan
+
+    def _make(self, change: Change) -> None:
+        self.facts.difference_update(change.deletes)
+        self.facts.update(change.adds)
+        self.perceive(Percept(self.facts, self.problem.function_values, change))
+
+
+class InWorld(Situation):
+    """One episode. What is done stays done."""
+
+    can_go_back = False
+    key = None
+
+    def __init__(
+        self, knowledge: Knowledge, environment: Environment, seed: int, task: Problem | None, clock: Clock
+    ) -> None:
+        self.clock = clock
+        self.steps: list[Step] = []
+        self._environment = environment
+        self.now = environment.reset(seed, task)
+        super().__init__(knowledge, environment.problem, self.now.percept)
+
+    def do(self, step: Step) -> None:
+        if self.now.ended:
+            raise EndedError
+        try:
+            self.now = self._environment.step(step)
+        except UnavailableActionError:
+            raise EndedError from None
+        self.steps.append(step)
+        self.perceive(self.now.percept)
+
+    def go_back(self, steps: int) -> None:
+        """Nothing can be taken back."""
+
+
+Actor = InModel | InWorld

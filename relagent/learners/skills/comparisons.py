@@ -1,0 +1,83 @@
+"""Numeric tests on the attributes of percepts, such as `(> (offset ?lane) -12)`.
+
+To the evaluator a test is a computed predicate. Its name is its own text with numbered gaps for the terms.
+"""
+
+from __future__ import annotations
+
+import operator
+import re
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache, partial, reduce
+from math import isfinite, nan
+
+from relagent.files import as_source
+from relagent.logic.evaluator import Test
+from relagent.logic.formulas import Atom, Fact, Formula, predicates_in
+from relagent.logic.normal import TEST
+from relagent.logic.relations import Row, Rows
+from relagent.pddl.conditions import ConditionReader, Scope
+from relagent.pddl.sexpr import Group, Node, Word, parse
+from relagent.pddl.syntax import number
+
+COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+
+Values = Mapping[Fact, float]
+
+
+def read_comparison(reader: ConditionReader, group: Group, scope: Scope) -> Atom:
+    terms: list[str] = []
+
+    def text(node: Node) -> str:
+        if isinstance(node, Word):
+            if (value := number(node)) is None or not isfinite(value):
+                raise reader.syntax.expected("a number or an attribute such as '(speed ?car)'", node)
+            return node.text
+        if node.head == "abs":
+            return f"(abs {text(*reader.syntax.operands(node, 'a number'))})"
+        if node.head in _ARITHMETIC or node is group:
+            return f"({node.head} {' '.join(map(text, reader.syntax.operands(node, 'a number', 'a second number')))})"
+        attribute = reader.function(node, scope)
+        terms.extend(arg for arg in attribute.args if arg not in terms)
+        return str(Atom(attribute.predicate, tuple(f"?{terms.index(arg)}" for arg in attribute.args)))
+
+    return Atom(TEST + text(group), tuple(terms))
+
+
+def comparison_text(atom: Atom) -> str:
+    return re.sub(r"\?(\d+)", lambda gap: atom.args[int(gap[1])], atom.predicate.removeprefix(TEST))
+
+
+def tests_in(formulas: Iterable[Formula], values: Callable[[], Values]) -> dict[str, Test]:
+    """A test of an attribute that is not perceived is false."""
+    names = sorted({name for formula in formulas for name in predicates_in(formula) if name[0] == TEST})
+    return {name: partial(_passing, _tree(name), values) for name in names}
+
+
+@cache
+def _tree(name: str) -> Group:
+    (tree,) = parse(as_source(name.removeprefix(TEST)))
+    assert isinstance(tree, Group)
+    return tree
+
+
+def _passing(tree: Group, values: Callable[[], Values], rows: Iterable[Row]) -> Rows:
+    compare, known = COMPARISONS[tree.head], values()
+    return {row: 1 for row in rows if compare(*(_value(side, known, row) for side in tree.items[1:]))}
+
+
+def _value(node: Node, values: Values, row: Row) -> float:
+    if isinstance(node, Word):
+        return float(node.text)
+    if node.head == "abs":
+        return abs(_value(node.items[1], values, row))
+    if node.head in _ARITHMETIC:
+        try:
+            return float(
+                reduce(_ARITHMETIC[node.head], (_value(item, values, row) for item in node.items[1:]))
+            )
+        except ZeroDivisionError:
+            return nan
+    gaps = (item.text for item in node.items[1:] if isinstance(item, Word))
+    return values.get((node.head, *(row[int(gap[1:])] for gap in gaps)), nan)

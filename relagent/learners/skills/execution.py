@@ -1,0 +1,56 @@
+"""Running the interpreter until a goal holds, or until it is clear that the skills will not get there."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field
+
+from relagent.learners.skills.acting import Actor
+from relagent.learners.skills.experience import Experience, Use
+from relagent.learners.skills.interpreter import Interpreter
+from relagent.learners.skills.program import Goal, Skill
+from relagent.pddl.model import Step
+
+_VISITS = 3  # to one state, before it counts as a loop; the path may differ the second time
+
+
+@dataclass
+class Run:
+    achieved: bool = False
+    looped: bool = False
+    skill: Skill | None = None  # the first that was tried for the goal itself
+    moves: list[tuple[Step, list[Use]]] = field(default_factory=list)  # with the path that chose each
+
+
+def execute(
+    actor: Actor,
+    goal: Goal,
+    protected: Iterable[Goal],
+    experience: Experience | None,
+    above: Collection[Goal] = (),
+    detour: Callable[[Interpreter, Step], Step] = lambda interpreter, step: step,
+) -> Run:
+    """`experience` is told of the skills that worked. `detour` may put another step before the chosen one."""
+    interpreter, run = Interpreter(actor, goal, protected, above), Run()
+    visits: Counter[int | None] = Counter()
+    uses: list[Use] = []
+    while not actor.holds(goal):
+        visits[actor.key] += 1
+        run.looped = actor.key is not None and visits[actor.key] >= _VISITS
+        if run.looped or (step := interpreter.next_step()) is None:
+            return run
+        run.skill = run.skill or interpreter.path[0].skill
+        step = detour(interpreter, step)
+        if experience:
+            kept = len(interpreter.path) - len(interpreter.started)
+            facts = experience.snapshot(actor) if interpreter.started else None
+            uses = uses[:kept] + [Use(i.skill, i.binding, facts) for i in interpreter.started]
+            run.moves.append((step, uses))
+        actor.clock.tick()
+        actor.do(step)
+    if experience:
+        for use in {id(use): use for _, path in run.moves for use in path}.values():
+            experience.worked(use)
+    run.achieved = True
+    return run

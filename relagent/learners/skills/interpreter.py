@@ -1,0 +1,80 @@
+"""Executing skills for one goal, a cycle at a time, with the paper's balance of reactivity and persistence.
+
+Reactive: each skill on the path works on its first subgoal that does not hold, even if that held before.
+Persistent: as much as possible of the last cycle's path is kept, without asking its start conditions again.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+
+from relagent.learners.skills.paths import Instance, Survey
+from relagent.learners.skills.program import Goal
+from relagent.learners.skills.situation import Situation
+from relagent.logic.formulas import Atom
+from relagent.pddl.model import Step
+
+
+class Interpreter:
+    """`protected` has goals that others need, and that are better left standing.
+
+    `above` has those that the problem solver is working on, through which no path may lead.
+    """
+
+    def __init__(
+        self, situation: Situation, goal: Goal, protected: Iterable[Goal] = (), above: Collection[Goal] = ()
+    ) -> None:
+        self.goal = goal
+        self.path: list[Instance] = []
+        self.started: list[Instance] = []  # the part of the path that is new in this cycle
+        self._situation = situation
+        self._protected = set(protected)
+        self._above = above
+        self._acted: Instance | None = None
+
+    def next_step(self) -> Step | None:
+        """None at an impasse. The goal must not hold yet."""
+        situation, path = self._situation, self.path
+        wanted: Goal | None = self.goal
+        self.started = []
+        for depth, instance in enumerate(path):
+            if instance.goal != wanted:
+                del path[depth:]
+                break
+            wanted = self._unmet(instance)
+        if wanted is None and (step := self._act()):
+            return step
+        while True:
+            if wanted is not None:
+                survey = Survey(situation, {*self._above, *(instance.goal for instance in path)})
+                if rest := survey.path(wanted, self.needed()):
+                    path += rest
+                    self.started = rest
+                    return self._act()
+            if not path:
+                return None
+            wanted = path.pop().goal
+
+    def needed(self) -> set[Goal]:
+        return self._protected.union(*(instance.needs() for instance in self.path))
+
+    def _unmet(self, instance: Instance) -> Goal | None:
+        """A durative primitive that has begun no longer needs what made it able to start."""
+        if (
+            instance is self._acted
+            and instance.skill.primitive
+            and self._is_durative(instance.skill.primitive)
+        ):
+            return None
+        return next((goal for goal in instance.subgoals if not self._situation.holds(goal)), None)
+
+    def _is_durative(self, call: Atom) -> bool:
+        primitive = self._situation.knowledge.primitives[call.predicate]
+        return primitive.start is not primitive.requires
+
+    def _act(self) -> Step | None:
+        last = self.path[-1]
+        primitive, starting = last.skill.primitive, last is not self._acted
+        step = primitive and self._situation.action_of(primitive, last.binding, starting)
+        self._acted = last if step else None
+        return step or None

@@ -1,0 +1,170 @@
+"""A program together with its domain, indexed by what each part can achieve."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import islice, product
+
+from relagent.learners.skills.program import Goal, Literal, Primitive, Skill, SkillProgram, atom_of, goal_of
+from relagent.logic.formulas import (
+    EQUALS,
+    TRUE,
+    And,
+    Atom,
+    Exists,
+    Formula,
+    Imply,
+    Not,
+    Or,
+    Rule,
+    Variable,
+    conjuncts,
+    fresh_name,
+    negate,
+    substitute,
+)
+from relagent.logic.strata import dependencies
+from relagent.pddl.model import Action, Domain, Effect
+
+_MOST_WAYS = 32
+
+Key = tuple[str, bool]
+
+
+@dataclass(frozen=True)
+class Way:
+    """One conjunction that makes a concept hold."""
+
+    head: Atom
+    variables: tuple[Variable, ...]
+    parts: tuple[Formula, ...]
+
+
+class Knowledge:
+    """If the world has no model, only the program's own primitive skills are known."""
+
+    def __init__(self, domain: Domain, program: SkillProgram, has_model: bool = True) -> None:
+        self.program = program
+        modelled = [p for action in domain.actions.values() for p in _primitives(action)] if has_model else []
+        self.primitives = {primitive.name: primitive for primitive in (*modelled, *program.primitives)}
+        self.concepts = list(program.concepts)
+        self.start_of: dict[str, Literal | None] = {}
+        predicates = {**domain.predicates, **{r.head.predicate: r.variables for r in program.concepts}}
+        for primitive in self.primitives.values():
+            self.start_of[primitive.name] = self._start_concept(primitive, predicates)
+        self.started_by = {goal_of(s, {}).fact[0]: self.primitives[n] for n, s in self.start_of.items() if s}
+        self.domain = replace(domain, predicates=predicates, rules=(*domain.rules, *self.concepts))
+        self.derived = set(self.domain.derived)
+        self.achievers: dict[Key, list[tuple[Primitive, Literal]]] = {}
+        for primitive in self.primitives.values():
+            for effect in primitive.effects:
+                self.achievers.setdefault(_key(effect), []).append((primitive, effect))
+        self.ways: dict[str, list[Way]] = {}
+        for rule in self.domain.rules:
+            self.ways.setdefault(rule.head.predicate, []).extend(islice(_ways(rule), _MOST_WAYS))
+        changed = {name for name, _ in self.achievers}
+        self._changing = changed | {
+            name for name, used in dependencies(self.domain.rules).items() if used & changed
+        }
+        self._skills: dict[Key, list[Skill]] = {}
+
+    def is_achievable(self, formula: Formula) -> bool:
+        """Whether it is a literal that acting might make true. Other conditions can only be checked."""
+        if (atom := atom_of(formula)) is None or atom.predicate == EQUALS:
+            return False
+        return _key(formula) in self.achievers or (
+            atom.predicate in self.derived and atom.predicate in self._changing
+        )
+
+    def is_static(self, predicate: str) -> bool:
+        return predicate not in self._changing
+
+    def formulas(self) -> Iterator[Formula]:
+        """Every condition that the program may ask about."""
+        yield from (rule.body for rule in self.concepts)
+        for primitive in self.program.primitives:
+            yield from (primitive.requires, *(condition for condition, _ in primitive.actions))
+        yield from (part for skill in self.program.skills for part in (*skill.start, *skill.provided))
+
+    def skills_for(self, goal: Goal) -> list[Skill]:
+        """The program's skills, then each primitive that has the goal as an effect, as a skill of one step."""
+        key = goal.fact[0], goal.wanted
+        if key not in self._skills:
+            own = [skill for skill in self.program.skills if _key(skill.head) == key]
+            direct = (self.direct(primitive, effect) for primitive, effect in self.achievers.get(key, ()))
+            self._skills[key] = own + [skill for skill in direct if skill not in own]
+        return self._skills[key]
+
+    def direct(self, primitive: Primitive, effect: Literal) -> Skill:
+        return Skill(effect, primitive.parameters, conjuncts(primitive.start), (), call_of(primitive))
+
+    def set_skills(self, skills: Iterable[Skill]) -> None:
+        self.program.skills = list(skills)
+        self._skills.clear()
+
+    def _start_concept(
+        self, primitive: Primitive, predicates: dict[str, tuple[Variable, ...]]
+    ) -> Literal | None:
+        """A skill has a single start condition, so a conjunction is given a name."""
+        parts = conjuncts(primitive.start)
+        if not parts:
+            return None
+        name = fresh_name(f"can-{primitive.name}", predicates)
+        predicates[name] = primitive.parameters
+        head = replace(call_of(primitive), predicate=name)
+        self.concepts.append(Rule(head, primitive.parameters, And(parts)))
+        return head
+
+
+def call_of(primitive: Primitive) -> Atom:
+    return Atom(primitive.name, tuple(parameter.name for parameter in primitive.parameters))
+
+
+def _key(literal: Formula) -> Key:
+    goal = goal_of(literal, {})
+    return goal.fact[0], goal.wanted
+
+
+def _primitives(action: Action) -> Iterator[Primitive]:
+    """One for the action itself, and one for each conditional effect, which needs that condition as well."""
+    does = ((TRUE, Atom(action.name, tuple(parameter.name for parameter in action.parameters))),)
+    literals: list[tuple[Effect, tuple[Literal, ...]]] = [
+        (effect, (*effect.adds, *map(Not, effect.deletes))) for effect in action.effects
+    ]
+    plain = tuple(literal for effect, own in literals if effect.is_plain for literal in own)
+    yield Primitive(action.name, action.parameters, action.precondition, does, plain, action.precondition)
+    for number, (effect, own) in enumerate((pair for pair in literals if not pair[0].is_plain), 1):
+        start = And((action.precondition, effect.condition))
+        parameters = (*action.parameters, *effect.variables)
+        yield Primitive(f"{action.name}--{number}", parameters, start, does, own, start)
+
+
+def _ways(rule: Rule) -> Iterator[Way]:
+    taken = [variable.name for variable in rule.variables]
+    for variables, parts in _conjunctions(rule.body, taken):
+        yield Way(rule.head, (*rule.variables, *variables), tuple(dict.fromkeys(parts)))
+
+
+def _conjunctions(
+    formula: Formula, taken: list[str]
+) -> Iterator[tuple[tuple[Variable, ...], tuple[Formula, ...]]]:
+    match formula:
+        case Or(parts):
+            for part in parts:
+                yield from _conjunctions(part, taken)
+        case Imply(condition, consequence):
+            yield from _conjunctions(Or((negate(condition), consequence)), taken)
+        case And(parts):
+            for choice in product(*(list(islice(_conjunctions(part, taken), _MOST_WAYS)) for part in parts)):
+                yield tuple(v for own, _ in choice for v in own), tuple(p for _, own in choice for p in own)
+        case Exists(variables, body):
+            names = {}
+            for variable in variables:
+                names[variable.name] = fresh_name(variable.name, taken)
+                taken.append(names[variable.name])
+            renamed = tuple(Variable(names[variable.name], variable.types) for variable in variables)
+            for inner, parts in _conjunctions(substitute(body, names), taken):
+                yield (*renamed, *inner), parts
+        case _:
+            yield (), (formula,)

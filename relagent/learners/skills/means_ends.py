@@ -1,0 +1,204 @@
+"""Means-ends problem solving, interleaved with execution and learning: table 3 of the paper.
+
+The goal stack is the recursion of `_achieve`. In a model a failed branch is taken back, with what it taught.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence, Set
+from dataclasses import dataclass
+from itertools import combinations
+from random import Random
+
+from relagent.learners.skills.acting import Actor
+from relagent.learners.skills.composition import from_concept_chaining, from_skill_chaining
+from relagent.learners.skills.execution import execute
+from relagent.learners.skills.experience import Experience, Use
+from relagent.learners.skills.knowledge import call_of
+from relagent.learners.skills.program import Binding, Goal, Literal, Primitive, Skill, goal_of, unify
+from relagent.logic.formulas import And, Formula, Variable, conjuncts
+
+_OPTIONS = 6  # instances tried for one goal
+_OF_ONE_SCHEMA = 3
+_MOST_UNMET = 4
+_ORDERS = 3  # of a concept's parts
+
+
+@dataclass(frozen=True)
+class Success:
+    skill: Skill | None = None  # None if the goal held already
+
+
+class MeansEnds:
+    """Without `experience`, nothing is learned."""
+
+    def __init__(self, actor: Actor, experience: Experience | None, random: Random) -> None:
+        self._actor, self._knowledge = actor, actor.knowledge
+        self._experience, self._random = experience, random
+        self._stack: list[Goal] = []
+        self._failed: dict[object, int] = {}  # with the depth that was left
+        self.was_cut = False  # by the depth limit, so that a deeper search might do better
+
+    def solve(self, goal: Goal, protected: Set[Goal], depth: int) -> bool:
+        """For a goal at which the skills have reached an impasse."""
+        self._stack.clear()
+        return self._chain(goal, protected, depth) is not None
+
+    def _achieve(self, goal: Goal, protected: Set[Goal], depth: int) -> Success | None:
+        actor = self._actor
+        if actor.holds(goal):
+            return Success()
+        if goal in self._stack:
+            return None
+        mark = self._mark()
+        run = execute(actor, goal, protected, self._experience, self._stack)
+        if run.achieved:
+            return Success(run.skill)
+        if not run.looped and len(actor.steps) > mark[0] and self._chain(goal, protected, depth):
+            return Success(run.skill)
+        self._go_back(mark)
+        return self._chain(goal, protected, depth)
+
+    def _chain(self, goal: Goal, protected: Set[Goal], depth: int) -> Success | None:
+        actor = self._actor
+        memo = goal, actor.key, actor.key is None and tuple(self._stack)
+        self.was_cut |= depth <= 0
+        if depth <= self._failed.get(memo, 0):
+            return None
+        actor.clock.tick()
+        self._stack.append(goal)
+        try:
+            found = self._chain_off_skills(goal, protected, depth) or self._chain_off_concept(
+                goal, protected, depth
+            )
+        finally:
+            self._stack.pop()
+        actor.clock.tick()
+        if found is None:
+            self._failed[memo] = depth
+        return found
+
+    def _chain_off_skills(self, goal: Goal, protected: Set[Goal], depth: int) -> Success | None:
+        actor, knowledge = self._actor, self._knowledge
+        achievers = knowledge.achievers.get((goal.fact[0], goal.wanted), [])
+        schemas = [(p.parameters, conjuncts(p.start), unify(effect, goal)) for p, effect in achievers]
+        for number, binding in self._nearest(schemas):
+            (primitive, effect), mark, facts = achievers[number], self._mark(), self._snapshot()
+            start = knowledge.start_of[primitive.name]
+            first = (
+                Success() if start is None else self._achieve(goal_of(start, binding), protected, depth - 1)
+            )
+            if first and actor.holds(goal):
+                return Success()  # on the way, so this primitive is not what did it
+            if first and self._perform(primitive, binding, goal):
+                return self._learn(
+                    from_skill_chaining(knowledge, primitive, effect, first.skill), binding, facts
+                )
+            self._go_back(mark)
+        return None
+
+    def _perform(self, primitive: Primitive, binding: Binding, goal: Goal) -> bool:
+        """A primitive of a model takes one step. A durative one goes on until the goal holds."""
+        actor, starting = self._actor, True
+        while not actor.holds(goal) and (starting or not actor.can_go_back):
+            if (step := actor.action_of(call_of(primitive), binding, starting)) is None:
+                break
+            actor.clock.tick()
+            actor.do(step)
+            starting = False
+        return actor.holds(goal)
+
+    def _chain_off_concept(self, goal: Goal, protected: Set[Goal], depth: int) -> Success | None:
+        ways = self._knowledge.ways.get(goal.fact[0], []) if goal.wanted else []
+        for number, binding in self._nearest([(w.variables, w.parts, unify(w.head, goal)) for w in ways]):
+            way, facts = ways[number], self._snapshot()
+            order = [part for part in way.parts if self._knowledge.is_achievable(part)]
+            self._random.shuffle(order)
+            for _ in range(min(_ORDERS, len(order))):
+                mark = self._mark()
+                achieved, stuck = self._achieve_parts(goal, order, binding, protected, depth)
+                if stuck is None and self._actor.holds(goal):
+                    return self._learn(from_concept_chaining(way, achieved), binding, facts)
+                self._go_back(mark)
+                if stuck is None or (
+                    not achieved and self._actor.can_go_back and self._is_alone(stuck, order, binding)
+                ):
+                    break
+                order.remove(stuck)
+                order.insert(0 if achieved else len(order), stuck)
+        return None
+
+    def _is_alone(self, part: Formula, parts: Sequence[Formula], binding: Binding) -> bool:
+        return all(other is part or self._actor.holds(goal_of(other, binding)) for other in parts)
+
+    def _achieve_parts(
+        self, goal: Goal, order: list[Formula], binding: Binding, protected: Set[Goal], depth: int
+    ) -> tuple[list[Formula], Formula | None]:
+        """The parts achieved, in order, and the one that could not be, if any."""
+        achieved: list[Formula] = []
+        protected = {*protected, *(goal_of(part, binding) for part in order)}
+        while not self._actor.holds(goal):
+            unmet = [part for part in order if not self._actor.holds(goal_of(part, binding))]
+            # A part that is undone waits for the others, or two could undo each other for ever.
+            part = min(unmet, key=achieved.count, default=None)
+            if part is None:
+                break
+            if achieved.count(part) > 2 or not self._achieve(goal_of(part, binding), protected, depth - 1):
+                return achieved, part
+            achieved.append(part)
+        return achieved, None
+
+    def _nearest(
+        self, schemas: Sequence[tuple[Sequence[Variable], Sequence[Formula], Binding | None]]
+    ) -> Iterator[tuple[int, Binding]]:
+        """Instances of conjunctions, those with the fewest unmet parts first, and else at random."""
+        actor, left = self._actor, _OPTIONS
+        for count in range(_MOST_UNMET + 1):
+            found = []
+            for number, (variables, parts, given) in enumerate(schemas):
+                loose = [part for part in parts if self._knowledge.is_achievable(part)]
+                for unmet in combinations(loose, count) if given is not None else ():
+                    condition = And(tuple(part for part in parts if part not in unmet))
+                    fitting = [
+                        (number, binding)
+                        for binding in actor.bindings(variables, condition, given or {})
+                        if not any(
+                            actor.holds(g := goal_of(p, binding)) or self._is_circular(g) for p in unmet
+                        )
+                    ]
+                    found += self._random.sample(fitting, min(len(fitting), _OF_ONE_SCHEMA))
+            self._random.shuffle(found)
+            yield from found[:left]
+            if (left := left - len(found)) <= 0:
+                return
+
+    def _is_circular(self, goal: Goal) -> bool:
+        """Whether it is on the stack, or every primitive that achieves it needs something that is."""
+        if goal in self._stack:
+            return True
+
+        def needs_the_stack(primitive: Primitive, effect: Literal) -> bool:
+            if (binding := unify(effect, goal)) is None:
+                return True
+            needs = (part for part in conjuncts(primitive.start) if self._knowledge.is_achievable(part))
+            return any(goal_of(part, binding) in self._stack for part in needs)
+
+        achievers = self._knowledge.achievers.get((goal.fact[0], goal.wanted), ())
+        return goal.fact[0] not in self._knowledge.derived and all(
+            needs_the_stack(*pair) for pair in achievers
+        )
+
+    def _snapshot(self) -> frozenset[tuple[str, ...]] | None:
+        return self._experience.snapshot(self._actor) if self._experience else None
+
+    def _learn(self, skill: Skill, binding: Binding, facts: frozenset[tuple[str, ...]] | None) -> Success:
+        return Success(self._experience.worked(Use(skill, binding, facts)) if self._experience else skill)
+
+    def _mark(self) -> tuple[int, list[Skill]]:
+        return len(self._actor.steps), self._knowledge.program.skills
+
+    def _go_back(self, mark: tuple[int, list[Skill]]) -> None:
+        if self._actor.can_go_back:
+            self._actor.go_back(mark[0])
+            if self._knowledge.program.skills is not mark[1]:
+                self._knowledge.set_skills(mark[1])

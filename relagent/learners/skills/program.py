@@ -1,0 +1,98 @@
+"""A teleoreactive logic program: concepts, primitive skills, complex skills, and an order among goals."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+from relagent.logic.formulas import TRUE, Atom, Fact, Formula, Not, Rule, Variable, is_variable
+
+Literal: TypeAlias = Atom | Not
+Binding: TypeAlias = Mapping[str, str]
+
+
+class Goal(NamedTuple):
+    """A ground literal."""
+
+    fact: Fact
+    wanted: bool = True
+
+    def __str__(self) -> str:
+        return str(self.literal)
+
+    @property
+    def literal(self) -> Literal:
+        atom = Atom(self.fact[0], self.fact[1:])
+        return atom if self.wanted else Not(atom)
+
+
+def atom_of(literal: Formula) -> Atom | None:
+    """None for a formula that is no literal."""
+    inner = literal.body if isinstance(literal, Not) else literal
+    return inner if isinstance(inner, Atom) else None
+
+
+def goal_of(literal: Formula, binding: Binding) -> Goal:
+    atom = literal.body if isinstance(literal, Not) else literal
+    assert isinstance(atom, Atom)
+    return Goal((atom.predicate, *[binding.get(arg, arg) for arg in atom.args]), atom is literal)
+
+
+def unify(literal: Formula, goal: Goal, binding: Binding | None = None) -> dict[str, str] | None:
+    """The binding, extended so that the literal is the goal."""
+    pattern, found = goal_of(literal, {}), dict(binding or {})
+    if pattern.wanted != goal.wanted or pattern.fact[0] != goal.fact[0]:
+        return None
+    for term, name in zip(pattern.fact[1:], goal.fact[1:], strict=True):
+        if (found.setdefault(term, name) if is_variable(term) else term) != name:
+            return None
+    return found
+
+
+@dataclass(frozen=True)
+class Primitive:
+    """Begins where `start` holds, and goes on while `requires` does, until the effect that it serves holds.
+
+    Each cycle it takes the first of its `actions` whose condition holds.
+    """
+
+    name: str
+    parameters: tuple[Variable, ...]
+    start: Formula
+    actions: tuple[tuple[Formula, Atom], ...]
+    effects: tuple[Literal, ...]
+    requires: Formula = TRUE
+
+
+@dataclass(frozen=True)
+class Skill:
+    """To achieve `head` where `start` holds: achieve the subgoals in order, then do the primitive, if any."""
+
+    head: Literal
+    variables: tuple[Variable, ...]
+    start: tuple[Formula, ...] = ()
+    subgoals: tuple[Literal, ...] = ()
+    primitive: Atom | None = None
+    # More of the start condition, added after failures. Without it, this is still the same skill.
+    provided: tuple[Formula, ...] = field(default=(), compare=False)
+
+
+@dataclass(frozen=True)
+class Precedence:
+    """Of the times that `first` was achieved while `second` held, how often that undid `second`."""
+
+    first: Literal
+    second: Literal
+    undone: int
+    seen: int
+
+
+@dataclass
+class SkillProgram:
+    """A domain's derived predicates and actions are concepts and primitive skills as they stand."""
+
+    concepts: list[Rule] = field(default_factory=list)
+    primitives: list[Primitive] = field(default_factory=list)
+    skills: list[Skill] = field(default_factory=list)
+    precedences: dict[tuple[Literal, Literal], Precedence] = field(default_factory=dict)

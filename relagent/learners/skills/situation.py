@@ -1,0 +1,114 @@
+"""What an agent with skills believes now, and the questions that its parts ask of that."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+from relagent.agents.beliefs import Beliefs
+from relagent.agents.protocols import Percept
+from relagent.learners.skills.comparisons import tests_in
+from relagent.learners.skills.knowledge import Knowledge
+from relagent.learners.skills.program import Binding, Goal, Skill, atom_of, goal_of
+from relagent.logic.evaluator import Table
+from relagent.logic.formulas import EQUALS, Atom, Formula, Variable, conjuncts
+from relagent.logic.normal import TEST
+from relagent.pddl.model import Problem, Step
+
+_MOST_BINDINGS = 300  # of one skill for one goal
+
+
+class Situation:
+    def __init__(self, knowledge: Knowledge, problem: Problem, percept: Percept) -> None:
+        self.knowledge = knowledge
+        self.problem = problem
+        tests = tests_in(knowledge.formulas(), lambda: self.percept.values)
+        self._beliefs = Beliefs(knowledge.domain, problem, tests=tests)
+        self.perceive(percept)
+
+    def perceive(self, percept: Percept) -> None:
+        """Beliefs follow bottom-up from the percept. They are worked out as they are asked for."""
+        self.percept = percept
+        self.model = self._beliefs.update(percept)
+        self._known: dict[Goal, bool] = {}
+
+    def holds(self, goal: Goal) -> bool:
+        fact = goal.fact
+        if fact[0] not in self.knowledge.derived and ":" not in fact[0] and fact[0][0] != TEST:
+            return (fact[1] == fact[2] if fact[0] == EQUALS else fact in self.percept.facts) == goal.wanted
+        if goal not in self._known:
+            if primitive := self.knowledge.started_by.get(fact[0]):
+                names = (parameter.name for parameter in primitive.parameters)
+                truth = self.satisfies(primitive.start, dict(zip(names, fact[1:], strict=True)))
+            else:
+                atom = _general(fact[0], len(fact) - 1)
+                truth = bool(self.model.holds(atom, dict(zip(atom.args, fact[1:], strict=True))))
+            self._known[goal] = truth == goal.wanted
+        return self._known[goal]
+
+    def satisfies(self, formula: Formula, binding: Binding) -> bool:
+        return all(
+            self.holds(goal_of(part, binding)) if atom_of(part) else self.model.holds(part, binding)
+            for part in conjuncts(formula)
+        )
+
+    def bindings(
+        self,
+        variables: Sequence[Variable],
+        condition: Formula,
+        given: Binding,
+        most: int | None = _MOST_BINDINGS,
+    ) -> list[Binding]:
+        """The ways to give objects to the variables, beyond those given, so that the condition holds."""
+        objects = self.model.objects
+        if any(v.name in given and given[v.name] not in objects.of(v.types) for v in variables):
+            return []
+        if not (unknown := [variable for variable in variables if variable.name not in given]):
+            return [given] if self.satisfies(condition, given) else []
+        table = self.model.solve(condition, Table(tuple(given), {tuple(given.values()): 1}), unknown)
+        return [dict(zip(table.columns, row, strict=True)) for row in sorted(table.rows)[:most]]
+
+    def action_of(self, call: Atom, binding: Binding, starting: bool) -> Step | None:
+        """What a primitive skill does in this cycle, if it can act."""
+        primitive, own = self.knowledge.primitives[call.predicate], self._own_binding(call, binding)
+        if not self.satisfies(primitive.requires, own):
+            return None
+        if (
+            starting
+            and primitive.start is not primitive.requires
+            and not self.satisfies(primitive.start, own)
+        ):
+            return None
+        action = next(
+            (action for condition, action in primitive.actions if self.satisfies(condition, own)), None
+        )
+        return Step(action.predicate, goal_of(action, own).fact[1:]) if action else None
+
+    def undone_by(self, skill: Skill, binding: Binding) -> Iterator[Goal]:
+        """What holds now that the skill's primitive would make false."""
+        if skill.primitive is None:
+            return
+        own = self._own_binding(skill.primitive, binding)
+        effects = [
+            goal_of(effect, own) for effect in self.knowledge.primitives[skill.primitive.predicate].effects
+        ]
+        for effect in effects:
+            if not self.holds(effect) and (effect.wanted or Goal(effect.fact) not in effects):
+                yield Goal(effect.fact, not effect.wanted)
+
+    def needed_by(self, skill: Skill, binding: Binding) -> Iterator[Goal]:
+        """The literals in the start condition of the skill's primitive."""
+        if skill.primitive is not None:
+            own = self._own_binding(skill.primitive, binding)
+            parts = conjuncts(self.knowledge.primitives[skill.primitive.predicate].start)
+            yield from (goal_of(part, own) for part in parts if atom_of(part))
+
+    def _own_binding(self, call: Atom, binding: Binding) -> Binding:
+        parameters = self.knowledge.primitives[call.predicate].parameters
+        return {p.name: binding.get(arg, arg) for p, arg in zip(parameters, call.args, strict=True)}
+
+
+@cache
+def _general(predicate: str, arity: int) -> Atom:
+    """One query then serves all facts of a predicate."""
+    return Atom(predicate, tuple(f"?{number}" for number in range(arity)))

@@ -1,0 +1,239 @@
+"""Solving one problem: skills first, means-ends at an impasse, and in a model a complete search last."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from math import inf
+from random import Random
+
+from relagent.agents.protocols import Environment
+from relagent.learners.skills.acting import (
+    Actor,
+    Clock,
+    EndedError,
+    InModel,
+    InWorld,
+    OutOfCyclesError,
+    OutOfTimeError,
+)
+from relagent.learners.skills.agenda import Agenda
+from relagent.learners.skills.detours import Detours
+from relagent.learners.skills.execution import Run, execute
+from relagent.learners.skills.experience import Experience
+from relagent.learners.skills.knowledge import Knowledge
+from relagent.learners.skills.means_ends import MeansEnds
+from relagent.learners.skills.observation import Observation
+from relagent.learners.skills.program import Goal, Skill, SkillProgram
+from relagent.learners.skills.search import search
+from relagent.pddl.model import Domain, Plan, Problem, Step
+from relagent.planning.replay import replay
+from relagent.planning.task import Task
+
+_STATES_FOR_ONE_GOAL = 2000
+_REHEARSALS = 3
+
+
+@dataclass(frozen=True)
+class Settings:
+    learn: bool = False
+    means_ends: bool = True
+    search: bool = True  # the complete one, which needs a model
+    in_model: bool = True  # False acts in the world even where there is a model, as the paper does
+    time_limit: float | None = None  # for one problem, in seconds
+    depth: int = 24  # of the goal stack
+    cycles: int = 600  # for one attempt
+    attempts: int = 10
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class Solution:
+    problem: Problem
+    steps: tuple[Step, ...] | None  # None if unsolved
+    cycles: int
+    solver_calls: int
+    searches: int
+    learned: tuple[Skill, ...]
+    stuck_on: str = ""
+    out_of_time: bool = False
+
+    @property
+    def solved(self) -> bool:
+        return self.steps is not None
+
+
+class Solver:
+    """With `settings.learn`, the program grows as problems are solved."""
+
+    def __init__(
+        self, domain: Domain, program: SkillProgram, settings: Settings, has_model: bool = True
+    ) -> None:
+        self.settings = settings
+        self.knowledge = Knowledge(domain, program, has_model)
+        self._domain, self._in_model = domain, has_model and settings.in_model
+        self._experience = Experience(self.knowledge)
+
+    def solve(self, problem: Problem, environment: Environment | None = None, seed: int = 0) -> Solution:
+        """An environment is needed unless the problem is solved in the model."""
+        settings, known = self.settings, self.knowledge.program.skills
+        clock = Clock(time.monotonic() + (settings.time_limit or inf))
+        random = Random(f"{settings.seed} {seed} {problem.name}")
+        pursuit = _Pursuit(self.knowledge, self._experience if settings.learn else None, settings, random)
+        out_of_time = False
+        try:
+            if self._in_model:
+                pursuit.in_model(InModel(self.knowledge, problem, clock))
+            elif environment is not None:
+                pursuit.in_world(environment, problem, seed, clock)
+        except OutOfTimeError:
+            out_of_time = pursuit.steps is None
+        steps = None if pursuit.steps is None else tuple(pursuit.steps)
+        if (
+            self._in_model
+            and steps is not None
+            and (failure := replay(Task(self._domain, problem), Plan(steps)).failure)
+        ):
+            steps, pursuit.stuck_on = None, f"the plan found fails at {failure}"
+        learned = tuple(skill for skill in self.knowledge.program.skills if skill not in known)
+        stuck_on = pursuit.stuck_on if steps is None else ""
+        return Solution(
+            problem, steps, clock.cycles, pursuit.calls, pursuit.searches, learned, stuck_on, out_of_time
+        )
+
+
+class _Pursuit:
+    def __init__(
+        self, knowledge: Knowledge, experience: Experience | None, settings: Settings, random: Random
+    ) -> None:
+        self.steps: list[Step] | None = None
+        self.calls = self.searches = 0
+        self.stuck_on = ""
+        self._knowledge, self._experience, self._settings, self._random = (
+            knowledge,
+            experience,
+            settings,
+            random,
+        )
+        self._reordered = False
+
+    def in_world(self, environment: Environment, problem: Problem, seed: int, clock: Clock) -> None:
+        """An attempt that fails or runs out of cycles starts over, with what it has learned."""
+        for _ in range(self._settings.attempts if self._settings.means_ends else 1):
+            clock.last_cycle = clock.cycles + self._settings.cycles if self._settings.means_ends else inf
+            actor = InWorld(self._knowledge, environment, seed, problem, clock)
+            with suppress(OutOfCyclesError, EndedError):
+                self._all_goals(actor, Agenda(actor), self._settings.means_ends)
+            if actor.now.solved:
+                self.steps = actor.steps
+                return
+
+    def in_model(self, actor: InModel) -> None:
+        agenda = Agenda(actor)
+        if self._all_goals(actor, agenda, self._settings.means_ends):
+            self.steps = actor.without_loops()
+        elif self._settings.search:
+            self._search_whole(actor, agenda)
+        # What has just been learned is tried from the start. That fills its gaps, and may shorten the plan.
+        seen = 0
+        for _ in range(_REHEARSALS if self._experience and self.steps else 0):
+            if self.calls + self.searches == seen and not self._reordered:
+                break
+            seen, self._reordered = self.calls + self.searches, False
+            actor.go_back(0)
+            if self._all_goals(actor, agenda, self._settings.means_ends) and self.steps:
+                self.steps = min(self.steps, actor.without_loops(), key=len)
+
+    def _all_goals(self, actor: Actor, agenda: Agenda, may_solve: bool) -> bool:
+        detours, seen = Detours(actor, agenda), set[int | None]()
+        while ready := agenda.nearest_first():
+            self.stuck_on = str(ready[0])
+            if actor.key is not None and actor.key in seen:
+                return False
+            seen.add(actor.key)
+            held = [goal for goal in agenda.goals if actor.holds(goal)] if self._experience else []
+            begin, protected = len(actor.steps), set(agenda.achieved())
+            run = execute(actor, ready[0], protected, self._experience, detour=detours)
+            if (
+                not run.achieved
+                and may_solve
+                and not self._at_impasse(actor, ready[0], protected, begin, run)
+            ):
+                return False
+            if actor.holds(ready[0]):
+                self._reordered |= bool(held) and agenda.note(ready[0], held)
+            elif len(actor.steps) == begin or run.looped:
+                return False
+        unmet = [part for part in agenda.others if not actor.model.holds(part)]
+        self.stuck_on = str(unmet[0]) if unmet else ""
+        return not unmet
+
+    def _at_impasse(self, actor: Actor, goal: Goal, protected: set[Goal], begin: int, run: Run) -> bool:
+        """Goes on from where the skills stopped; failing that, from where they began, and blames them."""
+        self.calls += 1
+        if not isinstance(actor, InModel):
+            return MeansEnds(actor, self._experience, self._random).solve(
+                goal, protected, self._settings.depth
+            )
+        if run.skill and not run.looped and self._means_ends(actor, goal, protected):
+            return True
+        actor.go_back(begin)
+        if not self._means_ends(actor, goal, protected):
+            self.searches += self._settings.search
+            found = (
+                search(actor, [goal, *sorted(protected)], (), _STATES_FOR_ONE_GOAL)
+                if self._settings.search
+                else None
+            )
+            if found is None:
+                return False
+            self._adopt(actor, found, [goal])
+        self._blame(run, actor.steps[begin:])
+        return True
+
+    def _means_ends(self, actor: InModel, goal: Goal, protected: set[Goal]) -> bool:
+        """Shallow attempts come first, as they teach the plainest skills."""
+        clock, begin, skills = actor.clock, len(actor.steps), self._knowledge.program.skills
+        for attempt in range(1, self._settings.attempts + 1):
+            solver, clock.last_cycle = (
+                MeansEnds(actor, self._experience, self._random),
+                clock.cycles + self._settings.cycles,
+            )
+            try:
+                if solver.solve(goal, protected, min(4 * attempt, self._settings.depth)):
+                    return True
+                if not solver.was_cut and attempt > 2:
+                    break
+            except OutOfCyclesError:
+                actor.go_back(begin)
+                self._knowledge.set_skills(skills)
+            finally:
+                clock.last_cycle = inf
+        return False
+
+    def _search_whole(self, actor: InModel, agenda: Agenda) -> None:
+        """Briefly from where the agent stands, then without limit from the start."""
+        for most_states in (_STATES_FOR_ONE_GOAL, inf) if actor.steps else (inf,):
+            if most_states == inf:
+                actor.go_back(0)
+            self.searches += 1
+            if (found := search(actor, agenda.goals, agenda.others, most_states)) is not None:
+                self._adopt(actor, found, agenda.goals)
+                self.steps = actor.without_loops()
+                return
+        self.stuck_on += "; the problem has no solution"
+
+    def _adopt(self, actor: InModel, found: Sequence[Step], goals: Sequence[Goal]) -> None:
+        begin = len(actor.steps)
+        for step in found:
+            actor.do(step)
+        if self._experience:
+            Observation(self._knowledge, self._experience, actor.problem, actor.steps).learn(goals, begin)
+
+    def _blame(self, run: Run, right: Sequence[Step]) -> None:
+        """The fault lies where the failed run first parted from the one that worked."""
+        parted = (path for (step, path), other in zip(run.moves, right, strict=False) if step != other)
+        if self._experience and (path := next(parted, None)):
+            self._experience.blame(path)
