@@ -44,6 +44,14 @@ KINDS = {
             "pddl": "relagent.agents.guarded_domain:policy_pddl",
         },
     ),
+    "skills": Kind(
+        "relagent.learners.skills.agent:read_skill_agent",
+        {
+            "text": "relagent.learners.skills.forms:skills_text",
+            "dot": "relagent.learners.skills.forms:skills_dot",
+            "hddl": "relagent.learners.skills.hddl:skills_hddl",
+        },
+    ),
 }
 
 

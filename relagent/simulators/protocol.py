@@ -27,6 +27,12 @@ class HasExpert(Protocol):
 
 
 @runtime_checkable
+class HasSkills(Protocol):
+    def skills(self) -> str:
+        """The concepts and primitive skills to start from, as the text of an agent of the kind `skills`."""
+
+
+@runtime_checkable
 class HasView(Protocol):
     def view(self) -> str:
         """The present state, as plain text."""

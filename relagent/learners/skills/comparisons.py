@@ -13,7 +13,7 @@ from math import isfinite, nan
 
 from relagent.files import as_source
 from relagent.logic.evaluator import Test
-from relagent.logic.formulas import Atom, Fact, Formula, predicates_in
+from relagent.logic.formulas import EQUALS, Atom, Fact, Formula, children, predicates_in, with_children
 from relagent.logic.normal import TEST
 from relagent.logic.relations import Row, Rows
 from relagent.pddl.conditions import ConditionReader, Scope
@@ -26,6 +26,17 @@ _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": ope
 Values = Mapping[Fact, float]
 
 
+class NumericConditionReader(ConditionReader):
+    """Reads comparisons wherever a condition may stand."""
+
+    def condition(self, node: Node, scope: Scope) -> Formula:
+        if isinstance(node, Group) and node.head in COMPARISONS:
+            return read_comparison(self, node, scope)
+        if isinstance(node, Group) and node.head == EQUALS and any(isinstance(i, Group) for i in node.items):
+            raise self.syntax.expected(f"one of {', '.join(COMPARISONS)} between numbers", node.items[0])
+        return super().condition(node, scope)
+
+
 def read_comparison(reader: ConditionReader, group: Group, scope: Scope) -> Atom:
     terms: list[str] = []
 
@@ -34,19 +45,30 @@ def read_comparison(reader: ConditionReader, group: Group, scope: Scope) -> Atom
             if (value := number(node)) is None or not isfinite(value):
                 raise reader.syntax.expected("a number or an attribute such as '(speed ?car)'", node)
             return node.text
-        if node.head == "abs":
-            return f"(abs {text(*reader.syntax.operands(node, 'a number'))})"
+        if node.head == "abs" or (node.head == "-" and len(node.items) == 2):
+            return f"({node.head} {text(*reader.syntax.operands(node, 'a number'))})"
         if node.head in _ARITHMETIC or node is group:
-            return f"({node.head} {' '.join(map(text, reader.syntax.operands(node, 'a number', 'a second number')))})"
+            sides = reader.syntax.operands(node, "a number", "a second number")
+            return f"({node.head} {' '.join(map(text, sides))})"
         attribute = reader.function(node, scope)
         terms.extend(arg for arg in attribute.args if arg not in terms)
         return str(Atom(attribute.predicate, tuple(f"?{terms.index(arg)}" for arg in attribute.args)))
 
-    return Atom(TEST + text(group), tuple(terms))
+    name = TEST + text(group)
+    return Atom(name, tuple(terms))
 
 
 def comparison_text(atom: Atom) -> str:
     return re.sub(r"\?(\d+)", lambda gap: atom.args[int(gap[1])], atom.predicate.removeprefix(TEST))
+
+
+def spelt_out(formula: Formula) -> Formula:
+    """For writing only: each test becomes an atom that prints as the test was written."""
+    if not isinstance(formula, Atom):
+        return with_children(formula, map(spelt_out, children(formula)))
+    if formula.predicate[0] != TEST:
+        return formula
+    return Atom(comparison_text(formula)[1:-1])
 
 
 def tests_in(formulas: Iterable[Formula], values: Callable[[], Values]) -> dict[str, Test]:
@@ -72,6 +94,8 @@ def _value(node: Node, values: Values, row: Row) -> float:
         return float(node.text)
     if node.head == "abs":
         return abs(_value(node.items[1], values, row))
+    if node.head == "-" and len(node.items) == 2:
+        return -_value(node.items[1], values, row)
     if node.head in _ARITHMETIC:
         try:
             return float(

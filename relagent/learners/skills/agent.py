@@ -1,0 +1,76 @@
+"""A program as an agent: it acts from its skills alone, and gives up at an impasse."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+
+from relagent.agents.agent_file import AgentFile
+from relagent.agents.protocols import Decision, Percept
+from relagent.learners.skills.agenda import Agenda
+from relagent.learners.skills.detours import Detours
+from relagent.learners.skills.interpreter import Interpreter
+from relagent.learners.skills.knowledge import Knowledge
+from relagent.learners.skills.program import SkillProgram
+from relagent.learners.skills.situation import Situation
+from relagent.learners.skills.skill_file_reader import read_program
+from relagent.pddl.model import Domain, Problem, Step
+
+
+class SkillAgent:
+    def __init__(self, program: SkillProgram, domain: Domain, name: str = "") -> None:
+        self.program, self.domain, self.name = program, domain, name or f"{domain.name}-skills"
+        self.knowledge = Knowledge(domain, program, domain.models_actions)
+
+    def start(self, domain: Domain, problem: Problem, seed: int = 0) -> None:
+        self.knowledge = Knowledge(domain, self.program, domain.models_actions)
+        self._problem = problem
+        self._pursuit: _Pursuit | None = None
+
+    def decide(self, percept: Percept, actions: Callable[[], Sequence[Step]]) -> Decision | None:
+        if self._pursuit is None:
+            self._pursuit = _Pursuit(Situation(self.knowledge, self._problem, percept))
+        else:
+            self._pursuit.situation.perceive(percept)
+        return self._pursuit.decide()
+
+    def memory(self) -> Hashable:
+        return self._pursuit and self._pursuit.memory()
+
+
+class _Pursuit:
+    """One episode: a goal is kept until it holds or its skills stop, and then the nearest is taken up."""
+
+    def __init__(self, situation: Situation) -> None:
+        self.situation = situation
+        self._agenda = Agenda(situation)
+        self._detours = Detours(situation, self._agenda)
+        self._interpreter: Interpreter | None = None
+        self._detours_taken = 0
+
+    def decide(self) -> Decision | None:
+        interpreter, agenda = self._interpreter, self._agenda
+        if interpreter and not self.situation.holds(interpreter.goal) and (step := interpreter.next_step()):
+            return self._decision(interpreter, step)
+        if not (ready := agenda.nearest_first()):
+            return None
+        interpreter = self._interpreter = Interpreter(self.situation, ready[0], agenda.achieved())
+        step = interpreter.next_step()
+        return self._decision(interpreter, step) if step else None
+
+    def memory(self) -> Hashable:
+        path = self._interpreter.path if self._interpreter else []
+        return self._detours_taken, *((i.goal, i.skill, frozenset(i.binding.items())) for i in path)
+
+    def _decision(self, interpreter: Interpreter, step: Step) -> Decision:
+        goals = [instance.goal for instance in interpreter.path]
+        rule = " > ".join(map(str, goals))
+        if (chosen := self._detours(interpreter, step)) != step:
+            self._detours_taken += 1
+            return Decision(chosen, f"a detour from {rule}")
+        # A fact has no sign, so a negative goal goes by a name of its own.
+        pursuing = (goal.fact if goal.wanted else (f"not-{goal.fact[0]}", *goal.fact[1:]) for goal in goals)
+        return Decision(step, rule, tuple(pursuing))
+
+
+def read_skill_agent(file: AgentFile) -> SkillAgent:
+    return SkillAgent(read_program(file), file.domain, file.name)

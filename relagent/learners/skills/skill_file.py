@@ -1,0 +1,37 @@
+"""Agents of the kind `skills`: a program as text that people can write. See docs/skill-files.md."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from relagent.agents.agent_file import AgentFile, open_agent_file
+from relagent.agents.protocols import Environment
+from relagent.files import Source, read_source
+from relagent.learners.skills.program import SkillProgram
+from relagent.learners.skills.skill_file_reader import read_program
+from relagent.learners.skills.skill_file_writer import write_skills
+from relagent.pddl.model import Domain
+from relagent.simulators.protocol import HasSkills
+
+__all__ = ["initial_program", "initial_skills", "parse_skills", "read_skills", "write_skills"]
+
+
+def read_skills(path: str | Path, domain: Domain | None = None) -> SkillProgram:
+    """Without a domain, the file's own copy of it is used."""
+    return parse_skills(read_source(path), domain)
+
+
+def parse_skills(text: str | Source, domain: Domain | None = None) -> SkillProgram:
+    return read_program(open_agent_file(text, domain))
+
+
+def initial_skills(environment: Environment) -> AgentFile | None:
+    """The file that a simulator offers to start from, if it does."""
+    domain = environment.domain
+    return open_agent_file(environment.skills(), domain) if isinstance(environment, HasSkills) else None
+
+
+def initial_program(environment: Environment) -> SkillProgram:
+    """Empty for a PDDL domain, whose derived predicates and actions serve as they are."""
+    file = initial_skills(environment)
+    return SkillProgram() if file is None else read_program(file)

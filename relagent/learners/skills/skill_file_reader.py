@@ -1,0 +1,198 @@
+"""Reading the sections of a skill file, checked against the domain."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from relagent.agents.agent_file import AgentFile
+from relagent.agents.beliefs import with_goal_predicates
+from relagent.learners.skills.comparisons import COMPARISONS, NumericConditionReader
+from relagent.learners.skills.knowledge import Knowledge
+from relagent.learners.skills.program import Literal, Precedence, Primitive, Skill, SkillProgram
+from relagent.logic.formulas import TRUE, Atom, Formula, Not, Rule, Variable, is_variable
+from relagent.logic.strata import NotStratifiedError, dependencies, stratify
+from relagent.pddl.conditions import CONNECTIVES, Scope, widened
+from relagent.pddl.domains import read_rules
+from relagent.pddl.sexpr import Group, Node, Word
+
+KIND = "skills"
+SECTIONS = (":concept", ":primitive", ":skill", ":order")
+_SURE = 3  # cases behind an order that states none
+
+Signatures = Mapping[str, tuple[Variable, ...]]
+
+
+def read_program(file: AgentFile) -> SkillProgram:
+    """The program's lists follow the order of the file's sections."""
+    if file.kind != KIND:
+        message = f"expected an agent of kind '{KIND}', found one of kind '{file.kind}'"
+        raise file.syntax.error(file.definition, message)
+    return _Reader(file).program()
+
+
+class _Reader:
+    def __init__(self, file: AgentFile) -> None:
+        self._syntax, self._domain = file.syntax, file.domain
+        self._sections = file.sections(SECTIONS)
+
+    def program(self) -> SkillProgram:
+        program, domain = SkillProgram(), self._domain
+        self._know(self._concept_signatures())
+        program.concepts += read_rules(self._conditions, self._sections[":concept"])
+        self._check_strata(program.concepts)
+        taken = set(Knowledge(domain, SkillProgram(), domain.models_actions).primitives)
+        for section in self._sections[":primitive"]:
+            program.primitives.append(primitive := self._primitive(section))
+            if primitive.name in taken:
+                message = f"expected a new name for a primitive, found '{primitive.name}', which is taken"
+                raise self._syntax.error(section.items[1], message)
+            taken.add(primitive.name)
+        knowledge = Knowledge(domain, program, domain.models_actions)
+        self._know(knowledge.domain.predicates)
+        primitives = {name: primitive.parameters for name, primitive in knowledge.primitives.items()}
+        program.skills += [self._skill(section, primitives) for section in self._sections[":skill"]]
+        for section in self._sections[":order"]:
+            order = self._order(section)
+            if program.precedences.setdefault((order.first, order.second), order) is not order:
+                raise self._syntax.error(section, "expected one :order for these two goals, found a second")
+        return program
+
+    def _know(self, predicates: Signatures) -> None:
+        vocabulary = with_goal_predicates(self._domain)
+        vocabulary = replace(vocabulary, predicates={**predicates, **vocabulary.predicates})
+        self._conditions = NumericConditionReader(self._syntax, vocabulary, vocabulary.constants)
+
+    def _concept_signatures(self) -> Signatures:
+        signatures: dict[str, tuple[Variable, ...]] = {}
+        taken = {*self._domain.derived, *self._domain.fluents}
+        for section in self._sections[":concept"]:
+            name, head = self._head(section, "concept")
+            self._syntax.operands(section, "the concept's head", f"the condition under which '{name}' holds")
+            if name in taken or name in CONNECTIVES:
+                why = "is a connective" if name in CONNECTIVES else "the domain derives or changes"
+                raise self._syntax.error(head, f"expected a name for a concept, found '{name}', which {why}")
+            arity = len(self._syntax.typed_list(head.items[1:], self._domain.types))
+            signatures.setdefault(name, tuple(Variable(f"?x{number}") for number in range(arity)))
+        return signatures
+
+    def _check_strata(self, concepts: Sequence[Rule]) -> None:
+        """The domain's rules may test a predicate that a concept defines, and so close a cycle."""
+        try:
+            stratify((*concepts, *self._domain.rules))
+        except NotStratifiedError as error:
+            used = dependencies((*concepts, *self._domain.rules))[error.rule.head.predicate]
+            number = next(n for n, rule in enumerate(concepts) if rule.head.predicate in used)
+            raise self._syntax.error(self._sections[":concept"][number], error.message) from None
+
+    def _primitive(self, section: Group) -> Primitive:
+        name, head = self._head(section, "primitive")
+        parameters = self._syntax.variables(head.items[1:], self._domain.types)
+        scope = widened({}, parameters)
+        fields = self._fields(section, 2, (":start", ":requires", ":actions", ":effects"))
+        start, requires = (
+            self._conditions.condition(fields[key], scope) if key in fields else TRUE
+            for key in (":start", ":requires")
+        )
+        actions = tuple(self._action(node, scope) for node in self._listed(fields, ":actions"))
+        effects = tuple(self._literal(node, scope) for node in self._listed(fields, ":effects"))
+        if not actions:
+            raise self._syntax.error(section, f"expected :actions with an action for '{name}', found none")
+        return Primitive(name, parameters, start, actions, effects, requires)
+
+    def _action(self, node: Node, scope: Scope) -> tuple[Formula, Atom]:
+        condition: Formula = TRUE
+        if isinstance(node, Group) and node.head == "when":
+            test, node = self._syntax.operands(node, "a condition", "an action")
+            condition = self._conditions.condition(test, scope)
+        actions = {name: action.parameters for name, action in self._domain.actions.items()}
+        return condition, self._call(node, "an action of the domain", actions, scope)
+
+    def _skill(self, section: Group, primitives: Signatures) -> Skill:
+        head = self._syntax.item(section, 1, "the goal that the skill achieves, such as '(p ?x)'")
+        fields = self._fields(section, 2, (":parameters", ":start", ":provided", ":subgoals", ":do"))
+        if ":parameters" in fields:
+            listed = self._syntax.group(fields[":parameters"], "a list of parameters")
+            variables = self._syntax.variables(listed.items, self._domain.types)
+        else:
+            variables = self._variables_in([head, *fields.values()])
+        scope = widened({}, variables)
+        goal = self._literal(head, scope)
+        start, provided = (
+            tuple(self._conditions.condition(node, scope) for node in self._listed(fields, key))
+            for key in (":start", ":provided")
+        )
+        subgoals = tuple(self._literal(node, scope) for node in self._listed(fields, ":subgoals"))
+        call = self._call(fields[":do"], "a primitive skill", primitives, scope) if ":do" in fields else None
+        return Skill(goal, variables, start, subgoals, call, provided)
+
+    def _order(self, section: Group) -> Precedence:
+        goals = [
+            self._syntax.item(section, n, f"the {n_th} goal") for n, n_th in ((1, "first"), (2, "second"))
+        ]
+        scope = widened({}, self._variables_in(goals))
+        first, second = (self._literal(node, scope) for node in goals)
+        counts = {
+            key: self._count(node) for key, node in self._fields(section, 3, (":undone", ":of")).items()
+        }
+        # A person who states an order is sure of it, even for goals that share no object.
+        seen = counts.get(":of", counts.get(":undone", _SURE))
+        if (undone := counts.get(":undone", seen)) > seen:
+            raise self._syntax.error(section, f"expected :undone to be at most :of, found {undone} of {seen}")
+        return Precedence(first, second, undone, seen)
+
+    def _count(self, node: Node) -> int:
+        if not (isinstance(node, Word) and node.text.isdecimal() and len(node.text) < 19):
+            raise self._syntax.expected("a count such as 3", node)
+        return int(node.text)
+
+    def _head(self, section: Group, what: str) -> tuple[str, Group]:
+        wanted, name = f"the {what}'s head, such as '(p ?x)'", f"the {what}'s name"
+        head = self._syntax.group(self._syntax.item(section, 1, wanted), wanted)
+        return self._syntax.name(self._syntax.item(head, 0, name), name), head
+
+    def _fields(self, section: Group, begin: int, keywords: Sequence[str]) -> dict[str, Node]:
+        fields: dict[str, Node] = {}
+        for position in range(begin, len(section.items), 2):
+            node = section.items[position]
+            keyword = self._syntax.declared(node, f"{', '.join(keywords)} or ')'", keywords)
+            if keyword in fields:
+                raise self._syntax.error(node, f"expected one {keyword}, found a second")
+            fields[keyword] = self._syntax.item(section, position + 1, f"a value after {keyword}")
+        return fields
+
+    def _listed(self, fields: Mapping[str, Node], keyword: str) -> Sequence[Node]:
+        """The items of `(A B)` or `(and A B)`. A single one needs no list around it."""
+        if keyword not in fields:
+            return ()
+        group = self._syntax.group(fields[keyword], f"a list after {keyword}")
+        return group.items[1:] if group.head == "and" else [group] if group.head else group.items
+
+    def _literal(self, node: Node, scope: Scope) -> Literal:
+        negated = isinstance(node, Group) and node.head == "not"
+        if isinstance(node, Group) and negated:
+            (node,) = self._syntax.operands(node, "an atom")
+        if isinstance(node, Group) and (node.head in COMPARISONS or ":" in node.head[1:]):
+            raise self._syntax.expected("a predicate or a concept (a concept can name this test)", node)
+        atom = self._conditions.atom(node, scope)
+        return Not(atom) if negated else atom
+
+    def _call(self, node: Node, what: str, known: Signatures, scope: Scope) -> Atom:
+        call = self._syntax.group(node, f"{what} in parentheses")
+        name = self._syntax.declared(self._syntax.item(call, 0, what), what, known)
+        return self._conditions.application(call, call.items[1:], known[name], scope)
+
+    def _variables_in(self, nodes: Iterable[Node]) -> tuple[Variable, ...]:
+        words = (word for node in nodes for word in _free_words(node, frozenset()))
+        return tuple(map(Variable, dict.fromkeys(map(self._syntax.variable, words))))
+
+
+def _free_words(node: Node, bound: frozenset[str]) -> Iterator[Word]:
+    if isinstance(node, Word):
+        if is_variable(node.text) and node.text not in bound:
+            yield node
+        return
+    if node.head in ("exists", "forall") and len(node.items) > 1:
+        bound |= {word.text for word in _free_words(node.items[1], frozenset())}
+    for item in node.items:
+        yield from _free_words(item, bound)
