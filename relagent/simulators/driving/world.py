@@ -101,6 +101,10 @@ class Driving:
     def expert(self) -> ScriptedDriver:
         return ScriptedDriver()
 
+    def skills(self) -> str:
+        """The concepts and primitive skills that a learner of skills starts from."""
+        return Path(__file__).with_name("driver.skills").read_text(encoding="utf-8")
+
     def view(self) -> str:
         return describe(self.scene, self.status)
 
