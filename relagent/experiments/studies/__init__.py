@@ -11,6 +11,7 @@ STUDIES = {
     "derived": "relagent.experiments.studies.derived",
     "faults": "relagent.experiments.studies.faults",
     "member": "relagent.experiments.studies.member",
+    "skills": "relagent.experiments.studies.skills",
 }
 
 
