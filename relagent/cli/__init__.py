@@ -19,10 +19,11 @@ COMMANDS = {
     "learn-derived": ("learn_derived", "Learn or repair derived rules from plans."),
     "evaluate": ("evaluate", "Cross-validate the learners of derived rules."),
     "mutate": ("mutate", "Seed faults in derived rules, and count those that plans catch."),
+    "solve": ("solve", "Solve problems from skills and search, and learn skills."),
     "sim": ("sim", "List, run or record the simulators."),
     "experiment": ("experiment", "Run a sweep of learners, tasks and seeds, to tables and plots."),
     "run": ("run", "Execute an agent, with no search."),
-    "export": ("export", "Write an agent as text, Prolog, DOT or PDDL."),
+    "export": ("export", "Write an agent as text, Prolog, DOT, PDDL or HDDL."),
     "examples": ("examples", "List or copy the bundled examples."),
 }
 

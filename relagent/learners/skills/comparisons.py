@@ -62,13 +62,28 @@ def comparison_text(atom: Atom) -> str:
     return re.sub(r"\?(\d+)", lambda gap: atom.args[int(gap[1])], atom.predicate.removeprefix(TEST))
 
 
-def spelt_out(formula: Formula) -> Formula:
-    """For writing only: each test becomes an atom that prints as the test was written."""
+def comparison_infix(atom: Atom) -> str:
+    """As in `abs(offset(?lane)) < 2`."""
+
+    def text(node: Node, nested: bool) -> str:
+        if isinstance(node, Word):
+            return node.text
+        if node.head in (*COMPARISONS, *_ARITHMETIC):
+            sides = [text(item, node.head in _ARITHMETIC) for item in node.items[1:]]
+            joined = f" {node.head} ".join(sides) if len(sides) > 1 else node.head + sides[0]
+            return f"({joined})" if nested else joined
+        return f"{node.head}({', '.join(text(item, False) for item in node.items[1:])})"
+
+    return text(_tree(comparison_text(atom)), False)
+
+
+def spelt_out(formula: Formula, text: Callable[[Atom], str] | None = None) -> Formula:
+    """For writing only: each test becomes an atom that prints as the test was written, or as its `text`."""
     if not isinstance(formula, Atom):
-        return with_children(formula, map(spelt_out, children(formula)))
+        return with_children(formula, (spelt_out(child, text) for child in children(formula)))
     if formula.predicate[0] != TEST:
         return formula
-    return Atom(comparison_text(formula)[1:-1])
+    return Atom(text(formula) if text else comparison_text(formula)[1:-1])
 
 
 def tests_in(formulas: Iterable[Formula], values: Callable[[], Values]) -> dict[str, Test]:

@@ -1,0 +1,144 @@
+"""`relagent solve`: act from skills, solve problems at an impasse, and learn skills from the solutions."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from relagent.agents.pddl_environment import PddlEnvironment
+from relagent.agents.protocols import Environment
+from relagent.cli import options
+from relagent.cli.defaults import fill_in
+from relagent.cli.interrupts import interrupt_postponed
+from relagent.cli.messages import explain, warn
+from relagent.cli.sim import settings_option
+from relagent.cli.solution_report import SolutionReport
+from relagent.learners.skills.agent import SkillAgent
+from relagent.learners.skills.forms import skills_text
+from relagent.learners.skills.skill_file_store import SkillStore, solve_problems
+from relagent.learners.skills.solver import Settings
+from relagent.pddl.folders import load_problems
+from relagent.pddl.model import Problem
+from relagent.pddl.reader import read_domain
+from relagent.pddl.syntax import counted
+from relagent.simulators import registry
+
+DEFAULT_TIME_LIMIT = 60.0
+
+
+@click.command("solve")
+@click.argument("paths", metavar="[DOMAIN] [PROBLEM_OR_DIR]...", type=options.PATH, nargs=-1)
+@click.option("--sim", metavar="NAME", help="Act in this simulator, in place of a domain and problems.")
+@settings_option
+@click.option(
+    "--episodes",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Tasks to draw from the simulator, one for each seed from --seed on.  [default: 1]",
+)
+@click.option("--learn", is_flag=True, help="Learn skills from each solution.")
+@click.option(
+    "--skills", type=options.PATH, metavar="FILE", help="Start from FILE; with --learn, save to it."
+)
+@click.option("--no-search", is_flag=True, help="Act from skills alone.")
+@click.option("--no-fallback", is_flag=True, help="Use no complete search where means-ends gives up.")
+@options.time_limit_each
+@click.option("--plan-dir", type=Path, metavar="DIR", help="Write a plan here for each solved problem.")
+@options.seed
+@options.config
+@options.as_json
+@options.output
+def command(
+    paths: Sequence[Path],
+    sim: str | None,
+    settings: dict[str, str],
+    episodes: int | None,
+    learn: bool,
+    skills: Path | None,
+    no_search: bool,
+    no_fallback: bool,
+    time_limit: float | None,
+    plan_dir: Path | None,
+    seed: int,
+    config: Path | None,
+    as_json: bool,
+    output: Path | None,
+) -> None:
+    """Solve each problem, the smallest first. Exits with 1 if any is unsolved.
+
+    Skills act as far as they can. At an impasse means-ends analysis takes over, and after that a complete
+    search. A problem is given up after 60 seconds, unless --time-limit says otherwise.
+
+    \b
+    Example:
+      relagent solve domain.pddl small/ --learn --skills ferry.skills
+      relagent solve domain.pddl large/ --skills ferry.skills --no-search --plan-dir plans/
+      relagent solve --sim blocks --set blocks=4 --episodes 20 --learn --skills blocks.skills
+    """
+    if learn and str(skills) == "-":
+        raise click.UsageError("expected a file after --skills, as --learn saves to it, found '-'")
+    if skills and output and skills.resolve() == output.resolve() and str(skills) != "-":
+        raise click.UsageError("-o names the file of --skills, which the summary would replace")
+    environment: Environment
+    problems: list[Problem] = []
+    if sim is None:
+        if settings or episodes:
+            raise click.UsageError(f"{'--set' if settings else '--episodes'} goes with --sim NAME")
+        environment, problems = _read_files(paths, config)
+    elif paths:
+        raise click.UsageError("expected either --sim NAME or a domain with problems, found both")
+    else:
+        environment = registry.make(sim, settings)
+    store = SkillStore(environment, skills, create=learn)
+    warn(store.notices)
+    chosen = Settings(
+        learn=learn,
+        means_ends=not no_search,
+        search=not (no_search or no_fallback),
+        time_limit=time_limit or DEFAULT_TIME_LIMIT,
+        seed=seed,
+    )
+    tasks = problems if sim is None else range(seed, seed + (episodes or 1))
+    report = SolutionReport(environment.domain, plan_dir, as_json, output, problems)
+    try:
+        for solution in solve_problems(store, tasks, chosen):
+            with interrupt_postponed():
+                report.add_solution(solution)
+    except KeyboardInterrupt:
+        _finish(report, store, learn, interrupted=True)
+        raise
+    with interrupt_postponed():
+        solved = _finish(report, store, learn, interrupted=False)
+    if not solved:
+        sys.exit(1)
+
+
+def _read_files(paths: Sequence[Path], config: Path | None) -> tuple[Environment, list[Problem]]:
+    if len(paths) < 2:
+        found = fill_in(config, ["domain", "problems"], domain=next(iter(paths), None), problems=None)
+        paths = [found["domain"], found["problems"]]
+    domain = read_domain(paths[0])
+    problems = load_problems(domain, paths[1:])
+    warn([*domain.notices, *(notice for problem in problems for notice in problem.notices)])
+    return PddlEnvironment(domain, problems), problems
+
+
+def _finish(report: SolutionReport, store: SkillStore, learn: bool, interrupted: bool) -> bool:
+    count, unsaved = len(store.program.skills), learn and store.path is None
+    facts = {
+        "skills": count,
+        "skills_file": store.path and str(store.path),
+        "program": store.text() if unsaved else None,
+        "interrupted": interrupted,
+    }
+    shown = skills_text(SkillAgent(store.program, store.environment.domain)) if unsaved else ""
+    solved = report.finish_with(facts, shown)
+    if unsaved:
+        explain(f"{counted(count, 'skill')} shown with the result, not saved; add --skills FILE to keep them")
+    elif learn:
+        store.save()  # Ctrl-C may have cut the last saving short
+        explain(f"{store.path} holds {counted(count, 'skill')}")
+    return solved

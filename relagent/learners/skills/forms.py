@@ -1,0 +1,117 @@
+"""A program as text for people, and its hierarchy as a Graphviz picture."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from textwrap import wrap
+
+from relagent.agents.policy_forms import dot_string
+from relagent.learners.skills.agenda import active
+from relagent.learners.skills.agent import SkillAgent
+from relagent.learners.skills.comparisons import comparison_infix, spelt_out
+from relagent.learners.skills.knowledge import call_of
+from relagent.learners.skills.program import Literal, Primitive, Skill, goal_of
+from relagent.logic.formulas import TRUE, And, Formula, Rule, predicates_in
+from relagent.logic.text import formula_text, rules_text
+
+
+def skills_text(agent: SkillAgent) -> str:
+    program = agent.program
+    orders = [
+        f"{_text(order.first)} before {_text(order.second)}  (seen {order.seen}x)"
+        for order in active(program)
+    ]
+    sections = {
+        "Concepts": rules_text(replace(rule, body=_infix(rule.body)) for rule in _concepts(agent)),
+        "Primitive skills": "\n\n".join("\n".join(_primitive_lines(p)) for p in program.primitives),
+        "Skills": "\n\n".join("\n".join(skill_lines(skill)) for skill in program.skills),
+        "Order of goals": "\n".join(orders),
+    }
+    filled = [f"{title}\n\n{text}" for title, text in sections.items() if text]
+    title = f"Skills {agent.name} for {agent.domain.name}{'.' if filled else ': none yet.'}"
+    return "\n\n".join([title, *filled]) + "\n"
+
+
+def skill_lines(skill: Skill) -> Iterator[str]:
+    yield f"to achieve {_text(skill.head)}"
+    if skill.start:
+        yield from _field("when", _text(And(skill.start)))
+    if skill.provided:
+        yield from _field("provided", _text(And(skill.provided)))
+    if skill.subgoals:
+        yield from _field("achieve", ", then ".join(map(_text, skill.subgoals)))
+    if skill.primitive:
+        yield from _field("do", _text(skill.primitive))
+
+
+def skills_dot(agent: SkillAgent) -> str:
+    """Goals are ellipses, skills are boxes, and primitives are grey. Edges number a skill's steps."""
+    nodes: dict[tuple[str, str], str] = {}
+    lines = [f"digraph {dot_string(agent.name)} {{", "  rankdir=LR;"]
+
+    def node(label: str, style: str) -> str:
+        if (label, style) not in nodes:
+            nodes[label, style] = f"n{len(nodes)}"
+            lines.append(f"  {nodes[label, style]} [label={dot_string(label)}, {style}];")
+        return nodes[label, style]
+
+    def goal_node(literal: Literal) -> str:
+        goal = goal_of(literal, {})
+        return node(goal.fact[0] if goal.wanted else f"not {goal.fact[0]}", "shape=ellipse")
+
+    def primitive_node(name: str) -> str:
+        return node(name, "shape=box, style=filled")
+
+    for number, skill in enumerate(agent.program.skills):
+        start = (*skill.start, *skill.provided)
+        when = _wrapped(f"when {_text(And(start))}", 50) if start else []
+        lines.append(f"  skill{number} [label={dot_string(_text(skill.head), *when)}, shape=box];")
+        lines.append(f"  {goal_node(skill.head)} -> skill{number};")
+        steps: list[tuple[str, Formula]] = [(goal_node(subgoal), subgoal) for subgoal in skill.subgoals]
+        if skill.primitive:
+            steps.append((primitive_node(skill.primitive.predicate), skill.primitive))
+        for position, (target, step) in enumerate(steps, 1):
+            lines.append(f"  skill{number} -> {target} [label={dot_string(f'{position}. {_text(step)}')}];")
+    shown, own = {label for label, _ in nodes}, agent.program.primitives
+    for (predicate, wanted), achievers in agent.knowledge.achievers.items():
+        for name, (primitive, effect) in {pair[0].name: pair for pair in achievers}.items():
+            if primitive in own or (predicate if wanted else f"not {predicate}") in shown:
+                lines.append(f"  {goal_node(effect)} -> {primitive_node(name)} [style=dashed];")
+    return "\n".join([*lines, "}"]) + "\n"
+
+
+def _concepts(agent: SkillAgent) -> list[Rule]:
+    """The program's own, and those start concepts that its skills name."""
+    parts = (p for s in agent.program.skills for p in (s.head, *s.start, *s.provided, *s.subgoals))
+    named = {name for part in parts for name in predicates_in(part)}
+    own = agent.program.concepts
+    return [rule for rule in agent.knowledge.concepts if rule in own or rule.head.predicate in named]
+
+
+def _primitive_lines(primitive: Primitive) -> Iterator[str]:
+    yield _text(call_of(primitive))
+    for label, condition in (("when", primitive.start), ("while", primitive.requires)):
+        if condition != TRUE:
+            yield from _field(label, _text(condition))
+    for position, (condition, action) in enumerate(primitive.actions):
+        guard = "" if condition == TRUE else f" if {_text(condition)}"
+        yield from _field("or else" if position else "do", _text(action) + guard)
+    if primitive.effects:
+        yield from _field("achieves", ", ".join(map(_text, primitive.effects)))
+
+
+def _field(label: str, text: str) -> Iterable[str]:
+    return (f"    {'' if number else label:<9}{line}" for number, line in enumerate(_wrapped(text, 87)))
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    return wrap(text, width, break_long_words=False, break_on_hyphens=False)
+
+
+def _text(formula: Formula) -> str:
+    return formula_text(_infix(formula))
+
+
+def _infix(formula: Formula) -> Formula:
+    return spelt_out(formula, comparison_infix)

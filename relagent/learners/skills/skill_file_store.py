@@ -1,0 +1,63 @@
+"""Solving a series of problems with a program that is kept in a file, and so grows across runs."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from relagent.agents.agent_file import AgentFile, open_agent_file
+from relagent.agents.protocols import Environment
+from relagent.files import read_source, write_atomically
+from relagent.learners.skills.program import SkillProgram
+from relagent.learners.skills.skill_file import initial_skills, write_skills
+from relagent.learners.skills.skill_file_reader import read_program
+from relagent.learners.skills.solver import Settings, Solution, Solver
+from relagent.pddl.model import Problem
+
+
+class SkillStore:
+    """The program in the file at `path`. With no path, or `create` and no file, the world's initial one."""
+
+    def __init__(
+        self, environment: Environment, path: str | Path | None = None, create: bool = False
+    ) -> None:
+        self.environment, self.path = environment, path
+        stored = path is not None and (not create or os.path.exists(path))
+        if path is not None and stored:
+            original: AgentFile | None = open_agent_file(read_source(path), environment.domain)
+        else:
+            original = initial_skills(environment)
+        self.program = read_program(original) if original else SkillProgram()
+        self.notices = original.syntax.notices if original else ()
+        self._original = original
+        self._saved = self.text() if stored else None
+
+    def text(self) -> str:
+        return write_skills(self.program, self.environment.domain, self._original)
+
+    def save(self) -> None:
+        """A file whose program has not changed is left alone."""
+        if self.path is not None and (text := self.text()) != self._saved:
+            write_atomically(self.path, text)
+            self._saved = text
+
+
+def solve_problems(
+    store: SkillStore, tasks: Iterable[Problem | int], settings: Settings
+) -> Iterator[Solution]:
+    """A task is a problem, or a simulator's seed. What is learned is saved before its solution is given."""
+    environment = store.environment
+    solver = Solver(environment.domain, store.program, settings, environment.has_model)
+    if settings.learn:
+        store.save()  # a path that cannot be written shows now, not after the work
+    for task in tasks:
+        seed = task if isinstance(task, int) else settings.seed
+        if isinstance(task, int):
+            environment.reset(seed)
+        try:
+            solution = solver.solve(environment.problem if isinstance(task, int) else task, environment, seed)
+        finally:  # on Ctrl-C too
+            if settings.learn:
+                store.save()
+        yield solution
