@@ -1,0 +1,102 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from relagent.learners.skills.skill_file import read_skills
+from relagent.learners.skills.solver import Solver
+
+SAMPLES = Path(__file__).parent.parent / "learners" / "skills" / "samples"
+LAMPS = (SAMPLES / "lamps.pddl", SAMPLES / "evening.pddl")
+BLOCKS = ("--sim", "blocks", "--set", "blocks=4", "--episodes", "12")
+
+
+def test_learned_skills_solve_alone_and_the_plan_is_valid(relagent, tmp_path):
+    skills = tmp_path / "lamps.skills"
+    (first,) = json.loads(relagent("solve", *LAMPS, "--learn", "--skills", skills, "--json").stdout)[
+        "episodes"
+    ]
+    assert first["solver_calls"] > 0
+    assert first["skills_learned"] == len(read_skills(skills).skills) > 0
+    result = relagent("solve", *LAMPS, "--skills", skills, "--no-search", "--plan-dir", tmp_path)
+    assert result.exit_code == 0
+    assert "0 solver calls, 0 searches, 0 skills learned" in result.stdout
+    assert relagent("validate", *LAMPS, tmp_path / "evening.plan").exit_code == 0
+
+
+def test_an_unsolved_problem_names_its_goal(relagent, tmp_path):
+    result = relagent("solve", *LAMPS, "--no-search", "--plan-dir", tmp_path)
+    assert result.exit_code == 1
+    assert "unsolved, stuck on (" in result.stdout
+    assert not list(tmp_path.iterdir())
+
+
+def test_no_fallback_keeps_means_ends(relagent):
+    (entry,) = json.loads(relagent("solve", *LAMPS, "--no-fallback", "--json").stdout)["episodes"]
+    assert (entry["solved"], entry["searches"], entry["skills_learned"]) == (True, 0, 0)
+
+
+def test_learning_without_a_file_prints_the_skills(relagent):
+    result = relagent("solve", *LAMPS, "--learn")
+    assert "\n\nto achieve " in result.stdout
+    assert "--skills FILE" in result.stderr
+
+
+def test_run_acts_as_solve_does_without_search(relagent, tmp_path):
+    skills = tmp_path / "blocks.skills"
+    relagent("solve", *BLOCKS, "--learn", "--skills", skills)
+    larger = ("--sim", "blocks", "--set", "blocks=9", "--episodes", 3)
+    relagent("solve", *larger, "--skills", skills, "--no-search", "--plan-dir", tmp_path / "solve")
+    relagent("run", *larger, "--agent", skills, "--plan-dir", tmp_path / "run")
+    plans = [[plan.read_text() for plan in sorted((tmp_path / name).iterdir())] for name in ("solve", "run")]
+    assert len(plans[0]) == 3
+    assert plans[0] == plans[1]
+
+
+def test_run_explains_a_step_by_its_skill_path(relagent):
+    result = relagent("run", *LAMPS, "--agent", SAMPLES / "lamps.skills", "--explain")
+    assert result.exit_code == 0
+    assert "by (lit attic) > (can-switch-on bulb attic) > (here attic)" in result.stderr
+
+
+def test_an_interrupt_keeps_what_was_learned(relagent, tmp_path, monkeypatch):
+    solve = Solver.solve
+
+    def interrupted(*arguments):
+        solve(*arguments)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Solver, "solve", interrupted)
+    result = relagent("solve", *LAMPS, "--learn", "--skills", tmp_path / "s", "--json")
+    assert result.exit_code == 130
+    assert json.loads(result.stdout)["skills"] == len(read_skills(tmp_path / "s").skills) > 0
+
+
+def test_the_hash_seed_changes_nothing():
+    command = [sys.executable, "-m", "relagent", "solve", *BLOCKS, "--learn", "--json"]
+    first, second = (
+        subprocess.run(command, env={**os.environ, "PYTHONHASHSEED": seed}, capture_output=True, check=True)
+        for seed in "12"
+    )
+    assert first.stdout == second.stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("--skills", "missing.skills"), "missing.skills"),
+        (("--learn", "--skills", "no/folder/s"), "there is no folder"),
+        (("--learn", "--skills", "-"), "--learn saves to it"),
+        (("--learn", "--skills", "s", "-o", "s"), "would replace"),
+        (("--sim", "blocks"), "found both"),
+        (("--episodes", 2), "goes with --sim"),
+    ],
+)
+def test_unusable_calls(relagent, tmp_path, monkeypatch, arguments, message):
+    monkeypatch.chdir(tmp_path)
+    result = relagent("solve", *LAMPS, *arguments)
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert message in result.stderr

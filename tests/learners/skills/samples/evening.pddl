@@ -1,0 +1,6 @@
+(define (problem evening)
+  (:domain lamps)
+  (:objects den attic - room bulb - lamp fan - device)
+  (:init (here hall) (door hall den) (door den hall) (door den attic) (door attic den)
+         (in bulb attic) (in fan den) (on fan))
+  (:goal (and (lit attic) (not (on fan)))))
