@@ -11,7 +11,7 @@ from relagent.learners.skills.knowledge import Knowledge
 from relagent.learners.skills.situation import Situation
 from relagent.logic.formulas import Fact
 from relagent.pddl.model import Problem, Step
-from relagent.planning.task import Change, Task
+from relagent.planning.task import Change
 
 
 class OutOfTimeError(Exception):
@@ -52,7 +52,6 @@ class InModel(Situation):
 
     def __init__(self, knowledge: Knowledge, problem: Problem, clock: Clock) -> None:
         self.clock = clock
-        self.task = Task(knowledge.domain, problem)
         self.facts = set(problem.init)
         self.steps: list[Step] = []
         self.keys = [0]  # of the state before each step, and of this one

@@ -13,6 +13,7 @@ from relagent.learners.skills.program import Goal, Literal, Precedence, SkillPro
 from relagent.learners.skills.situation import Situation
 from relagent.logic.formulas import (
     And,
+    Atom,
     Forall,
     Formula,
     Imply,
@@ -21,6 +22,7 @@ from relagent.logic.formulas import (
     predicates_in,
     substitute,
 )
+from relagent.pddl.model import Domain
 
 _SEEN_IF_UNRELATED = 3  # goals that share no object undo each other by chance now and then
 COMPARED = 40  # goals whose expected steps are compared, to find the nearest
@@ -147,5 +149,16 @@ def _parts(situation: Situation, goal: Formula) -> Iterator[Formula]:
             )
             for binding in situation.bindings(part.variables, condition, {}, most=None):
                 yield from _parts(situation, substitute(body, binding))
+        elif isinstance(part, Atom) and (body := _universal_definition(situation.knowledge.domain, part)):
+            yield from _parts(situation, body)
         else:
             yield part
+
+
+def _universal_definition(domain: Domain, atom: Atom) -> Formula | None:
+    """What a derived atom stands for, if it is just a name for a `forall` over basic facts."""
+    match [rule for rule in domain.rules if rule.head.predicate == atom.predicate]:
+        case [rule] if isinstance(rule.body, Forall) and predicates_in(rule.body).isdisjoint(domain.derived):
+            binding = unify(rule.head, goal_of(atom, {}))
+            return None if binding is None else substitute(rule.body, binding)
+    return None

@@ -51,6 +51,6 @@ def execute(
         actor.do(step)
     if experience:
         for use in {id(use): use for _, path in run.moves for use in path}.values():
-            experience.worked(use)
+            experience.worked(use, actor)
     run.achieved = True
     return run

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import combinations, product
 
 from relagent.agents.beliefs import goal_facts
+from relagent.learners.skills.acting import Actor, InModel
 from relagent.learners.skills.composition import remember
 from relagent.learners.skills.knowledge import Knowledge
-from relagent.learners.skills.program import Binding, Skill
+from relagent.learners.skills.program import Binding, Skill, goal_of
 from relagent.learners.skills.situation import Situation
 from relagent.logic.formulas import EQUALS, Atom, Exists, Fact, Formula, Not, Variable, signed_atoms
 
@@ -29,51 +30,79 @@ class Use:
 
 
 class Experience:
-    """The recent successes of each skill. They last for one run; what is concluded from them is stored."""
+    """The recent successes of each skill. They last for one run; what is concluded from them is stored.
+
+    Skills that achieve the same goal with the same primitive are kin. They succeed and are narrowed together.
+    """
 
     def __init__(self, knowledge: Knowledge) -> None:
         self._knowledge = knowledge
-        self._successes: dict[Skill, deque[Use]] = {}
+        self._successes: dict[Hashable, deque[Use]] = {}
+        self._pending: list[tuple[int, int | None, Use]] = []
 
     def snapshot(self, situation: Situation) -> frozenset[Fact] | None:
         facts = situation.percept.facts
         return frozenset((*facts, *goal_facts(situation.problem.goal))) if len(facts) <= _MOST_FACTS else None
 
-    def worked(self, use: Use) -> Skill:
-        """The skill joins the program. A proviso that this success contradicts was mere chance."""
-        skill = remember(self._knowledge, use.skill)
-        if use.facts is None:
-            return skill
-        self._successes.setdefault(skill, deque(maxlen=_SUCCESSES_KEPT)).append(use)
-        if skill.provided:
-            true = _features(use)
-            kept = (p for p in skill.provided if (p.body not in true if isinstance(p, Not) else p in true))
-            skill = self._put(replace(skill, provided=tuple(kept)))
+    def worked(self, use: Use, actor: Actor | None = None) -> Skill:
+        """The skill joins the program. Given an actor, the use is a success only if `confirm` still finds it."""
+        kin = next(
+            (skill for skill in self._knowledge.program.skills if _kin(skill) == _kin(use.skill)), use.skill
+        )
+        skill = remember(self._knowledge, replace(use.skill, provided=kin.provided))
+        if actor is None:
+            self._succeeded(use)
+        else:
+            self._pending.append((len(actor.steps), actor.key, use))
         return skill
 
-    def blame(self, path: Iterable[Use]) -> bool:
-        """Narrows the skill on a path that is the most clearly out of its depth. Tells if there was one."""
-        options = []
+    def confirm(self, actor: Actor) -> None:
+        """To be called when a goal of the task is reached. Uses on branches that were taken back are dropped."""
+        for steps, key, use in self._pending:
+            if not isinstance(actor, InModel) or actor.keys[steps : steps + 1] == [key]:
+                self._succeeded(use)
+        self._pending.clear()
+
+    def forget_pending(self) -> None:
+        self._pending.clear()
+
+    def _succeeded(self, use: Use) -> None:
+        """A proviso that a success contradicts was mere chance."""
+        if use.facts is None:
+            return
+        self._successes.setdefault(_kin(use.skill), deque(maxlen=_SUCCESSES_KEPT)).append(use)
+        skills = self._knowledge.program.skills
+        if provisos := {p for skill in skills if _kin(skill) == _kin(use.skill) for p in skill.provided}:
+            true = _features(use)
+            wrong = {p for p in provisos if (p.body in true if isinstance(p, Not) else p not in true)}
+            self._knowledge.set_skills(
+                replace(skill, provided=tuple(p for p in skill.provided if p not in wrong))
+                if _kin(skill) == _kin(use.skill)
+                else skill
+                for skill in skills
+            )
+
+    def narrowings(self, path: Iterable[Use]) -> Iterator[list[Skill]]:
+        """Programs with one more proviso, which rules out a use on a failed path but none of its successes."""
+        options, skills = [], self._knowledge.program.skills
         for use in path:
-            successes = [_features(success) for success in self._successes.get(use.skill, ())]
+            successes = [_features(success) for success in self._successes.get(_kin(use.skill), ())]
             if use.facts is not None and successes and len(use.skill.provided) < _MOST_PROVISOS:
                 failure = _features(use)
                 provisos = [
                     *(set.intersection(*successes) - failure),
                     *map(Not, failure.difference(*successes)),
                 ]
-                options += [
-                    (self._doubt(proviso, len(successes)), str(proviso), use.skill, proviso)
-                    for proviso in provisos
-                ]
-        if not options:
-            return False
-        *_, skill, proviso = min(options, key=lambda option: option[:2])
-        skill = remember(self._knowledge, skill)
-        if proviso in skill.provided:
-            return False
-        self._put(replace(skill, provided=(*skill.provided, proviso)))
-        return True
+                options += [(self._doubt(p, len(successes)), str(p), use.skill, p) for p in provisos]
+        for *_, culprit, proviso in sorted(options, key=lambda option: option[:2]):
+            # Its kin of one step needs no learning to be used, so it must be listed to be narrowed.
+            direct = [
+                s for s in self._knowledge.skills_for(goal_of(culprit.head, {})) if _kin(s) == _kin(culprit)
+            ]
+            yield [
+                replace(skill, provided=(*skill.provided, proviso)) if _kin(skill) == _kin(culprit) else skill
+                for skill in dict.fromkeys([*skills, *direct])
+            ]
 
     def _doubt(self, proviso: Formula, successes: int) -> float:
         """The likeliest cause is a lasting fact about the skill's own objects, seen in many successes."""
@@ -83,9 +112,9 @@ class Experience:
             1 + 2 * vague + 2 * (not self._knowledge.is_static(atom.predicate)) + len(atom.args) / 4
         ) / successes
 
-    def _put(self, skill: Skill) -> Skill:
-        self._knowledge.set_skills(skill if own == skill else own for own in self._knowledge.program.skills)
-        return skill
+
+def _kin(skill: Skill) -> Hashable:
+    return (skill.head, skill.primitive, skill.variables) if skill.primitive else skill
 
 
 def _features(use: Use) -> set[Formula]:

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 
-from relagent.learners.skills.paths import Instance, Survey
+from relagent.learners.skills.paths import Protected, Survey
 from relagent.learners.skills.program import Goal
-from relagent.learners.skills.situation import Situation
+from relagent.learners.skills.situation import Instance, Situation
 from relagent.logic.formulas import Atom
 from relagent.pddl.model import Step
 
@@ -28,8 +28,9 @@ class Interpreter:
         self.path: list[Instance] = []
         self.started: list[Instance] = []  # the part of the path that is new in this cycle
         self._situation = situation
-        self._protected = set(protected)
+        self._protected = dict.fromkeys(protected, 0)
         self._above = above
+        self._undone: set[Goal] = set()
         self._acted: Instance | None = None
 
     def next_step(self) -> Step | None:
@@ -41,7 +42,7 @@ class Interpreter:
             if instance.goal != wanted:
                 del path[depth:]
                 break
-            wanted = self._unmet(instance)
+            wanted = self._unmet(instance, path[depth + 1].goal if depth + 1 < len(path) else None)
         if wanted is None and (step := self._act()):
             return step
         while True:
@@ -55,10 +56,12 @@ class Interpreter:
                 return None
             wanted = path.pop().goal
 
-    def needed(self) -> set[Goal]:
-        return self._protected.union(*(instance.needs() for instance in self.path))
+    def needed(self) -> Protected:
+        return self._protected | {
+            goal: n for n, instance in enumerate(self.path, 1) for goal in instance.needs
+        }
 
-    def _unmet(self, instance: Instance) -> Goal | None:
+    def _unmet(self, instance: Instance, current: Goal | None) -> Goal | None:
         """A durative primitive that has begun no longer needs what made it able to start."""
         if (
             instance is self._acted
@@ -66,7 +69,11 @@ class Interpreter:
             and self._is_durative(instance.skill.primitive)
         ):
             return None
-        return next((goal for goal in instance.subgoals if not self._situation.holds(goal)), None)
+        unmet = [goal for goal in instance.subgoals if not self._situation.holds(goal)]
+        # What the agent undid on purpose is no unexpected event. Going back for it now would never end.
+        if current in unmet and self._undone.issuperset(unmet[: unmet.index(current)]):
+            return current
+        return unmet[0] if unmet else None
 
     def _is_durative(self, call: Atom) -> bool:
         primitive = self._situation.knowledge.primitives[call.predicate]
@@ -77,4 +84,6 @@ class Interpreter:
         primitive, starting = last.skill.primitive, last is not self._acted
         step = primitive and self._situation.action_of(primitive, last.binding, starting)
         self._acted = last if step else None
+        self._undone = {goal for goal in self._undone if not self._situation.holds(goal)}
+        self._undone.update(self._situation.undone_by(last.skill, last.binding))
         return step or None

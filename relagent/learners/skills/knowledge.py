@@ -48,6 +48,12 @@ class Knowledge:
         self.program = program
         modelled = [p for action in domain.actions.values() for p in _primitives(action)] if has_model else []
         self.primitives = {primitive.name: primitive for primitive in (*modelled, *program.primitives)}
+        # These have effects that depend on the state.
+        self.conditional = {
+            p.name
+            for p in modelled
+            if not all(e.is_plain for e in domain.actions[p.actions[0][1].predicate].effects)
+        }
         self.concepts = list(program.concepts)
         self.start_of: dict[str, Literal | None] = {}
         predicates = {**domain.predicates, **{r.head.predicate: r.variables for r in program.concepts}}
@@ -95,6 +101,14 @@ class Knowledge:
             direct = (self.direct(primitive, effect) for primitive, effect in self.achievers.get(key, ()))
             self._skills[key] = own + [skill for skill in direct if skill not in own]
         return self._skills[key]
+
+    def ways_to_start(self, primitive: Primitive) -> list[Way]:
+        start = self.start_of[primitive.name]
+        return (
+            self.ways[goal_of(start, {}).fact[0]]
+            if start
+            else [Way(call_of(primitive), primitive.parameters, ())]
+        )
 
     def direct(self, primitive: Primitive, effect: Literal) -> Skill:
         return Skill(effect, primitive.parameters, conjuncts(primitive.start), (), call_of(primitive))

@@ -80,10 +80,15 @@ class MeansEnds:
 
     def _chain_off_skills(self, goal: Goal, protected: Set[Goal], depth: int) -> Success | None:
         actor, knowledge = self._actor, self._knowledge
-        achievers = knowledge.achievers.get((goal.fact[0], goal.wanted), [])
-        schemas = [(p.parameters, conjuncts(p.start), unify(effect, goal)) for p, effect in achievers]
-        for number, binding in self._nearest(schemas):
-            (primitive, effect), mark, facts = achievers[number], self._mark(), self._snapshot()
+        achievers = [
+            (primitive, effect, way)
+            for primitive, effect in knowledge.achievers.get((goal.fact[0], goal.wanted), [])
+            for way in knowledge.ways_to_start(primitive)
+        ]
+        schemas = [(way.variables, way.parts, unify(effect, goal)) for _, effect, way in achievers]
+        for number, whole in self._nearest(schemas):
+            (primitive, effect, _), mark, facts = achievers[number], self._mark(), self._snapshot()
+            binding = {parameter.name: whole[parameter.name] for parameter in primitive.parameters}
             start = knowledge.start_of[primitive.name]
             first = (
                 Success() if start is None else self._achieve(goal_of(start, binding), protected, depth - 1)
@@ -192,7 +197,9 @@ class MeansEnds:
         return self._experience.snapshot(self._actor) if self._experience else None
 
     def _learn(self, skill: Skill, binding: Binding, facts: frozenset[tuple[str, ...]] | None) -> Success:
-        return Success(self._experience.worked(Use(skill, binding, facts)) if self._experience else skill)
+        return Success(
+            self._experience.worked(Use(skill, binding, facts), self._actor) if self._experience else skill
+        )
 
     def _mark(self) -> tuple[int, list[Skill]]:
         return len(self._actor.steps), self._knowledge.program.skills

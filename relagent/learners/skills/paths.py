@@ -7,33 +7,26 @@ bindings: the nearest vehicle, the shortest route. It is read off the present be
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Container, Iterable, Iterator, Set
-from dataclasses import dataclass
+from collections.abc import Container, Iterable, Iterator, Mapping, Set
 from math import inf
+from typing import TypeAlias
 
-from relagent.learners.skills.program import Binding, Goal, Skill, atom_of, goal_of, unify
-from relagent.learners.skills.situation import Situation
-from relagent.logic.formulas import And
+from relagent.learners.skills.program import Goal, Skill
+from relagent.learners.skills.situation import Instance, Situation
 
 _LEVEL = 0.01  # so that of two paths with the same steps, the shorter is cheaper
 _VARIABLE = 0.001  # a skill that involves fewer objects disturbs fewer
 _NOT_YET = 25.0  # a later subgoal for which no skill can start now
-_CLASH = 3.0  # undoing something that the path above still needs
+_CLASH = 2.0  # undoing something that the path above still needs
 _MOST_INSTANCES = 20_000
 
 
-@dataclass(frozen=True, eq=False)
-class Instance:
-    """A skill with objects for all its variables."""
+# Goals that are better left standing, each with how far down the path it is needed.
+Protected: TypeAlias = Mapping[Goal, int]
 
-    goal: Goal
-    skill: Skill
-    binding: Binding
-    subgoals: tuple[Goal, ...]
 
-    def needs(self) -> Iterator[Goal]:
-        yield from self.subgoals
-        yield from (goal_of(part, self.binding) for part in self.skill.start if atom_of(part))
+def protecting(protected: Protected, instance: Instance) -> Protected:
+    return {**protected, **dict.fromkeys(instance.needs, max(protected.values(), default=0) + 1)}
 
 
 class Survey:
@@ -53,11 +46,20 @@ class Survey:
         self._explore(goal, fully=False)
         return self._costs.get(goal, inf)
 
-    def path(self, goal: Goal, protected: Set[Goal]) -> list[Instance] | None:
-        """Depth first, the cheapest instance first. `protected` goals are undone only if need be."""
+    def path(
+        self, goal: Goal, protected: Protected, reserved: Set[Goal] = frozenset()
+    ) -> list[Instance] | None:
+        """Depth first, the cheapest instance first. `protected` goals are undone only if need be.
+
+        The last step for the goal uses up nothing that is `reserved`.
+        """
         path: list[Instance] = []
         guarded, visited = [protected], {goal}
-        choices = [self._ranked(goal, protected)]
+        undone_by = self._situation.undone_by
+        top = self._ranked(goal, protected)
+        choices = [
+            (o for o in top if not reserved or reserved.isdisjoint(undone_by(o[0].skill, o[0].binding)))
+        ]
         while choices:
             instance, unmet = next(choices[-1], (None, []))
             if instance is None:
@@ -67,15 +69,17 @@ class Survey:
             elif unmet[0] not in visited:
                 visited.add(unmet[0])
                 path.append(instance)
-                guarded.append({*guarded[-1], *instance.needs()})
+                guarded.append(protecting(guarded[-1], instance))
                 choices.append(self._ranked(unmet[0], guarded[-1]))
         return None
 
-    def _ranked(self, goal: Goal, protected: Set[Goal]) -> Iterator[tuple[Instance, list[Goal]]]:
-        def clashes(instance: Instance) -> int:
-            return sum(
-                undone in protected for undone in self._situation.undone_by(instance.skill, instance.binding)
-            )
+    def _ranked(self, goal: Goal, protected: Protected) -> Iterator[tuple[Instance, list[Goal]]]:
+        nearest = max(protected.values(), default=0)
+
+        def clashes(instance: Instance) -> float:
+            """What is needed soonest weighs most, as there is the least time to restore it."""
+            undone = self._situation.undone_by(instance.skill, instance.binding)
+            return sum(1 + 2 / (1 + nearest - protected[goal]) for goal in undone if goal in protected)
 
         self._explore(goal, fully=False)
         if all(unmet or clashes(instance) for instance, unmet in self._options.get(goal, ())):
@@ -114,15 +118,12 @@ class Survey:
         """Each with its subgoals that are not yet met."""
         situation = self._situation
         for skill in skills:
-            if (given := unify(skill.head, goal)) is None:
-                continue
-            for binding in situation.bindings(skill.variables, And((*skill.start, *skill.provided)), given):
-                subgoals = tuple([goal_of(subgoal, binding) for subgoal in skill.subgoals])
-                unmet = [subgoal for subgoal in subgoals if not situation.holds(subgoal)]
+            for instance in situation.instances(skill, goal):
+                unmet = [subgoal for subgoal in instance.subgoals if not situation.holds(subgoal)]
                 if unmet or (
-                    skill.primitive and situation.action_of(skill.primitive, binding, starting=True)
+                    skill.primitive and situation.action_of(skill.primitive, instance.binding, True)
                 ):
-                    yield Instance(goal, skill, binding, subgoals), unmet
+                    yield instance, unmet
 
     def _value(self, instance: Instance, unmet: list[Goal]) -> float:
         own = bool(instance.skill.primitive) + _LEVEL + _VARIABLE * len(instance.binding)

@@ -3,26 +3,45 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, cached_property
 
 from relagent.agents.beliefs import Beliefs
 from relagent.agents.protocols import Percept
 from relagent.learners.skills.comparisons import tests_in
 from relagent.learners.skills.knowledge import Knowledge
-from relagent.learners.skills.program import Binding, Goal, Skill, atom_of, goal_of
+from relagent.learners.skills.program import Binding, Goal, Skill, atom_of, goal_of, unify
 from relagent.logic.evaluator import Table
-from relagent.logic.formulas import EQUALS, Atom, Formula, Variable, conjuncts
+from relagent.logic.formulas import EQUALS, And, Atom, Formula, Variable, conjuncts, predicates_in
 from relagent.logic.normal import TEST
 from relagent.pddl.model import Problem, Step
+from relagent.planning.task import Task
 
 _MOST_BINDINGS = 300  # of one skill for one goal
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """A skill with objects for all its variables."""
+
+    goal: Goal
+    skill: Skill
+    binding: Binding
+    subgoals: tuple[Goal, ...]
+
+    @cached_property
+    def needs(self) -> tuple[Goal, ...]:
+        return (*self.subgoals, *(goal_of(part, self.binding) for part in self.skill.start if atom_of(part)))
 
 
 class Situation:
     def __init__(self, knowledge: Knowledge, problem: Problem, percept: Percept) -> None:
         self.knowledge = knowledge
         self.problem = problem
+        self.task = Task(knowledge.domain, problem)
         tests = tests_in(knowledge.formulas(), lambda: self.percept.values)
+        # By the identity of a skill, which is kept with them: its instances for each goal, and what they rest on.
+        self._instances: dict[int, tuple[Skill, set[str], dict[Goal, list[Instance]]]] = {}
         self._beliefs = Beliefs(knowledge.domain, problem, tests=tests)
         self.perceive(percept)
 
@@ -31,6 +50,28 @@ class Situation:
         self.percept = percept
         self.model = self._beliefs.update(percept)
         self._known: dict[Goal, bool] = {}
+        change = percept.change
+        changed = change and {fact[0] for fact in (*change.adds, *change.deletes)}
+        for _, rests_on, found in self._instances.values():
+            if changed is None or not rests_on.isdisjoint(changed):
+                found.clear()
+
+    def instances(self, skill: Skill, goal: Goal) -> list[Instance]:
+        """Those whose start condition holds. They are found again only when that can have changed."""
+        if id(skill) not in self._instances:
+            tested = predicates_in(And((*skill.start, *skill.provided)))
+            below = tested.union(*(self.model.program.below.get(name, ()) for name in tested))
+            self._instances[id(skill)] = skill, {name.rpartition(":")[2] for name in below}, {}
+        found = self._instances[id(skill)][2]
+        if goal not in found:
+            given, start = unify(skill.head, goal), And((*skill.start, *skill.provided))
+            found[goal] = [
+                Instance(
+                    goal, skill, binding, tuple([goal_of(subgoal, binding) for subgoal in skill.subgoals])
+                )
+                for binding in (self.bindings(skill.variables, start, given) if given is not None else ())
+            ]
+        return found[goal]
 
     def holds(self, goal: Goal) -> bool:
         fact = goal.fact
@@ -89,9 +130,12 @@ class Situation:
         if skill.primitive is None:
             return
         own = self._own_binding(skill.primitive, binding)
-        effects = [
-            goal_of(effect, own) for effect in self.knowledge.primitives[skill.primitive.predicate].effects
-        ]
+        primitive = self.knowledge.primitives[skill.primitive.predicate]
+        effects = [goal_of(effect, own) for effect in primitive.effects]
+        if primitive.name in self.knowledge.conditional:
+            action = goal_of(primitive.actions[0][1], own).fact
+            change = self.task.change(self.task.firings(Step(action[0], action[1:]), self.model))
+            effects = [*map(Goal, change.adds), *(Goal(fact, False) for fact in change.deletes)]
         for effect in effects:
             if not self.holds(effect) and (effect.wanted or Goal(effect.fact) not in effects):
                 yield Goal(effect.fact, not effect.wanted)

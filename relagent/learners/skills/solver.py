@@ -6,6 +6,7 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 from math import inf
 from random import Random
 
@@ -34,6 +35,7 @@ from relagent.planning.task import Task
 
 _STATES_FOR_ONE_GOAL = 2000
 _REHEARSALS = 3
+_PROVISOS_TRIED = 8
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,7 @@ class Solver:
         clock = Clock(time.monotonic() + (settings.time_limit or inf))
         random = Random(f"{settings.seed} {seed} {problem.name}")
         pursuit = _Pursuit(self.knowledge, self._experience if settings.learn else None, settings, random)
+        self._experience.forget_pending()
         out_of_time = False
         try:
             if self._in_model:
@@ -120,9 +123,13 @@ class _Pursuit:
         self._reordered = False
 
     def in_world(self, environment: Environment, problem: Problem, seed: int, clock: Clock) -> None:
-        """An attempt that fails or runs out of cycles starts over, with what it has learned."""
-        for _ in range(self._settings.attempts if self._settings.means_ends else 1):
-            clock.last_cycle = clock.cycles + self._settings.cycles if self._settings.means_ends else inf
+        """An attempt that fails or runs out of cycles starts over, with what it has learned.
+
+        Skills alone would only repeat themselves, so they have one attempt with the cycles of all.
+        """
+        attempts, cycles = self._settings.attempts, self._settings.cycles
+        for limit in [cycles] * attempts if self._settings.means_ends else [cycles * attempts]:
+            clock.last_cycle = clock.cycles + limit
             actor = InWorld(self._knowledge, environment, seed, problem, clock)
             with suppress(OutOfCyclesError, EndedError):
                 self._all_goals(actor, Agenda(actor), self._settings.means_ends)
@@ -163,6 +170,8 @@ class _Pursuit:
             ):
                 return False
             if actor.holds(ready[0]):
+                if self._experience:
+                    self._experience.confirm(actor)
                 self._reordered |= bool(held) and agenda.note(ready[0], held)
             elif len(actor.steps) == begin or run.looped:
                 return False
@@ -177,21 +186,23 @@ class _Pursuit:
             return MeansEnds(actor, self._experience, self._random).solve(
                 goal, protected, self._settings.depth
             )
-        if run.skill and not run.looped and self._means_ends(actor, goal, protected):
+        if run.skill and not run.looped and self._solve_goal(actor, goal, protected):
             return True
         actor.go_back(begin)
-        if not self._means_ends(actor, goal, protected):
-            self.searches += self._settings.search
-            found = (
-                search(actor, [goal, *sorted(protected)], (), _STATES_FOR_ONE_GOAL)
-                if self._settings.search
-                else None
-            )
-            if found is None:
-                return False
-            self._adopt(actor, found, [goal])
-        self._blame(run, actor.steps[begin:])
+        if not self._solve_goal(actor, goal, protected):
+            return False
+        self._blame(actor, goal, protected, begin, run)
         return True
+
+    def _solve_goal(self, actor: InModel, goal: Goal, protected: set[Goal]) -> bool:
+        if self._means_ends(actor, goal, protected):
+            return True
+        if not self._settings.search:
+            return False
+        self.searches += 1
+        if (found := search(actor, [goal, *sorted(protected)], (), _STATES_FOR_ONE_GOAL)) is not None:
+            self._adopt(actor, found, [goal])
+        return found is not None
 
     def _means_ends(self, actor: InModel, goal: Goal, protected: set[Goal]) -> bool:
         """Shallow attempts come first, as they teach the plainest skills."""
@@ -232,8 +243,23 @@ class _Pursuit:
         if self._experience:
             Observation(self._knowledge, self._experience, actor.problem, actor.steps).learn(goals, begin)
 
-    def _blame(self, run: Run, right: Sequence[Step]) -> None:
-        """The fault lies where the failed run first parted from the one that worked."""
-        parted = (path for (step, path), other in zip(run.moves, right, strict=False) if step != other)
-        if self._experience and (path := next(parted, None)):
-            self._experience.blame(path)
+    def _blame(self, actor: InModel, goal: Goal, protected: set[Goal], begin: int, run: Run) -> None:
+        """The fault lies where the failed run first parted from the one that worked.
+
+        A narrower start condition is kept only if the skills then reach the goal.
+        """
+        right, skills = actor.steps[begin:], self._knowledge.program.skills
+        parted = next(
+            (n for n, (move, step) in enumerate(zip(run.moves, right, strict=False)) if move[0] != step), None
+        )
+        if self._experience is None or parted is None:
+            return
+        for narrowed in islice(self._experience.narrowings(run.moves[parted][1]), _PROVISOS_TRIED):
+            self._knowledge.set_skills(narrowed)
+            actor.go_back(begin)
+            if execute(actor, goal, protected, None).achieved:
+                break
+            self._knowledge.set_skills(skills)
+        actor.go_back(begin)
+        for step in right:
+            actor.do(step)
