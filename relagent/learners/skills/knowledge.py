@@ -22,6 +22,7 @@ from relagent.logic.formulas import (
     conjuncts,
     fresh_name,
     negate,
+    predicates_in,
     substitute,
 )
 from relagent.logic.strata import dependencies
@@ -46,6 +47,7 @@ class Knowledge:
 
     def __init__(self, domain: Domain, program: SkillProgram, has_model: bool = True) -> None:
         self.program = program
+        self.has_model = has_model
         modelled = [p for action in domain.actions.values() for p in _primitives(action)] if has_model else []
         self.primitives = {primitive.name: primitive for primitive in (*modelled, *program.primitives)}
         # These have effects that depend on the state.
@@ -85,6 +87,10 @@ class Knowledge:
 
     def is_static(self, predicate: str) -> bool:
         return predicate not in self._changing
+
+    def lasting_part(self, primitive: Primitive) -> Formula:
+        """Of its start condition, what no action can change."""
+        return And(tuple(p for p in conjuncts(primitive.start) if all(map(self.is_static, predicates_in(p)))))
 
     def formulas(self) -> Iterator[Formula]:
         """Every condition that the program may ask about."""

@@ -12,7 +12,7 @@ from relagent.learners.skills.comparisons import tests_in
 from relagent.learners.skills.knowledge import Knowledge
 from relagent.learners.skills.program import Binding, Goal, Skill, atom_of, goal_of, unify
 from relagent.logic.evaluator import Table
-from relagent.logic.formulas import EQUALS, And, Atom, Formula, Variable, conjuncts, predicates_in
+from relagent.logic.formulas import EQUALS, And, Atom, Exists, Formula, Variable, conjuncts, predicates_in
 from relagent.logic.normal import TEST
 from relagent.pddl.model import Problem, Step
 from relagent.planning.task import Task
@@ -42,6 +42,7 @@ class Situation:
         tests = tests_in(knowledge.formulas(), lambda: self.percept.values)
         # By the identity of a skill, which is kept with them: its instances for each goal, and what they rest on.
         self._instances: dict[int, tuple[Skill, set[str], dict[Goal, list[Instance]]]] = {}
+        self._possible: dict[Goal, bool] = {}
         self._beliefs = Beliefs(knowledge.domain, problem, tests=tests)
         self.perceive(percept)
 
@@ -65,13 +66,41 @@ class Situation:
         found = self._instances[id(skill)][2]
         if goal not in found:
             given, start = unify(skill.head, goal), And((*skill.start, *skill.provided))
-            found[goal] = [
+            every = (
                 Instance(
                     goal, skill, binding, tuple([goal_of(subgoal, binding) for subgoal in skill.subgoals])
                 )
                 for binding in (self.bindings(skill.variables, start, given) if given is not None else ())
-            ]
+            )
+            found[goal] = [instance for instance in every if all(map(self._is_possible, instance.subgoals))]
         return found[goal]
+
+    def _is_possible(self, goal: Goal) -> bool:
+        """False if facts that never change rule out every way to the goal, as for a van in another town."""
+        if goal not in self._possible:
+            self._possible[goal] = self._could_achieve(goal)
+        return self._possible[goal] or self.holds(goal)
+
+    def _could_achieve(self, goal: Goal) -> bool:
+        knowledge = self.knowledge
+        if primitive := knowledge.started_by.get(goal.fact[0]):
+            binding = dict(zip((p.name for p in primitive.parameters), goal.fact[1:], strict=True))
+            parts = (part for part in conjuncts(primitive.start) if knowledge.is_achievable(part))
+            return all(self._is_possible(goal_of(part, binding)) for part in parts)
+        if goal.fact[0] in knowledge.derived or not knowledge.has_model:
+            return True
+        return any(
+            self._is_satisfiable(primitive.parameters, knowledge.lasting_part(primitive), given)
+            for primitive, effect in knowledge.achievers.get((goal.fact[0], goal.wanted), ())
+            if (given := unify(effect, goal)) is not None
+        )
+
+    def _is_satisfiable(self, variables: Sequence[Variable], condition: Formula, given: Binding) -> bool:
+        unknown = tuple(variable for variable in variables if variable.name not in given)
+        return self._fits(variables, given) and bool(self.model.holds(Exists(unknown, condition), given))
+
+    def _fits(self, variables: Sequence[Variable], given: Binding) -> bool:
+        return all(given[v.name] in self.model.objects.of(v.types) for v in variables if v.name in given)
 
     def holds(self, goal: Goal) -> bool:
         fact = goal.fact
@@ -101,8 +130,7 @@ class Situation:
         most: int | None = _MOST_BINDINGS,
     ) -> list[Binding]:
         """The ways to give objects to the variables, beyond those given, so that the condition holds."""
-        objects = self.model.objects
-        if any(v.name in given and given[v.name] not in objects.of(v.types) for v in variables):
+        if not self._fits(variables, given):
             return []
         if not (unknown := [variable for variable in variables if variable.name not in given]):
             return [given] if self.satisfies(condition, given) else []
