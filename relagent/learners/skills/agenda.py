@@ -24,7 +24,7 @@ from relagent.logic.formulas import (
 )
 from relagent.pddl.model import Domain
 
-_SEEN_IF_UNRELATED = 3  # goals that share no object undo each other by chance now and then
+SEEN_IF_UNRELATED = 3  # goals that share no object undo each other by chance now and then
 COMPARED = 40  # goals whose expected steps are compared, to find the nearest
 
 
@@ -98,7 +98,7 @@ def active(program: SkillProgram) -> list[Precedence]:
 
     def is_sure(precedence: Precedence) -> bool:
         related = not set(free_variables(precedence.first)).isdisjoint(free_variables(precedence.second))
-        return precedence.undone == precedence.seen >= (1 if related else _SEEN_IF_UNRELATED)
+        return precedence.undone == precedence.seen >= (1 if related else SEEN_IF_UNRELATED)
 
     def stands(precedence: Precedence) -> bool:
         reverse = program.precedences.get(
@@ -149,8 +149,10 @@ def _parts(situation: Situation, goal: Formula) -> Iterator[Formula]:
             )
             for binding in situation.bindings(part.variables, condition, {}, most=None):
                 yield from _parts(situation, substitute(body, binding))
-        elif isinstance(part, Atom) and (body := _universal_definition(situation.knowledge.domain, part)):
-            yield from _parts(situation, body)
+        elif isinstance(part, Atom) and (
+            definition := _universal_definition(situation.knowledge.domain, part)
+        ):
+            yield from _parts(situation, definition)
         else:
             yield part
 

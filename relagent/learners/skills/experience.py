@@ -45,7 +45,7 @@ class Experience:
         return frozenset((*facts, *goal_facts(situation.problem.goal))) if len(facts) <= _MOST_FACTS else None
 
     def worked(self, use: Use, actor: Actor | None = None) -> Skill:
-        """The skill joins the program. Given an actor, the use is a success only if `confirm` still finds it."""
+        """The skill joins the program. Given an actor, it is a success only once confirmed."""
         kin = next(
             (skill for skill in self._knowledge.program.skills if _kin(skill) == _kin(use.skill)), use.skill
         )
@@ -57,7 +57,7 @@ class Experience:
         return skill
 
     def confirm(self, actor: Actor) -> None:
-        """To be called when a goal of the task is reached. Uses on branches that were taken back are dropped."""
+        """For when a goal of the task is reached. Uses on branches that were taken back are dropped."""
         for steps, key, use in self._pending:
             if not isinstance(actor, InModel) or actor.keys[steps : steps + 1] == [key]:
                 self._succeeded(use)
@@ -83,7 +83,7 @@ class Experience:
             )
 
     def narrowings(self, path: Iterable[Use]) -> Iterator[list[Skill]]:
-        """Programs with one more proviso, which rules out a use on a failed path but none of its successes."""
+        """Programs with one more proviso, which rules out a use on a failed path but no success."""
         options, skills = [], self._knowledge.program.skills
         for use in path:
             successes = [_features(success) for success in self._successes.get(_kin(use.skill), ())]

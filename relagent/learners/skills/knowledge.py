@@ -100,7 +100,7 @@ class Knowledge:
         yield from (part for skill in self.program.skills for part in (*skill.start, *skill.provided))
 
     def skills_for(self, goal: Goal) -> list[Skill]:
-        """The program's skills, then each primitive that has the goal as an effect, as a skill of one step."""
+        """The program's skills, then each primitive with the goal as an effect, as a skill of one step."""
         key = goal.fact[0], goal.wanted
         if key not in self._skills:
             own = [skill for skill in self.program.skills if _key(skill.head) == key]

@@ -57,7 +57,7 @@ class Survey:
         guarded, visited = [protected], {goal}
         undone_by = self._situation.undone_by
         top = self._ranked(goal, protected)
-        choices = [
+        choices: list[Iterator[tuple[Instance, list[Goal]]]] = [
             (o for o in top if not reserved or reserved.isdisjoint(undone_by(o[0].skill, o[0].binding)))
         ]
         while choices:

@@ -40,7 +40,7 @@ class Situation:
         self.problem = problem
         self.task = Task(knowledge.domain, problem)
         tests = tests_in(knowledge.formulas(), lambda: self.percept.values)
-        # By the identity of a skill, which is kept with them: its instances for each goal, and what they rest on.
+        # By the identity of a skill: itself, what its start rests on, and its instances for each goal.
         self._instances: dict[int, tuple[Skill, set[str], dict[Goal, list[Instance]]]] = {}
         self._possible: dict[Goal, bool] = {}
         self._beliefs = Beliefs(knowledge.domain, problem, tests=tests)
@@ -52,7 +52,7 @@ class Situation:
         self.model = self._beliefs.update(percept)
         self._known: dict[Goal, bool] = {}
         change = percept.change
-        changed = change and {fact[0] for fact in (*change.adds, *change.deletes)}
+        changed = {fact[0] for fact in (*change.adds, *change.deletes)} if change else None
         for _, rests_on, found in self._instances.values():
             if changed is None or not rests_on.isdisjoint(changed):
                 found.clear()

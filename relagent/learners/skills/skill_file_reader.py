@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from relagent.agents.agent_file import AgentFile
 from relagent.agents.beliefs import with_goal_predicates
+from relagent.learners.skills.agenda import SEEN_IF_UNRELATED
 from relagent.learners.skills.comparisons import COMPARISONS, NumericConditionReader
 from relagent.learners.skills.knowledge import Knowledge
 from relagent.learners.skills.program import Literal, Precedence, Primitive, Skill, SkillProgram
@@ -18,7 +19,6 @@ from relagent.pddl.sexpr import Group, Node, Word
 
 KIND = "skills"
 SECTIONS = (":concept", ":primitive", ":skill", ":order")
-_SURE = 3  # cases behind an order that states none
 
 Signatures = Mapping[str, tuple[Variable, ...]]
 
@@ -136,7 +136,7 @@ class _Reader:
             key: self._count(node) for key, node in self._fields(section, 3, (":undone", ":of")).items()
         }
         # A person who states an order is sure of it, even for goals that share no object.
-        seen = counts.get(":of", counts.get(":undone", _SURE))
+        seen = counts.get(":of", counts.get(":undone", SEEN_IF_UNRELATED))
         if (undone := counts.get(":undone", seen)) > seen:
             raise self._syntax.error(section, f"expected :undone to be at most :of, found {undone} of {seen}")
         return Precedence(first, second, undone, seen)

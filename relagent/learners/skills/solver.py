@@ -144,10 +144,12 @@ class _Pursuit:
         elif self._settings.search:
             self._search_whole(actor, agenda)
         # What has just been learned is tried from the start. That fills its gaps, and may shorten the plan.
-        seen = 0
+        seen, known = 0, -1
         for _ in range(_REHEARSALS if self._experience and self.steps else 0):
-            if self.calls + self.searches == seen and not self._reordered:
+            is_new = self.calls + self.searches > seen and len(self._knowledge.program.skills) > known
+            if not (is_new or self._reordered):
                 break
+            known = len(self._knowledge.program.skills)
             seen, self._reordered = self.calls + self.searches, False
             actor.go_back(0)
             if self._all_goals(actor, agenda, self._settings.means_ends) and self.steps:

@@ -1,0 +1,1 @@
+"""Learning a policy from a teacher, one observation at a time (Bombini et al. 2009)."""

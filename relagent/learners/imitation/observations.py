@@ -1,0 +1,32 @@
+"""What an imitator is shown, and what both of its learners offer."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from relagent.agents.policy import PolicyRule
+from relagent.logic.formulas import State
+from relagent.pddl.model import Problem, Step
+
+
+@dataclass(frozen=True, slots=True)
+class Observation:
+    """The teacher took `action` where it could have taken any of `available`.
+
+    Observations of one episode share their `problem`, which has the objects and the goal. `facts` has all
+    basic facts; derived ones, and `goal:` and `open:` atoms, follow from those and the problem.
+    """
+
+    problem: Problem
+    facts: State
+    action: Step
+    available: tuple[Step, ...]
+
+
+class Imitator(Protocol):
+    def observe(self, observation: Observation) -> None:
+        """Learn from one more."""
+
+    def rules(self, deadline: float = ...) -> tuple[PolicyRule, ...]:
+        """The policy so far. `deadline` is on the clock of `time.monotonic`."""

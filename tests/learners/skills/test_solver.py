@@ -1,0 +1,172 @@
+from dataclasses import replace
+from itertools import pairwise
+
+import pytest
+
+from benchmarks.small_domains import DOMAINS
+from relagent.agents.protocols import Percept
+from relagent.learners.skills.acting import Clock, InModel
+from relagent.learners.skills.agenda import active
+from relagent.learners.skills.interpreter import Interpreter
+from relagent.learners.skills.program import Goal, Skill, SkillProgram
+from relagent.learners.skills.solver import Settings, Solver
+from relagent.logic.formulas import Atom
+from relagent.pddl.model import Plan, Step
+from relagent.pddl.reader import parse_domain, parse_problem, read_domain
+from relagent.planning.replay import changes_along, replay, states_after
+from relagent.planning.task import Task
+from relagent.simulators.registry import make
+
+LEARN = Settings(learn=True)
+ALONE = Settings(means_ends=False, search=False)
+BLOCKS = make("blocks", {}).domain
+
+
+def trained(domain, problems, settings=LEARN):
+    program = SkillProgram()
+    solver = Solver(domain, program, settings)
+    assert all(solver.solve(problem).solved for problem in problems)
+    return program
+
+
+def blocks(count, goal, seeds):
+    return [make("blocks", {"blocks": count, "goal": goal}).task_for(seed) for seed in seeds]
+
+
+def tower(names, goal):
+    on = " ".join(f"(on {upper} {lower})" for upper, lower in pairwise(names))
+    init = f"(hand-empty) (clear {names[0]}) (ontable {names[-1]}) {on}"
+    return parse_problem(
+        f"(define (problem t) (:domain {BLOCKS.name}) (:objects {' '.join(names)} - block)"
+        f" (:init {init}) (:goal {goal}))",
+        BLOCKS,
+    )
+
+
+def small_domain(checkout, name):
+    domain = read_domain(checkout / "benchmarks" / "small_domains" / f"{name}.pddl")
+    return domain, lambda size, seed: parse_problem(DOMAINS[name].problem(size, seed), domain)
+
+
+def test_one_tower_teaches_a_recursive_skill_that_clears_any_tower():
+    program = trained(BLOCKS, [tower("abcd", "(clear d)")])
+    shapes = {(str(s.head), *map(str, s.start), "->", *map(str, s.subgoals)) for s in program.skills}
+    assert ("(clear ?y)", "(on ?x ?y)", "->", "(can-unstack ?x ?y)") in shapes
+    assert ("(can-unstack ?x ?y)", "(on ?x ?y)", "->", "(clear ?x)", "(hand-empty)") in shapes
+    solution = Solver(BLOCKS, program, ALONE).solve(tower([f"b{n}" for n in range(40)], "(clear b39)"))
+    assert (len(solution.steps), solution.solver_calls) == (77, 0)
+
+
+def test_solving_a_problem_again_needs_no_solver_and_adds_no_duplicate():
+    solver = Solver(BLOCKS, SkillProgram(), LEARN)
+    first, second = (solver.solve(tower("abcd", "(on d a)")) for _ in range(2))
+    assert first.solver_calls > 0
+    assert (second.solver_calls, second.learned) == (0, ())
+    assert second.cycles == len(second.steps) < first.cycles
+
+
+def test_without_learning_the_program_stays_empty():
+    program = SkillProgram()
+    assert Solver(BLOCKS, program, Settings()).solve(tower("abc", "(on c a)")).solved
+    assert program == SkillProgram()
+
+
+def test_towers_are_built_from_the_bottom_up():
+    program = trained(BLOCKS, [p for n in (3, 4, 5) for p in blocks(n, "towers", range(10))])
+    order = {(str(p.first), str(p.second)) for p in active(program)}
+    assert ("(on ?x1 ?x2)", "(on ?x3 ?x1)") in order
+    for problem in blocks(25, "towers", range(3)):
+        assert len(Solver(BLOCKS, program, ALONE).solve(problem).steps) <= 4 * 25
+
+
+def test_acting_in_the_world_learns_as_well_as_in_the_model():
+    world, program = make("blocks", {"blocks": 4, "goal": "on"}), SkillProgram()
+    solver = Solver(BLOCKS, program, replace(LEARN, in_model=False))
+    assert all(solver.solve(world.task_for(seed), world, seed).solved for seed in range(20))
+    assert all(Solver(BLOCKS, program, ALONE).solve(p).solved for p in blocks(15, "on", range(5)))
+
+
+def test_a_subgoal_that_an_outside_event_undoes_is_taken_up_again():
+    program = trained(BLOCKS, [p for n in (3, 4) for p in blocks(n, "on", range(15))])
+    init = "(hand-empty) (ontable a) (ontable b) (ontable d) (on c a) (clear b) (clear c) (clear d)"
+    text = f"(:domain {BLOCKS.name}) (:objects a b c d - block) (:init {init}) (:goal (on a b))"
+    problem = parse_problem(f"(define (problem p) {text})", BLOCKS)
+    subgoals = Atom("clear", ("?y",)), Atom("holding", ("?x",))
+    stack = Skill(
+        Atom("on", ("?x", "?y")),
+        BLOCKS.actions["stack"].parameters,
+        (),
+        subgoals,
+        Atom("stack", ("?x", "?y")),
+    )
+    program.skills = [stack, *(skill for skill in program.skills if skill.head != stack.head)]
+    actor = InModel(Solver(BLOCKS, program, ALONE).knowledge, problem, Clock())
+    interpreter = Interpreter(actor, Goal(("on", "a", "b")))
+    for expected in ("(unstack c a)", "(putdown c)"):
+        step = interpreter.next_step()
+        assert str(step) == expected
+        actor.do(step)
+    top = interpreter.path[0]
+    actor.perceive(Percept(actor.facts - {("clear", "b"), ("ontable", "d")} | {("on", "d", "b")}))
+    assert interpreter.next_step() == Step("unstack", ("d", "b"))
+    assert interpreter.path[0] is top
+
+
+def test_a_start_condition_that_leads_into_a_trap_is_narrowed(checkout):
+    domain, problem = small_domain(checkout, "laundry")
+    program = trained(domain, [problem(1 + seed // 5, seed) for seed in range(15)])
+    tumbling = [
+        skill for skill in program.skills if skill.primitive and skill.primitive.predicate == "tumble"
+    ]
+    assert {tuple(map(str, skill.provided)) for skill in tumbling} == {("(not (woollen ?g))",)}
+    assert Solver(domain, program, ALONE).solve(problem(12, 99)).solved
+
+
+def test_the_tower_of_hanoi_takes_the_fewest_moves(checkout):
+    domain, problem = small_domain(checkout, "hanoi")
+    program = trained(domain, [problem(1 + seed // 3, seed) for seed in range(12)])
+    assert len(Solver(domain, program, ALONE).solve(problem(6, 0)).steps) == 63
+
+
+@pytest.mark.parametrize("name", ["waiter", "courier", "workshop", "freight", "kitchen", "caretaker"])
+def test_skills_from_small_problems_solve_a_large_one_without_search(checkout, name):
+    domain, problem = small_domain(checkout, name)
+    program = trained(domain, [problem(1 + seed // 6, seed) for seed in range(24)])
+    large = problem(12, 100)
+    solution = Solver(domain, program, ALONE).solve(large)
+    assert replay(Task(domain, large), Plan(solution.steps)).valid
+
+
+def test_a_plan_found_by_backtracking_visits_no_state_twice():
+    for problem in blocks(6, "towers", range(5)):
+        steps, task = Solver(BLOCKS, SkillProgram(), Settings()).solve(problem).steps, Task(BLOCKS, problem)
+        assert len(set(states_after(task, changes_along(task, steps)))) == len(steps) + 1
+
+
+CORRIDOR = parse_domain("""
+(define (domain corridor) (:requirements :strips)
+  (:predicates (at ?x) (next ?x ?y))
+  (:action go :parameters (?x ?y) :precondition (and (at ?x) (next ?x ?y))
+    :effect (and (at ?y) (not (at ?x)))))
+""")
+
+
+def corridor(length, goal):
+    cells = " ".join(f"c{n}" for n in range(length + 2))
+    links = " ".join(f"(next c{n} c{n + 1})" for n in range(length))
+    text = f"(:domain corridor) (:objects {cells}) (:init (at c0) {links}) (:goal (at {goal}))"
+    return parse_problem(f"(define (problem p) {text})", CORRIDOR)
+
+
+def test_past_the_depth_limit_the_complete_search_takes_over_and_teaches():
+    program, shallow = SkillProgram(), replace(LEARN, depth=2)
+    assert (
+        not Solver(CORRIDOR, SkillProgram(), replace(shallow, search=False)).solve(corridor(8, "c8")).solved
+    )
+    assert Solver(CORRIDOR, program, shallow).solve(corridor(8, "c8")).searches == 1
+    assert len(Solver(CORRIDOR, program, ALONE).solve(corridor(300, "c300")).steps) == 300
+
+
+def test_an_unsolvable_problem_names_the_goal_that_it_stuck_on():
+    solution = Solver(CORRIDOR, SkillProgram(), LEARN).solve(corridor(3, "c4"))
+    assert (solution.steps, solution.stuck_on) == (None, "(at c4); the problem has no solution")
