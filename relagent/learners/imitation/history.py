@@ -1,0 +1,163 @@
+"""The historical memory of Bombini et al. (2009): every example so far, positive or assumed negative.
+
+Each distinct situation is one bit of a database, so one query tests a clause on the whole memory, and an
+observation that comes again adds nothing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from math import inf
+
+from relagent.agents.beliefs import goal_facts, open_rules
+from relagent.learners.imitation.clauses import Clause, Head
+from relagent.learners.imitation.observations import Observation
+from relagent.learners.imitation.situations import Example, Situation, shared_names
+from relagent.logic.compiler import Compiler
+from relagent.logic.evaluator import Model, Table
+from relagent.logic.formulas import Fact, Types
+from relagent.logic.program import Program
+from relagent.logic.relations import Database, Objects, Rows, bits
+from relagent.pddl.model import Domain, Step
+from relagent.planning.task import objects_of
+
+_ROWS_PER_LITERAL = 40  # compiling a literal takes about as long as making this many rows
+
+
+def count(rows: Rows) -> int:
+    return sum(mask.bit_count() for mask in rows.values())
+
+
+def without(rows: Rows, others: Rows) -> Rows:
+    return {row: left for row, mask in rows.items() if (left := mask & ~others.get(row, 0))}
+
+
+class ExampleSet:
+    """Examples by head, each row of objects with the mask of its situations."""
+
+    def __init__(self) -> None:
+        self.by_head: dict[Head, Rows] = {}
+
+    def of(self, head: Head) -> Rows:
+        return self.by_head.get(head, {})
+
+    def add(self, example: Example) -> None:
+        rows = self.by_head.setdefault(example.head, {})
+        rows[example.row] = rows.get(example.row, 0) | example.situation.bit
+
+    def discard(self, example: Example) -> None:
+        if example in self:
+            rows = self.by_head[example.head]
+            rows[example.row] ^= example.situation.bit
+            if not rows[example.row]:
+                del rows[example.row]
+
+    def __contains__(self, example: Example) -> bool:
+        return bool(self.of(example.head).get(example.row, 0) & example.situation.bit)
+
+    def __len__(self) -> int:
+        return sum(map(count, self.by_head.values()))
+
+
+class History:
+    def __init__(self, domain: Domain) -> None:
+        self.domain = domain
+        self.positives, self.negatives = ExampleSet(), ExampleSet()
+        self.predicates: list[str] = []  # those that have held somewhere
+        self._situations: list[Situation] = []
+        self._known: dict[Hashable, Situation] = {}
+        self._derivations: dict[tuple[str, ...], Program] = {}
+        self._types: dict[str, Types] = dict(domain.constants)
+        self._rebuild({})
+
+    def examples_in(self, observation: Observation) -> tuple[Example, list[Example]]:
+        """The action taken, and the others that some fact tells from it. Neither is stored yet."""
+        problem = observation.problem
+        names = shared_names(self.domain, problem)
+        goals = list(goal_facts(problem.goal))
+        basic = frozenset(
+            (fact[0], *map(names.__getitem__, fact[1:])) for fact in (*observation.facts, *goals)
+        )
+        key = basic, frozenset(names.values())
+        if key not in self._known:
+            facts = (
+                (fact[0], *map(names.__getitem__, fact[1:])) for fact in self._derive(observation, goals)
+            )
+            types = {names[n]: own for n, own in problem.objects.items() if n not in self.domain.constants}
+            self._known[key] = self._enter(tuple(sorted(facts)), types)
+        situation = self._known[key]
+        taken, *others = (
+            situation.example(Step(step.action, tuple(map(names.__getitem__, step.args))))
+            for step in (observation.action, *sorted(observation.available, key=str))
+        )
+        return taken, [other for other in others if not situation.look_alike(taken, other)]
+
+    def examples(self, head: Head, rows: Rows) -> Iterator[Example]:
+        for row, mask in rows.items():
+            yield from (Example(head, row, self._situations[number]) for number in bits(mask))
+
+    def matcher(self, budget: float = inf) -> Matcher:
+        """Good until the next new situation."""
+        return Matcher(self, Model(self._program, self._database, budget=budget))
+
+    def _derive(self, observation: Observation, goals: list[Fact]) -> list[Fact]:
+        asked = tuple(sorted({fact[0].partition(":")[2] for fact in goals}))
+        database = Database.of_states(
+            objects_of(self.domain, observation.problem), [observation.facts], goals
+        )
+        if asked not in self._derivations:
+            rules = (*self.domain.rules, *open_rules(self.domain, asked))
+            self._derivations[asked] = Program(rules, Compiler(database))
+        model = Model(self._derivations[asked], database)
+        predicates = dict.fromkeys((*database.relations, *model.program.rules_of))
+        return [(predicate, *row) for predicate in predicates for row in model.facts(predicate)]
+
+    def _enter(self, facts: tuple[Fact, ...], types: dict[str, Types]) -> Situation:
+        situation = Situation(self.domain, 1 << len(self._situations), facts, types)
+        self._situations.append(situation)
+        self.predicates = sorted({*self.predicates, *(fact[0] for fact in facts)})
+        database = self._database
+        for fact in facts:
+            database.relation(fact[0]).add({fact[1:]: situation.bit})
+        database.state_count += 1
+        database.everywhere |= situation.bit
+        # A database's objects are fixed, and the order of joins should follow its size as that doubles.
+        if not types.keys() <= self._types.keys() or database.state_count.bit_count() == 1:
+            self._types.update(types)
+            relations = database.relations.items()
+            self._rebuild({(name, *row): mask for name, r in relations for row, mask in r.rows.items()})
+        return situation
+
+    def _rebuild(self, masks: dict[Fact, int]) -> None:
+        objects = Objects({name: self.domain.supertypes(types) for name, types in self._types.items()})
+        self._database = Database(objects, masks, len(self._situations))
+        self._program = Program((), Compiler(self._database))
+
+
+class Matcher:
+    """Tests clauses on the memory. Raises `TooManyRowsError` once its budget of work is spent."""
+
+    def __init__(self, history: History, model: Model) -> None:
+        self.history = history
+        self._model = model
+
+    def covered(self, clause: Clause, among: Rows) -> Rows:
+        if not among:
+            return {}
+        self._model.charge(_ROWS_PER_LITERAL * len(clause.body))
+        names, condition = clause.head.names(), clause.condition(self.history.domain)
+        return self._model.solve(condition, Table(names, dict(among)), clause.others, names).rows
+
+    def uncovered(self, clauses: list[Clause], head: Head, among: Rows) -> Rows:
+        for clause in clauses:
+            if clause.head == head:
+                among = without(among, self.covered(clause, among))
+        return among
+
+    def positives(self, clause: Clause) -> Rows:
+        return self.covered(clause, self.history.positives.of(clause.head))
+
+    def describe(self, example: Example) -> Clause:
+        description = example.description(self.history.predicates)
+        self._model.charge(_ROWS_PER_LITERAL * len(description.body))
+        return description

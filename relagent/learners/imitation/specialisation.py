@@ -1,0 +1,69 @@
+"""The downward operator of Bombini et al. (2009): positive literals, else a negated one.
+
+The literals come from what the clause's positive examples have in common. Unlike in the paper, a clause may
+shed literals that the new ones make needless, and is split in a few before an exception is made.
+"""
+
+from __future__ import annotations
+
+from relagent.learners.imitation.clauses import Clause
+from relagent.learners.imitation.generalisation import (
+    generalisation_of,
+    generalised,
+    is_simpler,
+    own_positives,
+    reduced,
+    without_redundant,
+)
+from relagent.learners.imitation.history import Matcher
+from relagent.learners.imitation.situations import Example
+from relagent.logic.relations import Rows
+
+_MOST_REPAIRS = 8  # generalisations spent on the positive examples of a clause that is split
+
+
+def specialised(
+    clauses: list[Clause], example: Example, negatives: Rows, matcher: Matcher
+) -> list[Clause] | None:
+    """Clauses for the same positives without the example, one of `negatives`; None if it needs an exception."""
+    head, wrong = example.head, {example.row: example.situation.bit}
+    while culprit := next((c for c in clauses if c.head == head and matcher.covered(c, wrong)), None):
+        revised = _narrowed(culprit, clauses, negatives, matcher)
+        if revised is None:
+            return None
+        clauses = revised
+    return without_redundant(clauses, head, matcher)
+
+
+def _narrowed(
+    clause: Clause, clauses: list[Clause], negatives: Rows, matcher: Matcher
+) -> list[Clause] | None:
+    positives = own_positives(clause, clauses, matcher)
+    others = [other for other in clauses if other is not clause]
+    if not positives:
+        return others
+    first = next(matcher.history.examples(clause.head, positives))
+    common = generalisation_of(matcher.describe(first), positives, matcher)
+    if matcher.covered(common, negatives):
+        return _split(clause, others, positives, negatives, matcher)
+    narrower = reduced(common, negatives, matcher)
+    if len(narrower.others) > len(clause.others):
+        # A new variable may only be a way to go on covering two cases with one clause.
+        split = _split(clause, others, positives, negatives, matcher)
+        if split is not None and not is_simpler(narrower, [c for c in split if c not in others] or [clause]):
+            return split
+    return [narrower if other is clause else other for other in clauses]
+
+
+def _split(
+    clause: Clause, clauses: list[Clause], positives: Rows, negatives: Rows, matcher: Matcher
+) -> list[Clause] | None:
+    """The other clauses, generalised until they cover the positives of the one that had to go."""
+    repairs = 0
+    while left := matcher.uncovered(clauses, clause.head, positives):
+        example = next(matcher.history.examples(clause.head, left))
+        revised = generalised(clauses, example, negatives, matcher) if repairs < _MOST_REPAIRS else None
+        if revised is None:
+            return None
+        clauses, repairs = revised, repairs + 1
+    return clauses
