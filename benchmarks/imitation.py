@@ -8,7 +8,6 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Sequence
-from importlib import import_module
 from itertools import islice
 from pathlib import Path
 from statistics import mean
@@ -22,6 +21,7 @@ from relagent.agents.pddl_environment import PddlEnvironment
 from relagent.agents.policy import Policy
 from relagent.agents.policy_forms import policy_text
 from relagent.files import write_atomically
+from relagent.learners.imitation.learning import imitate
 from relagent.learners.imitation.observations import Observation
 from relagent.learners.imitation.teachers import from_plans, from_simulator
 from relagent.logic.formulas import conjuncts
@@ -85,7 +85,8 @@ def teacher_plan(planner: FastDownward, domain: Path, problem: Path) -> str | No
     """The lama-first plan, or None if none is found in time."""
     with TemporaryDirectory() as folder:
         options = ["--alias", "lama-first", "--overall-time-limit", f"{_PLANNER_SECONDS}s"]
-        command = [sys.executable, planner.driver, *options, domain.resolve(), problem.resolve()]
+        files = [str(path.resolve()) for path in (domain, problem)]
+        command = [sys.executable, str(planner.driver), *options, *files]
         run = subprocess.run(command, cwd=folder, capture_output=True, text=True)
         if run.returncode in _OUT_OF_RESOURCES_EXIT_CODES:
             return None
@@ -96,12 +97,8 @@ def teacher_plan(planner: FastDownward, domain: Path, problem: Path) -> str | No
 
 def learn(domain: Domain, observations: Sequence[Observation], strict: bool) -> tuple[Policy, float]:
     """The policy, and the seconds that it took."""
-    mode = "strict" if strict else "tolerant"
-    kind = getattr(import_module(f"relagent.learners.imitation.{mode}"), f"{mode.title()}Imitator")
-    start, imitator = time.process_time(), kind(domain)
-    for observation in observations:
-        imitator.observe(observation)
-    return Policy(domain.name, domain, imitator.rules()), time.process_time() - start
+    start = time.process_time()
+    return imitate(domain, observations, strict).policy, time.process_time() - start
 
 
 def measure(folder: Path, strict: bool, show: bool) -> None:

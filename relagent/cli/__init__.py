@@ -20,6 +20,7 @@ COMMANDS = {
     "evaluate": ("evaluate", "Cross-validate the learners of derived rules."),
     "mutate": ("mutate", "Seed faults in derived rules, and count those that plans catch."),
     "solve": ("solve", "Solve problems from skills and search, and learn skills."),
+    "imitate": ("imitate", "Learn a policy from a teacher's plans, traces or play."),
     "sim": ("sim", "List, run or record the simulators."),
     "experiment": ("experiment", "Run a sweep of learners, tasks and seeds, to tables and plots."),
     "run": ("run", "Execute an agent, with no search."),

@@ -110,7 +110,7 @@ def _well_typed(task: Task, path: str) -> tuple[Step, ...]:
     }
     if (count := sum(prod(map(len, each)) for each in choices.values())) > MAX_WELL_TYPED_ACTIONS:
         raise LimitError(
-            f"expected at most {MAX_WELL_TYPED_ACTIONS:,} well-typed actions to choose from, found {count:,}; "
+            f"expected at most {MAX_WELL_TYPED_ACTIONS:,} well-typed actions, found {count:,}; "
             "give the domain's actions preconditions and effects, or narrower types",
             Location(path or task.problem.name),
         )

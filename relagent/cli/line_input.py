@@ -1,0 +1,44 @@
+"""Standard input a line at a time, for a command that must not wait past its time limit."""
+
+from __future__ import annotations
+
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+
+from relagent.errors import InputError, Location
+
+_LONGEST_ALARM = 1e8  # seconds; the timer refuses much more
+
+
+def input_lines(deadline: float) -> Iterator[str]:
+    """Raises `TimeoutError` if no line has come by the deadline, on the clock of `time.monotonic`."""
+    if sys.stdin is None:
+        raise InputError("cannot read the file: standard input is closed", Location("<stdin>"))
+    while line := _next_line(deadline - time.monotonic()):
+        try:
+            text = line.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            text = line.decode("latin-1")
+        yield text
+
+
+def _next_line(seconds: float) -> bytes:
+    has_alarm = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
+    if seconds > _LONGEST_ALARM or not has_alarm:
+        return sys.stdin.buffer.readline()
+    if seconds <= 0:
+        raise TimeoutError
+    usual = signal.signal(signal.SIGALRM, _time_is_up)
+    try:
+        signal.setitimer(signal.ITIMER_REAL, seconds)
+        return sys.stdin.buffer.readline()
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, usual)
+
+
+def _time_is_up(*_: object) -> None:
+    raise TimeoutError

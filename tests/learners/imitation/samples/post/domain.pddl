@@ -1,0 +1,7 @@
+(define (domain post)
+  (:requirements :typing :negative-preconditions)
+  (:types letter)
+  (:predicates (stamped ?l - letter) (sent ?l - letter))
+  (:action stamp :parameters (?l - letter) :precondition (not (stamped ?l)) :effect (stamped ?l))
+  (:action peel :parameters (?l - letter) :precondition (stamped ?l) :effect (not (stamped ?l)))
+  (:action send :parameters (?l - letter) :precondition (stamped ?l) :effect (sent ?l)))
