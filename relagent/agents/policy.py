@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -10,7 +11,10 @@ from relagent.agents.beliefs import Beliefs
 from relagent.agents.protocols import Decision, Percept
 from relagent.logic.evaluator import Model, Table
 from relagent.logic.formulas import EQUALS, And, Atom, Exists, Formula, Rule, Variable, fresh_name, substitute
+from relagent.logic.relations import Row
 from relagent.pddl.model import Domain, Problem, Step
+
+_MOST_COUNTED = 20  # times that one action is taken; the counts then stand still, so a loop is seen as one
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,17 +55,23 @@ class PolicyRule:
 
 @dataclass
 class Policy:
-    """The first rule that gives an available action fires. `concepts` are its own derived predicates."""
+    """The first rule that gives an available action fires. `concepts` are its own derived predicates.
+
+    If it `varies`, a rule that gives several actions takes the one that this episode has seen least.
+    """
 
     name: str
     domain: Domain
     rules: tuple[PolicyRule, ...]
     concepts: tuple[Rule, ...] = ()
+    varies: bool = False
 
     def start(self, domain: Domain, problem: Problem, seed: int = 0) -> None:
         self._beliefs = Beliefs(domain, problem, self.concepts)
         self._firings = [(rule, *rule.firing(domain)) for rule in self.rules]
         self._has_model = domain.models_actions
+        self._taken: Counter[Step] = Counter()
+        self._counted = 0
 
     def decide(self, percept: Percept, actions: Callable[[], Sequence[Step]]) -> Decision | None:
         model, available = self._beliefs.update(percept), cache(actions)
@@ -69,6 +79,8 @@ class Policy:
             name = rule.action.predicate
             if self._has_model:
                 found = model.first(formula, arguments)
+                if found is not None and self.varies:
+                    found = self._least_taken(model, name, found, formula, arguments)
             else:
                 offered = [step.args for step in available() if step.action == name]
                 found = _first_offered(model, formula, arguments, offered)
@@ -77,7 +89,19 @@ class Policy:
         return None
 
     def memory(self) -> Hashable:
-        return None
+        return self._counted  # the counts only rise, so their sum tells them apart
+
+    def _least_taken(
+        self, model: Model, name: str, first: Row, formula: Formula, arguments: Sequence[Variable]
+    ) -> Row:
+        chosen = first
+        if self._taken[Step(name, first)]:
+            rows = sorted(model.solve(formula, unknown=arguments).rows)
+            chosen = min(rows, key=lambda row: self._taken[Step(name, row)])
+        if self._taken[Step(name, chosen)] < _MOST_COUNTED:
+            self._taken[Step(name, chosen)] += 1
+            self._counted += 1
+        return chosen
 
 
 def _first_offered(

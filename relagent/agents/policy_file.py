@@ -18,7 +18,7 @@ _FIELDS = (":parameters", ":if", ":do")
 
 
 def read_policy(file: AgentFile) -> Policy:
-    sections = file.sections((":derived", ":rule"))
+    sections = file.sections((":derived", ":vary", ":rule"))
     concepts, conditions = read_concepts(file, sections[":derived"])
     rules: dict[str, PolicyRule] = {}
     for section in sections[":rule"]:
@@ -26,12 +26,14 @@ def read_policy(file: AgentFile) -> Policy:
         if rules.setdefault(rule.name, rule) is not rule:
             message = f"expected a new rule, found '{rule.name}' a second time"
             raise file.syntax.error(section.items[1], message)
-    return Policy(file.name, file.domain, tuple(rules.values()), concepts)
+    for section in sections[":vary"]:
+        file.syntax.operands(section)
+    return Policy(file.name, file.domain, tuple(rules.values()), concepts, bool(sections[":vary"]))
 
 
 def write_policy(policy: Policy) -> str:
     sections = [*map(concept_block, policy.concepts), *map(_rule_block, policy.rules)]
-    return write_agent_file(policy.name, "policy", policy.domain, sections)
+    return write_agent_file(policy.name, "policy", policy.domain, [["(:vary)"]] * policy.varies + sections)
 
 
 def read_concepts(file: AgentFile, sections: Sequence[Group]) -> tuple[tuple[Rule, ...], ConditionReader]:

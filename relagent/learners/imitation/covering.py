@@ -32,7 +32,7 @@ _MOST_OF_A_PREDICATE = 150
 _MOST_RULES = 16
 _MOST_ROWS = 4000
 _ROUNDS_WITH_SPARES = 6
-_MOST_SPARE = 70
+_MOST_SPARE = 110
 
 
 @dataclass(frozen=True)
@@ -45,10 +45,16 @@ class Draft:
 
 
 def cover(
-    examples: Examples, literal_prices: Sequence[float], deadline: float = inf
+    examples: Examples,
+    literal_prices: Sequence[float],
+    hints: Sequence[PolicyRule] = (),
+    deadline: float = inf,
 ) -> tuple[list[list[PolicyRule]], list[PolicyRule]]:
-    """A policy for each price, which is the bits that a literal has to save; and rules that came close."""
-    children, close = _Children(examples), list[Draft]()
+    """A policy for each price, which is the bits that a literal has to save; and rules that came close.
+
+    `hints` are rules from elsewhere, which compete with those that the search finds.
+    """
+    children, close = _Children(examples, hints), list[Draft]()
     policies = [_cover(examples, children, price, deadline, close) for price in literal_prices]
     spare = dict.fromkeys(
         _rule(examples, draft) for draft in sorted(close, key=lambda draft: len(draft.literals))
@@ -63,19 +69,21 @@ def _rule(examples: Examples, draft: Draft) -> PolicyRule:
 def _cover(
     examples: Examples, children: _Children, literal_price: float, deadline: float, close: list[Draft]
 ) -> list[Draft]:
-    """A rule is judged on the observations that those before it leave unexplained, and so comes after them."""
+    """A rule is judged on what those before it leave unexplained, and so comes after them."""
     left, found = examples.everywhere, list[Draft]()
 
     def merit(draft: Draft) -> tuple[float, Fit]:
         fit = examples.fit(draft.action, draft.proposals, left)
         return fit.gain - literal_price * sum(map(_weight, draft.literals)), fit
 
-    while left and len(found) < _MOST_RULES and (not found or time.monotonic() < deadline):
+    while left and len(found) < _MOST_RULES:
         best: tuple[float, Fit, Draft] | None = None
         for action in examples.domain.actions:
             beam = [children.root(action)]
             seen = [(*merit(beam[0]), beam[0])]
             for _ in range(_DEPTH if seen[0][1].hits else 0):
+                # Past the deadline, the rules that need no search still complete the policy.
+                beam = beam if time.monotonic() < deadline else []
                 scored = [(*merit(child), child) for draft in beam for child in children.of(draft)]
                 scored = sorted((entry for entry in scored if entry[1].hits), key=lambda entry: -entry[0])
                 seen += scored[:1]
@@ -84,6 +92,11 @@ def _cover(
                     plain = [d for _, _, d in scored if all(isinstance(part, Atom) for part in d.literals)]
                     close += [*plain[:3], *(draft for _, _, draft in scored[:1])]
                 beam = _promising(scored, beam)
+            hinted = sorted(
+                ((*merit(d), d) for d in children.hints if d.action == action), key=lambda e: -e[0]
+            )
+            seen += hinted
+            close += [draft for _, fit, draft in hinted[:2] if fit.hits and len(found) < _ROUNDS_WITH_SPARES]
             best = max([*seen, *([best] if best else [])], key=lambda e: e[0] if e[1].hits else -inf)
         if best is None or not best[1].hits:
             break
@@ -110,7 +123,7 @@ def _opens(draft: Draft) -> bool:
 
 
 def _weight(literal: Formula) -> float:
-    """What a task still asks for is the likeliest reason for an action, and the absence of a thing the least."""
+    """An open goal is the likeliest reason for an action, and the absence of a thing the least."""
     if isinstance(literal, Not):
         return 1.5 if isinstance(literal.body, Exists) else 1.2
     return (
@@ -127,8 +140,14 @@ def _call(examples: Examples, action: str) -> Atom:
 class _Children:
     """Each draft with one more literal. They do not depend on what is left to explain, so they are kept."""
 
-    def __init__(self, examples: Examples) -> None:
+    def __init__(self, examples: Examples, hints: Sequence[PolicyRule]) -> None:
         self._examples, self._domain = examples, examples.domain
+        self.hints = []
+        for rule in hints:
+            table = examples.proposals(rule)
+            self.hints.append(
+                Draft(rule.action.predicate, rule.variables, conjuncts(rule.condition), table, table)
+            )
         self._known: dict[tuple[str, tuple[Formula, ...]], list[Draft]] = {}
 
     def root(self, action: str) -> Draft:
@@ -161,7 +180,7 @@ class _Children:
                 )
 
     def _atoms(self, variables: Sequence[Variable]) -> Iterator[tuple[Atom, tuple[Variable, ...]]]:
-        """Over known variables, constants and new variables, with at least one known if there are two places."""
+        """Over known variables, constants and new variables. A relation names at least one known."""
         domain = self._domain
         for predicate in self._examples.predicates:
             choices, taken = [], [variable.name for variable in variables]

@@ -9,12 +9,15 @@ from itertools import groupby
 from math import log2
 
 from relagent.agents.beliefs import goal_facts, open_rules
+from relagent.agents.policy import PolicyRule
 from relagent.learners.imitation.observations import Observation
 from relagent.logic.evaluator import Model, Table
 from relagent.logic.formulas import Fact, Types
 from relagent.logic.relations import Database, Objects, Rows
 from relagent.pddl.model import Domain, Problem
 from relagent.planning.task import objects_of
+
+_WORTH_OF_A_RULE = 0.5  # in bits: even where there is no choice, some rule has to act
 
 
 @dataclass(frozen=True)
@@ -58,14 +61,23 @@ class Examples:
         self.model = Model((), Database(Objects(types), masks, len(observations)))
         self.predicates = sorted({fact[0] for fact in masks})
 
+    def precision(self, rule: PolicyRule) -> float:
+        """Of the observations in which a rule fires, the share where the teacher agrees."""
+        fit = self.fit(rule.action.predicate, self.proposals(rule), self.everywhere)
+        return fit.hits.bit_count() / max(fit.fires.bit_count(), 1)
+
+    def proposals(self, rule: PolicyRule) -> Table:
+        """For a rule whose first variables are its action's parameters."""
+        given = Table(rule.action.args, self.available[rule.action.predicate])
+        return self.model.solve(rule.condition, given, rule.variables[len(given.columns) :], given.columns)
+
     def fit(self, action: str, proposals: Table, among: int) -> Fit:
         """The teacher is taken to follow the rule some share of the time, and to pick any of its proposals.
 
         So an action that was not taken counts only a little against a rule, as it may have been just as good.
         """
         taken, fires, hits = self.taken[action], 0, 0
-        second = third = fifth = 0  # where at least so many actions are proposed
-        fourth = 0
+        second = third = fourth = fifth = 0  # where at least so many actions are proposed
         for row, mask in proposals.rows.items():
             fifth |= fourth & mask
             fourth |= third & mask
@@ -84,9 +96,6 @@ class Examples:
         )
         doubt = -right * log2(share) - (wrong and wrong * log2(1 - share))
         return Fit(fires, hits, saved - spread - doubt + _WORTH_OF_A_RULE * right)
-
-
-_WORTH_OF_A_RULE = 0.5  # even where there is no choice, some rule has to act
 
 
 def _canonical_names(domain: Domain, problem: Problem, types: dict[str, set[str]]) -> dict[str, str]:

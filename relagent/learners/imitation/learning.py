@@ -78,7 +78,7 @@ def imitate(
     out_of_time = time.monotonic() > deadline
     if rules is None or (out_of_time and not rules):
         rules = imitator.rules(time.monotonic() + _GRACE_SECONDS)
-    policy = Policy(domain.name, domain, rules)
+    policy = Policy(domain.name, domain, rules, varies=not memory.strict)
     return Imitation(policy, memory, _revisions(imitator), out_of_time, interrupted)
 
 

@@ -8,15 +8,17 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from math import inf
 
 from relagent.agents.beliefs import goal_facts, open_rules
 from relagent.agents.policy import PolicyRule
+from relagent.learners.imitation.examples import Examples
 from relagent.logic.compiler import Compiler
 from relagent.logic.evaluator import Model
 from relagent.logic.formulas import Formula, State, Variable, conjunction, conjuncts, free_variables, size
 from relagent.logic.program import Program
-from relagent.pddl.model import Domain, Problem, Step
+from relagent.pddl.model import Problem, Step
 from relagent.planning.task import Task
 
 Rules = tuple[PolicyRule, ...]
@@ -27,6 +29,7 @@ _FAIR_RATIO = 1.3  # past which that ratio costs in full
 _UNSOLVED = 3.0
 _LITERAL = 0.25
 _RULE = 0.15
+_DISSENT = 1.5  # a condition that small problems can do without may still be why the teacher acts
 _HOPELESS = 2.5
 _FIRST_LOOK = 8
 _MOST_STEPS_TRIED = 700_000  # in one climb; a limit that is the same on every machine
@@ -45,9 +48,12 @@ class _Stage:
 
 
 class Rehearsal:
-    def __init__(self, domain: Domain, lessons: Sequence[tuple[Problem, int]], deadline: float = inf) -> None:
+    def __init__(
+        self, examples: Examples, lessons: Sequence[tuple[Problem, int]], deadline: float = inf
+    ) -> None:
         """`lessons` are problems, each with the number of steps that the teacher took."""
-        self._domain, self._deadline = domain, deadline
+        domain = self._domain = examples.domain
+        self._deadline, self._precision = deadline, cache(examples.precision)
         self._stages = []
         for problem, steps in sorted(lessons, key=lambda lesson: -lesson[1]):
             self._stages.append(
@@ -62,7 +68,7 @@ class Rehearsal:
         self._steps_tried = 0
 
     def improved(self, rules: Rules, spare: Sequence[PolicyRule]) -> tuple[float, Rules]:
-        """Hill climbing: drop or move a rule, drop a literal, or bring in a spare rule. Gives the cost too."""
+        """Hill climbing: drop or move a rule, drop a literal, or bring in a spare rule."""
         costs, moved, allowed = list(self._costs(rules)), True, self._steps_tried + _MOST_STEPS_TRIED
         while moved:
             moved = False
@@ -89,7 +95,7 @@ class Rehearsal:
 
     def _costs(self, rules: Rules) -> Iterator[float]:
         """Of its size, then on each problem: with the first and with the last of a rule's proposals."""
-        yield sum(_RULE + _LITERAL * size(rule.condition) for rule in rules)
+        yield sum(_RULE + _LITERAL * size(r.condition) + _DISSENT * (1 - self._precision(r)) for r in rules)
         numbered = [(self._numbers.setdefault(rule, len(self._numbers)), rule) for rule in rules]
         for stage in self._stages:
             yield (self._run(stage, numbered, 0) + self._run(stage, numbered, -1)) / 2

@@ -14,7 +14,7 @@ from relagent.learners.derived.refine.tidying import tidied
 from relagent.learners.derived.refine.trials import Candidate, Trials
 from relagent.learners.derived.scores import Unexplained
 from relagent.learners.derived.targets import Roles
-from relagent.logic.formulas import Formula, Or
+from relagent.logic.formulas import Formula, Or, predicates_in
 from relagent.logic.paths import at
 from relagent.pddl.model import Domain
 
@@ -106,7 +106,10 @@ class Reporter:
         return Edit(name, f"in {rule}, add the {part} {new}{beside}")
 
     def _cause(self, best: Candidate, change: Change, anyway: Sequence[Unexplained]) -> Unexplained | None:
-        lesser, known = self._trials.without(best, [change]), {id(each.attempt) for each in anyway}
+        undone, name = [change], change.rule.head.predicate
+        if name not in self._job.domain.predicates:  # an invented helper cannot go without its users
+            undone += [other for other in best.changes if other.new and name in predicates_in(other.new)]
+        lesser, known = self._trials.without(best, undone), {id(each.attempt) for each in anyway}
         found = self._unexplained(lesser) if lesser else ()
         return next((each for each in found if id(each.attempt) not in known), None)
 
