@@ -10,6 +10,7 @@ from relagent.experiments.study import Study
 STUDIES = {
     "derived": "relagent.experiments.studies.derived",
     "faults": "relagent.experiments.studies.faults",
+    "imitation": "relagent.experiments.studies.imitation",
     "member": "relagent.experiments.studies.member",
     "skills": "relagent.experiments.studies.skills",
 }

@@ -31,7 +31,7 @@ def generalised(
     rivals.sort(key=lambda clause: len(set(clause.body).difference(description.body)))
     for clause in rivals[:_MOST_CLAUSES_TRIED]:
         common = generalisation_of(description, own_positives(clause, clauses, matcher), matcher)
-        if len(_goals(description)) == 1 and not _goals(common) or matcher.covered(common, negatives):
+        if (len(goals_in(description)) == 1 and not goals_in(common)) or matcher.covered(common, negatives):
             continue
         merged = reduced(common, negatives, matcher)
         if is_simpler(merged, [clause, fresh]):
@@ -45,7 +45,7 @@ def is_simpler(one: Clause, several: list[Clause]) -> bool:
     return fewer_variables and len(one.body) <= sum(len(clause.body) for clause in several)
 
 
-def _goals(clause: Clause) -> list[Literal]:
+def goals_in(clause: Clause) -> list[Literal]:
     return [literal for literal in clause.body if literal.positive and literal.predicate.startswith(GOAL)]
 
 
@@ -97,7 +97,7 @@ def _weight(literal: Literal) -> int:
 def reduced(specific: Clause, negatives: Rows, matcher: Matcher) -> Clause:
     """A short part of a consistent clause that is still consistent."""
     # What a teacher does for one goal says little of another, so a lone goal stays without evidence.
-    kept = goals if len(goals := _goals(specific)) == 1 else []
+    kept = goals if len(goals := goals_in(specific)) == 1 else []
     specific = next(part for part in _parts(specific, kept) if not matcher.covered(part, negatives))
     clause = specific.keeping(kept)
     while wrong := matcher.covered(clause, negatives):
@@ -116,7 +116,6 @@ def _parts(clause: Clause, kept: Collection[Literal]) -> Iterator[Clause]:
 
 def _with_best_literal(clause: Clause, specific: Clause, wrong: Rows, matcher: Matcher) -> Clause:
     """A positive literal that rules out the most negatives, unless a negated one rules out more."""
-    derived = matcher.history.domain.derived
     options = [specific.keeping((*clause.body, new)) for new in specific.body if new not in clause.body]
     left = {option: count(matcher.covered(option, wrong)) for option in options if option != clause}
     fewest = min(left.values())
@@ -124,11 +123,19 @@ def _with_best_literal(clause: Clause, specific: Clause, wrong: Rows, matcher: M
     if fewest == count(wrong):  # only a new variable can open the way
         best = [option for option in best if option.others != clause.others] or best
     best = [option for option in best if option.body[-1].positive] or best
-    # Background knowledge was written to hold in worlds of any size, so it wins a tie.
-    return min(
-        best,
-        key=lambda c: (len(c.others), -count(matcher.positives(c)), c.body[-1].predicate not in derived),
-    )
+    return min(best, key=lambda option: _doubt(option, matcher))
+
+
+def _doubt(clause: Clause, matcher: Matcher) -> tuple[int, int, bool, int]:
+    """Of clauses that do equally well on the negatives, by their last literals.
+
+    Background knowledge was written to hold in worlds of any size, and what is seldom seen is a likelier
+    reason for an action than what is always there.
+    """
+    history, last = matcher.history, clause.body[-1]
+    familiar = sum(history.mentions[arg] for arg in last.args)
+    basic = last.predicate not in history.domain.derived
+    return len(clause.others), -count(matcher.positives(clause)), basic, familiar
 
 
 def _pruned(clause: Clause, kept: Collection[Literal], negatives: Rows, matcher: Matcher) -> Clause:

@@ -6,6 +6,7 @@ observation that comes again adds nothing.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable, Iterator
 from math import inf
 
@@ -64,6 +65,7 @@ class History:
         self.domain = domain
         self.positives, self.negatives = ExampleSet(), ExampleSet()
         self.predicates: list[str] = []  # those that have held somewhere
+        self.mentions: Counter[str] = Counter()  # of each object, in the facts of all situations
         self._situations: list[Situation] = []
         self._known: dict[Hashable, Situation] = {}
         self._derivations: dict[tuple[str, ...], Program] = {}
@@ -116,6 +118,7 @@ class History:
         situation = Situation(self.domain, 1 << len(self._situations), facts, types)
         self._situations.append(situation)
         self.predicates = sorted({*self.predicates, *(fact[0] for fact in facts)})
+        self.mentions.update(arg for fact in facts for arg in fact[1:])
         database = self._database
         for fact in facts:
             database.relation(fact[0]).add({fact[1:]: situation.bit})
@@ -139,14 +142,14 @@ class Matcher:
 
     def __init__(self, history: History, model: Model) -> None:
         self.history = history
-        self._model = model
+        self.model = model
 
     def covered(self, clause: Clause, among: Rows) -> Rows:
         if not among:
             return {}
-        self._model.charge(_ROWS_PER_LITERAL * len(clause.body))
+        self.model.charge(_ROWS_PER_LITERAL * len(clause.body))
         names, condition = clause.head.names(), clause.condition(self.history.domain)
-        return self._model.solve(condition, Table(names, dict(among)), clause.others, names).rows
+        return self.model.solve(condition, Table(names, dict(among)), clause.others, names).rows
 
     def uncovered(self, clauses: list[Clause], head: Head, among: Rows) -> Rows:
         for clause in clauses:
@@ -159,5 +162,5 @@ class Matcher:
 
     def describe(self, example: Example) -> Clause:
         description = example.description(self.history.predicates)
-        self._model.charge(_ROWS_PER_LITERAL * len(description.body))
+        self.model.charge(_ROWS_PER_LITERAL * len(description.body))
         return description

@@ -107,6 +107,10 @@ class Example(NamedTuple):
     row: Row
     situation: Situation
 
+    def step(self) -> Step:
+        objects = dict(zip(self.head.names(), self.row, strict=True))
+        return Step(self.head.action.predicate, tuple(objects.get(arg, arg) for arg in self.head.action.args))
+
     def description(self, predicates: Sequence[str]) -> Clause:
         """The most specific clause: all that does and does not hold of the action's and nearby objects."""
         situation = self.situation

@@ -10,6 +10,7 @@ from relagent.learners.imitation.clauses import Clause
 from relagent.learners.imitation.generalisation import (
     generalisation_of,
     generalised,
+    goals_in,
     is_simpler,
     own_positives,
     reduced,
@@ -25,7 +26,7 @@ _MOST_REPAIRS = 8  # generalisations spent on the positive examples of a clause 
 def specialised(
     clauses: list[Clause], example: Example, negatives: Rows, matcher: Matcher
 ) -> list[Clause] | None:
-    """Clauses for the same positives without the example, one of `negatives`; None if it needs an exception."""
+    """Clauses with the same positives that leave out this negative, or None if it needs an exception."""
     head, wrong = example.head, {example.row: example.situation.bit}
     while culprit := next((c for c in clauses if c.head == head and matcher.covered(c, wrong)), None):
         revised = _narrowed(culprit, clauses, negatives, matcher)
@@ -67,3 +68,26 @@ def _split(
             return None
         clauses, repairs = revised, repairs + 1
     return clauses
+
+
+def kept_apart(clauses: list[Clause], matcher: Matcher) -> list[Clause]:
+    """A teacher does one thing at a time: where one fact alone calls for an action, longer clauses deny it.
+
+    This spares an error for each pair of such clauses. No positive example is given up for it.
+    """
+    conditions = {clause: [own for own in clause.body if own not in goals_in(clause)] for clause in clauses}
+    triggers = [
+        (clause.head, own[0])
+        for clause, own in conditions.items()
+        if len(own) == 1 and own[0].positive and not own[0].variables()
+    ]
+    result = []
+    for clause, own in conditions.items():
+        for head, trigger in triggers if len(own) > 1 else ():
+            denial = trigger._replace(positive=False)
+            if head != clause.head and denial not in clause.body:
+                narrower = clause.keeping((*clause.body, denial))
+                if matcher.positives(narrower) == matcher.positives(clause):
+                    clause = narrower
+        result.append(clause)
+    return result

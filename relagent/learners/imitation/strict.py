@@ -8,6 +8,7 @@ After every observation the theory covers each positive example in the memory an
 - An action that differs from the teacher's only in the names of its objects is not assumed to be negative.
 - An observation's new negatives already restrain the generalisation for its positive.
 - A revision that runs out of its budget of work ends in an exception.
+- Where no action has objects to choose among, the policy ends with the teacher's commonest action.
 """
 
 from __future__ import annotations
@@ -19,10 +20,10 @@ from math import inf
 from relagent.agents.policy import PolicyRule
 from relagent.learners.imitation.clauses import Clause, Head
 from relagent.learners.imitation.generalisation import generalised
-from relagent.learners.imitation.history import ExampleSet, History, Matcher, without
+from relagent.learners.imitation.history import ExampleSet, History, Matcher, count, without
 from relagent.learners.imitation.observations import Observation
 from relagent.learners.imitation.situations import Example
-from relagent.learners.imitation.specialisation import specialised
+from relagent.learners.imitation.specialisation import kept_apart, specialised
 from relagent.logic.evaluator import TooManyRowsError
 from relagent.logic.formulas import And, Exists, Formula, Not, Variable, substitute
 from relagent.logic.relations import Rows
@@ -105,7 +106,9 @@ class StrictImitator:
         """Algorithm 1. False if the example had to become an exception."""
         negatives = without(self.memory.negatives.of(example.head), self.forbidden.of(example.head))
         try:
-            revised = operator(self.clauses, example, negatives, self.memory.matcher(self._budget))
+            matcher = self.memory.matcher(self._budget)
+            revised = operator(self.clauses, example, negatives, matcher)
+            revised = revised and kept_apart(revised, matcher)
         except TooManyRowsError:
             revised = None
         if revised is None:
@@ -113,11 +116,6 @@ class StrictImitator:
         else:
             self.clauses = revised
         return revised is not None
-
-    def agrees_with(self, observation: Observation) -> bool:
-        """Whether the theory allows the teacher's action and none that can be told from it. Learns nothing."""
-        taken, others = self.memory.examples_in(observation)
-        return self._covered([taken, *others]) == [taken]
 
     def rules(self, deadline: float = inf) -> tuple[PolicyRule, ...]:
         """The shortest clause comes first. Exceptions are written out until the deadline.
@@ -135,7 +133,13 @@ class StrictImitator:
             for description in self._descriptions(head, matcher.uncovered(clauses, head, rows), deadline)
         )
         rules += [self._rule(f"exception-{n}", clause, []) for n, clause in enumerate(described, 1)]
-        return tuple(rules)
+        return (*rules, *self._last_resort())
+
+    def _last_resort(self) -> Iterator[PolicyRule]:
+        """In a situation like none before, an agent that has no objects to choose among need not halt."""
+        taken = self.memory.positives.by_head
+        if taken and not any(head.variables for head in taken):
+            yield PolicyRule("otherwise", (), And(), max(taken, key=lambda head: count(taken[head])).action)
 
     def _rule(self, name: str, clause: Clause, vetoes: list[Formula]) -> PolicyRule:
         condition = clause.condition(self.domain)

@@ -1,0 +1,189 @@
+"""Error and accuracy curves of learning by imitation: Bombini et al. 2009, figures 2, 3, 5 and 6.
+
+The paper stops at the small world. Here the last policy also acts in a larger one.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import cycle, islice
+from statistics import fmean
+
+from relagent.agents.episodes import run_episode
+from relagent.agents.policy import Policy, PolicyRule
+from relagent.errors import InputError
+from relagent.experiments.study import Measure, Parameter, Row, Study, StudyJob
+from relagent.learners.imitation.history import History
+from relagent.learners.imitation.observations import Imitator, Observation
+from relagent.learners.imitation.situations import Example
+from relagent.learners.imitation.strict import StrictImitator
+from relagent.learners.imitation.teachers import from_simulator
+from relagent.learners.imitation.tolerant import TolerantImitator
+from relagent.logic.evaluator import Table
+from relagent.logic.relations import Rows
+from relagent.pddl.model import Domain
+from relagent.pddl.reader import parse_domain
+from relagent.simulators.protocol import HasExpert, KnowsOptimum, Simulator
+from relagent.simulators.registry import make
+
+STRICT, DEFAULT = "strict", "default"
+_TASKS_PER_SEED = 1_000_000  # the first half is for teaching, the second for the test
+
+
+def run(job: StudyJob) -> Iterator[Row]:
+    parameters = job.parameters
+    worlds = _worlds(job, "")
+    domain = _with_background(worlds[0].domain, parameters["definitions"] if parameters["background"] else "")
+    length = parameters["observations"]
+    sequence = list(islice(_demonstrations(worlds, job.seed * _TASKS_PER_SEED), length))
+    # The default learner starts afresh whenever it is asked for rules, so it has an end and no curve.
+    marks = {length, *(parameters["checkpoints"] if job.learner == STRICT else ())}
+    learner: Imitator = StrictImitator(domain) if job.learner == STRICT else TolerantImitator(domain)
+    marking = Marking(domain, sequence)
+    for seen, observation in enumerate(sequence, 1):
+        learner.observe(observation)
+        if seen in marks:
+            rules = learner.rules()
+            row = dict.fromkeys(STUDY.measures) | {"observation": seen, "accuracy": marking.accuracy(rules)}
+            yield {**row, **_size(learner, rules), **(_test(job, domain, rules) if seen == length else {})}
+
+
+class Marking:
+    """A whole sequence as one database, to mark many policies on."""
+
+    def __init__(self, domain: Domain, sequence: Sequence[Observation]) -> None:
+        self._history = History(domain)
+        self._lessons = Counter(
+            (taken, tuple(others)) for taken, others in map(self._history.examples_in, sequence)
+        )
+        self._offered: dict[str, Rows] = {name: {} for name in domain.actions}
+        for taken, others in self._lessons:
+            for example in (taken, *others):
+                step, rows = example.step(), self._offered[example.head.action.predicate]
+                rows[step.args] = rows.get(step.args, 0) | example.situation.bit
+
+    def accuracy(self, rules: Sequence[PolicyRule]) -> float:
+        """Right is where the first rule to fire allows only the teacher's action and its look-alikes."""
+        proposals = [(rule.action.predicate, self._proposals(rule)) for rule in rules]
+
+        def chosen(examples: Sequence[Example]) -> list[Example]:
+            steps = [example.step() for example in examples]
+            for action, rows in proposals:
+                allowed = [
+                    example
+                    for example, step in zip(examples, steps, strict=True)
+                    if step.action == action and rows.get(step.args, 0) & example.situation.bit
+                ]
+                if allowed:
+                    return allowed
+            return []
+
+        right = (n for (taken, others), n in self._lessons.items() if chosen((taken, *others)) == [taken])
+        return sum(right) / self._lessons.total()
+
+    def _proposals(self, rule: PolicyRule) -> Rows:
+        model = self._history.matcher().model
+        arguments, guard = rule.guard(self._history.domain)
+        fitting = {
+            row: mask
+            for row, mask in self._offered[rule.action.predicate].items()
+            if all(name in model.objects.of(a.types) for name, a in zip(row, arguments, strict=True))
+        }
+        return model.solve(guard, Table(tuple(argument.name for argument in arguments), fitting)).rows
+
+
+def _size(learner: Imitator, rules: Sequence[PolicyRule]) -> Row:
+    if not isinstance(learner, StrictImitator):
+        return {"clauses": len(rules)}
+    return {
+        "clauses": len(learner.clauses),
+        "exceptions": learner.exceptions,
+        "errors": learner.errors,
+        "revisions": learner.generalisations + learner.specialisations,
+        "generalisations": learner.generalisations,
+        "specialisations": learner.specialisations,
+    }
+
+
+def _test(job: StudyJob, domain: Domain, rules: tuple[PolicyRule, ...]) -> Row:
+    """New tasks of the larger world, on which policy and teacher have the same number of steps at most."""
+    solved, optimal, rewards, teachers_rewards = [], [], 0.0, 0.0
+    first, limit = job.seed * _TASKS_PER_SEED + _TASKS_PER_SEED // 2, job.parameters["test-steps"]
+    seeds = range(first, first + job.parameters["test-tasks"])
+    for seed, world in zip(seeds, cycle(_worlds(job, job.parameters["larger"]))):
+        policy = Policy("imitator", domain, rules, domain.rules[len(world.domain.rules) :])
+        episode = run_episode(world, policy, seed, max_steps=limit)
+        solved.append(episode.solved)
+        if isinstance(world, KnowsOptimum):
+            world.reset(seed)
+            optimal.append(episode.solved and len(episode.steps) == world.fewest_steps())
+        elif isinstance(world, HasExpert):
+            rewards += episode.reward
+            teachers_rewards += run_episode(world, world.expert(), seed, max_steps=limit).reward
+    if optimal:
+        return {"solved": fmean(solved), "optimal": fmean(optimal)}
+    return {"reward": rewards / len(seeds), "teachers_reward": teachers_rewards / len(seeds)}
+
+
+def _demonstrations(worlds: Sequence[Simulator], first: int) -> Iterator[Observation]:
+    """An episode from each world in turn."""
+    for seed, world in zip(range(first, first + _TASKS_PER_SEED // 2), cycle(worlds)):
+        yield from from_simulator(world, 1, seed)
+
+
+def _worlds(job: StudyJob, changes: str) -> list[Simulator]:
+    assert job.task.simulator is not None
+    return [
+        make(job.task.simulator, {**job.task.settings, **_options(f"{variant} {changes}")})
+        for variant in job.parameters["variants"] or ("",)
+    ]
+
+
+def _options(text: str) -> dict[str, str]:
+    pairs = [word.partition("=") for word in text.split()]
+    if not all(option and value for option, _, value in pairs):
+        raise InputError(f"expected a simulator's options as 'OPTION=VALUE ...', found '{text.strip()}'")
+    return {option: value for option, _, value in pairs}
+
+
+def _with_background(domain: Domain, definitions: str) -> Domain:
+    if not definitions:
+        return domain
+    extra = parse_domain(definitions)
+    predicates = {**extra.predicates, **domain.predicates}
+    return replace(domain, predicates=predicates, rules=(*domain.rules, *extra.rules))
+
+
+STUDY = Study(
+    run,
+    learners=(STRICT, DEFAULT),
+    parameters={
+        "observations": Parameter(300, least=1),
+        "checkpoints": Parameter((1, 2, 5, 10, 15, 20, 30, 50, 75, 100, 150, 200, 250), least=1),
+        "variants": Parameter(()),  # options of the simulator; episodes take them in turn
+        "definitions": Parameter(""),  # a PDDL domain with more derived predicates
+        "background": Parameter(False),  # whether the learner gets those
+        "larger": Parameter(""),  # the options that differ in the test
+        "test-tasks": Parameter(30, least=1),
+        "test-steps": Parameter(100, least=1),
+    },
+    measures={
+        "errors": Measure("errors so far"),
+        "accuracy": Measure("accuracy on the whole sequence", share=True),
+        "clauses": Measure("clauses"),
+        "exceptions": Measure("exceptions"),
+        "revisions": Measure("requests for a revision so far"),
+        "generalisations": Measure("generalisations so far"),
+        "specialisations": Measure("specialisations so far"),
+        "solved": Measure("share of larger tasks solved", share=True),
+        "optimal": Measure("share of larger tasks solved in the fewest steps", share=True),
+        "reward": Measure("reward in a larger task"),
+        "teachers_reward": Measure("the teacher's reward in the same task"),
+    },
+    needs=("simulator",),
+    axis="observation",
+    quick={"observations": 100, "test-tasks": 6},
+    code=("relagent.learners.imitation", "relagent.simulators"),
+)
