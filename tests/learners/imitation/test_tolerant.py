@@ -37,7 +37,8 @@ def attempt(sacks, seed):
     init = " ".join(f"(lies {sack} {start})" for sack, (start, _) in trips.items())
     goal = " ".join(f"(lies {sack} {end})" for sack, (_, end) in trips.items())
     problem = parse_problem(
-        f"(define (problem p{seed}) (:domain cart) (:objects {' '.join(trips)} - sack {' '.join(yards)} - yard)"
+        f"(define (problem p{seed}) (:domain cart)"
+        f" (:objects {' '.join(trips)} - sack {' '.join(yards)} - yard)"
         f" (:init (bare) (cart-in y0) {init}) (:goal (and {goal})))",
         CART,
     )
