@@ -7,7 +7,7 @@ After every observation the theory covers each positive example in the memory an
   wrong action that it allows, so there can be more revisions than errors.
 - An action that differs from the teacher's only in the names of its objects is not assumed to be negative.
 - An observation's new negatives already restrain the generalisation for its positive.
-- A revision that runs out of its budget of work ends in an exception.
+- A revision that runs out of work, its own budget or the reserve of all, ends in an exception.
 - Where no action has objects to choose among, the policy ends with the teacher's commonest action.
 """
 
@@ -30,6 +30,8 @@ from relagent.logic.relations import Rows
 from relagent.pddl.model import Domain
 
 REVISION_BUDGET = 400_000  # in rows, so that the theory does not depend on the machine's speed
+# All revisions draw on a reserve that each observation tops up, so no teacher makes them all dear.
+_FULL_RESERVE, _RESERVE_PER_OBSERVATION = 6_000_000, 12_000
 _MOST_EXCEPTIONS_WRITTEN = 20  # of one head and sign; each is a long condition
 
 Operator = Callable[[list[Clause], Example, Rows, Matcher], list[Clause] | None]
@@ -44,7 +46,8 @@ class StrictImitator:
         self.clauses: list[Clause] = []
         self.allowed, self.forbidden = ExampleSet(), ExampleSet()
         self.errors = self.generalisations = self.specialisations = 0
-        self._budget = budget
+        self.budget = budget
+        self._reserve = _FULL_RESERVE
 
     @property
     def exceptions(self) -> int:
@@ -53,6 +56,7 @@ class StrictImitator:
     def observe(self, observation: Observation) -> None:
         """Algorithm 2, from line 5."""
         memory = self.memory
+        self._reserve = min(self._reserve + _RESERVE_PER_OBSERVATION, _FULL_RESERVE)
         taken, others = memory.examples_in(observation)
         if taken in memory.positives and all(other in memory.negatives for other in others):
             return  # the theory already agrees with the memory
@@ -104,18 +108,23 @@ class StrictImitator:
 
     def _revise(self, operator: Operator, example: Example, exceptions: ExampleSet) -> bool:
         """Algorithm 1. False if the example had to become an exception."""
-        negatives = without(self.memory.negatives.of(example.head), self.forbidden.of(example.head))
-        try:
-            matcher = self.memory.matcher(self._budget)
-            revised = operator(self.clauses, example, negatives, matcher)
-            revised = revised and kept_apart(revised, matcher)
-        except TooManyRowsError:
-            revised = None
+        revised = self._attempt(operator, example) if self._reserve > 0 else None
         if revised is None:
             exceptions.add(example)
         else:
             self.clauses = revised
         return revised is not None
+
+    def _attempt(self, operator: Operator, example: Example) -> list[Clause] | None:
+        negatives = without(self.memory.negatives.of(example.head), self.forbidden.of(example.head))
+        matcher = self.memory.matcher(self.budget)
+        try:
+            revised = operator(self.clauses, example, negatives, matcher)
+            return revised and kept_apart(revised, matcher)
+        except TooManyRowsError:
+            return None
+        finally:
+            self._reserve -= matcher.model.work
 
     def rules(self, deadline: float = inf) -> tuple[PolicyRule, ...]:
         """The shortest clause comes first. Exceptions are written out until the deadline.
@@ -151,7 +160,7 @@ class StrictImitator:
     def _vetoes(self, head: Head, deadline: float) -> Iterator[Formula]:
         for description in self._descriptions(head, self.forbidden.of(head), deadline):
             try:
-                if self.memory.matcher(self._budget).positives(description):
+                if self.memory.matcher(self.budget).positives(description):
                     continue
             except TooManyRowsError:
                 continue

@@ -141,9 +141,9 @@ def test_a_revision_without_budget_makes_an_exception_that_still_acts():
 
 def test_a_negative_exception_is_kept_in_the_rules():
     learner = taught(LAMPS, [pressed("a", "lit a")], budget=2000)
-    learner._budget = 0
+    learner.budget = 0
     learner.observe(lesson := pressed("b", "lit a", "red a", "lit b"))
-    learner._budget = 2000
+    learner.budget = 2000
     assert len(learner.forbidden) == 1
     policy = Policy("lamps", LAMPS, learner.rules())
     policy.start(LAMPS, ROOM)
