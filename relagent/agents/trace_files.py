@@ -143,9 +143,11 @@ def _problem_of(file: Path, shelf: Shelf, folders: Sequence[Path], stated: str) 
 
 def _is_trace(file: Path) -> bool:
     try:
-        return kind_of(read_source(file).text) == "trace"
+        kind = kind_of(read_source(file).text)
     except InputError as error:
         # A picture or an archive is passed over, but not what is meant as a trace and cannot be read.
         if isinstance(error, LimitError) or _TRACE_WORD.search(file.suffix or file.name):
             raise
         return False
+    # A damaged or empty one counts too, so that reading it reports the damage.
+    return kind == "trace" or (not kind and bool(_TRACE_WORD.fullmatch(file.suffix[1:])))

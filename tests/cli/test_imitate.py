@@ -130,3 +130,13 @@ def test_a_silent_stream_is_given_up_at_the_deadline(monkeypatch):
         monkeypatch.setattr(sys, "stdin", silent)
         with pytest.raises(TimeoutError):
             next(input_lines(time.monotonic() + 0.01))
+
+
+@pytest.mark.parametrize("text", ["", "(:state)\n"])
+def test_a_damaged_trace_is_not_passed_over(relagent, tmp_path, text):
+    (tmp_path / "good.trace").write_text(STREAM + "(:state (stamped a)))")
+    assert relagent("imitate", DOMAIN, tmp_path).exit_code == 0
+    (tmp_path / "cut.trace").write_text(text)
+    result = relagent("imitate", DOMAIN, tmp_path)
+    assert result.exit_code == 2
+    assert "cut.trace" in result.stderr
