@@ -63,14 +63,15 @@ class ClusterExecutor(Executor):
                     )
                 while waiting and len(running) < _JOBS_A_THREAD * max(threads, 1):
                     position, item = waiting.popleft()
-                    running[client.submit(_call, pickle.dumps((function, item)), pure=False)] = position
+                    sealed = pickle.dumps((function, item))
+                    with self._talking(client):
+                        running[client.submit(_call, sealed, pure=False)] = position
                 for future in _next_done(list(running)):
                     try:
-                        result = future.result()
+                        with self._talking(client, future):
+                            result = future.result()
                     except dask.KilledWorker:
                         lost(running.pop(future))
-                    except CancelledError:
-                        raise self._gone() from None
                     else:
                         finished(running.pop(future), result)
 
@@ -94,10 +95,19 @@ class ClusterExecutor(Executor):
     def _threads(self, client: Any) -> int:
         if client.status != "running":
             raise self._gone()
-        try:
+        with self._talking(client):
             return sum(client.nthreads().values())
-        except (OSError, CancelledError):
-            raise self._gone() from None
+
+    @contextmanager
+    def _talking(self, client: Any, future: Any = None) -> Iterator[None]:
+        """The scheduler can die during any call, and what dask then raises depends on the moment."""
+        try:
+            yield
+        except Exception as error:
+            from_job = future is not None and future.status == "error"
+            if not from_job and (isinstance(error, OSError | CancelledError) or client.status != "running"):
+                raise self._gone() from None
+            raise
 
     def _gone(self) -> InputError:
         return InputError(f"lost the connection to the scheduler at {self.address}")

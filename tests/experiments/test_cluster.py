@@ -96,6 +96,18 @@ def test_evaluate_gives_the_same_on_a_cluster(cluster, relagent, tmp_path):
 def test_what_a_job_raises_is_passed_on(cluster):
     with pytest.raises(ValueError, match="invalid literal"):
         ClusterExecutor(cluster[0]).map(int, ["1", "one"])
+    with pytest.raises(FileNotFoundError):
+        ClusterExecutor(cluster[0]).map(open, ["missing"])
+
+
+@pytest.mark.parametrize("call", ["nthreads", "submit", "_gather"])
+def test_a_connection_lost_in_any_call_is_an_error(cluster, monkeypatch, call):
+    def broken(*_, **__):
+        raise distributed.comm.CommClosedError
+
+    monkeypatch.setattr(distributed.Client, call, broken)
+    with pytest.raises(InputError, match="lost the connection"):
+        ClusterExecutor(cluster[0]).map(abs, [1])
 
 
 def test_a_scheduler_without_workers_is_an_error_and_so_is_one_that_dies(tmp_path, tmp_path_factory):
