@@ -16,11 +16,11 @@ from relagent.agents.policy_file import write_policy
 from relagent.agents.trace_files import load_traces, trace_files
 from relagent.cli import EXIT_INTERRUPTED, options
 from relagent.cli.defaults import fill_in
+from relagent.cli.environments import refuse_simulator_options
 from relagent.cli.interrupts import interrupt_postponed
 from relagent.cli.line_input import input_lines
 from relagent.cli.messages import explain, warn
 from relagent.cli.output import write_json, write_result
-from relagent.cli.sim import settings_option
 from relagent.errors import InputError, Location, Notice
 from relagent.files import read_source
 from relagent.learners.imitation import teachers
@@ -44,7 +44,7 @@ _EPISODES = 20
 @click.option("--agent", type=options.PATH, metavar="FILE", help="Go on from this agent, in its mode.")
 @click.option("--strict", is_flag=True, help="Count every action that the teacher passes over as wrong.")
 @click.option("--sim", metavar="NAME", help="Watch this simulator's expert, in place of the files.")
-@settings_option
+@options.settings
 @click.option(
     "--episodes",
     type=click.IntRange(min=1),
@@ -89,9 +89,8 @@ def command(
             raise click.UsageError("expected either --sim NAME or a domain with plans or traces, found both")
         world = registry.make(sim, settings)
         domain, shown = world.domain, teachers.from_simulator(world, episodes or _EPISODES, seed)
-    elif settings or episodes:
-        raise click.UsageError(f"{'--set' if settings else '--episodes'} goes with --sim NAME")
     else:
+        refuse_simulator_options(settings, episodes)
         paths = fill_in(config, ["domain", "plans"], domain=domain_path, plans=source, problems=problems)
         domain = read_domain(paths["domain"])
         warn(domain.notices)

@@ -6,6 +6,7 @@ The parameter that a command receives has the decorator's name.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +35,13 @@ def _check_seconds(_context: click.Context, _option: click.Parameter, seconds: f
     if seconds is not None and (math.isnan(seconds) or seconds <= 0):
         raise click.BadParameter(f"expected a number of seconds above 0, found {seconds:g}")
     return seconds
+
+
+def _read_settings(_context: click.Context, _option: click.Parameter, pairs: Sequence[str]) -> dict[str, str]:
+    for pair in pairs:
+        if "=" not in pair:
+            raise click.BadParameter(f"expected KEY=VALUE, found '{pair}'")
+    return {key.strip(): value.strip() for key, _, value in (pair.partition("=") for pair in pairs)}
 
 
 config = click.option(
@@ -71,4 +79,12 @@ time_limit_each = click.option(
     callback=_check_seconds,
     metavar="SECONDS",
     help="Give a problem up after this long.",
+)
+settings = click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    callback=_read_settings,
+    metavar="KEY=VALUE",
+    help="Set an option of the simulator; `sim list` shows them.",
 )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Sequence
 from contextlib import nullcontext
 from pathlib import Path
 
@@ -25,27 +24,12 @@ from relagent.simulators.protocol import HasExpert, Simulator
 from relagent.simulators.recording import record_folder
 
 
-def _read_settings(_context: click.Context, _option: click.Parameter, pairs: Sequence[str]) -> dict[str, str]:
-    for pair in pairs:
-        if "=" not in pair:
-            raise click.BadParameter(f"expected KEY=VALUE, found '{pair}'")
-    return {key.strip(): value.strip() for key, _, value in (pair.partition("=") for pair in pairs)}
-
-
 def _check_delay(_context: click.Context, _option: click.Parameter, seconds: float) -> float:
     if not 0 <= seconds <= 60:
         raise click.BadParameter(f"expected 0 to 60 seconds, found {seconds:g}")
     return seconds
 
 
-settings_option = click.option(
-    "--set",
-    "settings",
-    multiple=True,
-    callback=_read_settings,
-    metavar="KEY=VALUE",
-    help="Set an option of the simulator; `sim list` shows them.",
-)
 _agent = click.option(
     "--agent",
     "agent_file",
@@ -104,7 +88,7 @@ def list_command(as_json: bool, output: Path | None) -> None:
 
 @command.command("run")
 @click.argument("name")
-@settings_option
+@options.settings
 @_agent
 @options.seed
 @click.option("--episodes", type=_EPISODES, default=1, show_default=True, metavar="N", help=_EPISODES_HELP)
@@ -171,7 +155,7 @@ def run_command(
 @click.option(
     "-o", "--output", type=click.Path(path_type=Path), required=True, metavar="DIR", help="Where to write."
 )
-@settings_option
+@options.settings
 @_agent
 @options.seed
 @click.option("--episodes", type=_EPISODES, default=10, show_default=True, metavar="N", help=_EPISODES_HELP)

@@ -8,23 +8,16 @@ from pathlib import Path
 
 import click
 
-from relagent.agents.pddl_environment import PddlEnvironment
-from relagent.agents.protocols import Environment
 from relagent.cli import options
-from relagent.cli.defaults import fill_in
+from relagent.cli.environments import open_environment
 from relagent.cli.interrupts import interrupt_postponed
 from relagent.cli.messages import explain, warn
-from relagent.cli.sim import settings_option
 from relagent.cli.solution_report import SolutionReport
 from relagent.learners.skills.agent import SkillAgent
 from relagent.learners.skills.forms import skills_text
 from relagent.learners.skills.skill_file_store import SkillStore, solve_problems
 from relagent.learners.skills.solver import Settings
-from relagent.pddl.folders import load_problems
-from relagent.pddl.model import Problem
-from relagent.pddl.reader import read_domain
 from relagent.pddl.syntax import counted
-from relagent.simulators import registry
 
 DEFAULT_TIME_LIMIT = 60.0
 
@@ -32,7 +25,7 @@ DEFAULT_TIME_LIMIT = 60.0
 @click.command("solve")
 @click.argument("paths", metavar="[DOMAIN] [PROBLEM_OR_DIR]...", type=options.PATH, nargs=-1)
 @click.option("--sim", metavar="NAME", help="Act in this simulator, in place of a domain and problems.")
-@settings_option
+@options.settings
 @click.option(
     "--episodes",
     type=click.IntRange(min=1),
@@ -82,16 +75,7 @@ def command(
         raise click.UsageError("expected a file after --skills, as --learn saves to it, found '-'")
     if skills and output and skills.resolve() == output.resolve() and str(skills) != "-":
         raise click.UsageError("-o names the file of --skills, which the summary would replace")
-    environment: Environment
-    problems: list[Problem] = []
-    if sim is None:
-        if settings or episodes:
-            raise click.UsageError(f"{'--set' if settings else '--episodes'} goes with --sim NAME")
-        environment, problems = _read_files(paths, config)
-    elif paths:
-        raise click.UsageError("expected either --sim NAME or a domain with problems, found both")
-    else:
-        environment = registry.make(sim, settings)
+    environment, problems = open_environment(paths, sim, settings, episodes, config)
     store = SkillStore(environment, skills, create=learn)
     warn(store.notices)
     chosen = Settings(
@@ -114,16 +98,6 @@ def command(
         solved = _finish(report, store, learn, interrupted=False)
     if not solved:
         sys.exit(1)
-
-
-def _read_files(paths: Sequence[Path], config: Path | None) -> tuple[Environment, list[Problem]]:
-    if len(paths) < 2:
-        found = fill_in(config, ["domain", "problems"], domain=next(iter(paths), None), problems=None)
-        paths = [found["domain"], found["problems"]]
-    domain = read_domain(paths[0])
-    problems = load_problems(domain, paths[1:])
-    warn([*domain.notices, *(notice for problem in problems for notice in problem.notices)])
-    return PddlEnvironment(domain, problems), problems
 
 
 def _finish(report: SolutionReport, store: SkillStore, learn: bool, interrupted: bool) -> bool:
