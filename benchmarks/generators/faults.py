@@ -14,13 +14,12 @@ from pathlib import Path
 from relagent.errors import LimitError
 from relagent.learners.derived.detection import Detector, distinct_mutants
 from relagent.learners.derived.mutation import PAPER_KINDS, Mutant
-from relagent.learners.derived.targets import tested_outside_rules
 from relagent.logic.evaluator import Model
 from relagent.logic.formulas import Forall, Rule, predicates_in
 from relagent.logic.paths import places
 from relagent.logic.strata import dependencies
 from relagent.pddl.folders import load_evidence, load_problems
-from relagent.pddl.model import Domain
+from relagent.pddl.model import Domain, tested_outside_rules
 from relagent.pddl.plans import read_plan
 from relagent.pddl.reader import read_domain
 from relagent.pddl.rewrite import rewrite

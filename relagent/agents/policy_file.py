@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from relagent.agents.agent_file import AgentFile, write_agent_file
 from relagent.agents.beliefs import with_goal_predicates
 from relagent.agents.policy import Policy, PolicyRule
-from relagent.logic.formulas import TRUE, Formula, Rule, Variable, is_variable
-from relagent.pddl.conditions import CONNECTIVES, ConditionReader, widened
+from relagent.logic.formulas import TRUE, Formula, Rule, Variable
+from relagent.pddl.conditions import CONNECTIVES, ConditionReader, variables_in, widened
 from relagent.pddl.domains import read_rules
 from relagent.pddl.layout import Block, after, declaration, formula_block, hanging, rule_opening
-from relagent.pddl.sexpr import Group, Node, Word
+from relagent.pddl.sexpr import Group, Node
 
 _FIELDS = (":parameters", ":if", ":do")
 
@@ -74,23 +74,11 @@ def _rule(conditions: ConditionReader, section: Group) -> PolicyRule:
         listed = syntax.group(fields[":parameters"], "a list of parameters")
         variables = syntax.variables(listed.items, domain.types)
     else:
-        words = (word for field in fields.values() for word in _free_words(field, frozenset()))
-        variables = tuple(map(Variable, dict.fromkeys(map(syntax.variable, words))))
+        variables = variables_in(syntax, fields.values())
     scope = widened({}, variables)
     condition: Formula = conditions.condition(fields[":if"], scope) if ":if" in fields else TRUE
     atom = conditions.application(call, call.items[1:], domain.actions[action].parameters, scope)
     return PolicyRule(name, variables, condition, atom)
-
-
-def _free_words(node: Node, bound: frozenset[str]) -> Iterator[Word]:
-    if isinstance(node, Word):
-        if is_variable(node.text) and node.text not in bound:
-            yield node
-        return
-    if node.head in ("exists", "forall") and len(node.items) > 1:
-        bound |= {word.text for word in _free_words(node.items[1], frozenset())}
-    for item in node.items:
-        yield from _free_words(item, bound)
 
 
 def _rule_block(rule: PolicyRule) -> Block:

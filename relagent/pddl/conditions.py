@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import TypeAlias
 
@@ -40,6 +40,23 @@ _UNSUPPORTED = {
 
 def widened(scope: Scope, variables: Sequence[Variable]) -> Scope:
     return {**scope, **{variable.name: variable.types for variable in variables}}
+
+
+def variables_in(syntax: Syntax, nodes: Iterable[Node]) -> tuple[Variable, ...]:
+    """The variables that no quantifier binds, untyped and in the order in which they first appear."""
+    words = (word for node in nodes for word in _free_words(node, frozenset()))
+    return tuple(map(Variable, dict.fromkeys(map(syntax.variable, words))))
+
+
+def _free_words(node: Node, bound: frozenset[str]) -> Iterator[Word]:
+    if isinstance(node, Word):
+        if is_variable(node.text) and node.text not in bound:
+            yield node
+        return
+    if node.head in ("exists", "forall") and len(node.items) > 1:
+        bound |= {word.text for word in _free_words(node.items[1], frozenset())}
+    for item in node.items:
+        yield from _free_words(item, bound)
 
 
 class ConditionReader:

@@ -20,7 +20,7 @@ from relagent.logic.formulas import (
     predicates_in,
 )
 from relagent.logic.strata import dependencies, stratify
-from relagent.pddl.model import Domain, Problem
+from relagent.pddl.model import Domain, Problem, tested_outside_rules
 from relagent.pddl.sexpr import Group
 from relagent.pddl.syntax import Syntax
 
@@ -116,7 +116,7 @@ def _may_hold(formula: Formula, false_predicates: Set[str]) -> bool:
 
 
 def _unset_predicates(domain: Domain, problems: Sequence[Problem], places: _Places) -> Iterator[Notice]:
-    tested = _tested_outside_rules(domain, problems).union(*(predicates_in(r.body) for r in domain.rules))
+    tested = tested_outside_rules(domain, problems).union(*(predicates_in(r.body) for r in domain.rules))
     effects = (effect for action in domain.actions.values() for effect in action.effects)
     added = {atom.predicate for effect in effects for atom in effect.adds}
     initial = {fact[0] for problem in problems for fact in problem.init}
@@ -126,20 +126,13 @@ def _unset_predicates(domain: Domain, problems: Sequence[Problem], places: _Plac
 
 
 def _unused_predicates(domain: Domain, problems: Sequence[Problem], places: _Places) -> Iterator[Notice]:
-    tested = _tested_outside_rules(domain, problems)
+    tested = tested_outside_rules(domain, problems)
     below = dependencies(domain.rules)
     needed = tested.union(*(below.get(name, ()) for name in tested))
     for name in domain.derived:
         if name not in needed:
             message = f"'{name}' is derived, but no action and no goal of these problems depends on it"
             yield Notice(message, places.declaration(name))
-
-
-def _tested_outside_rules(domain: Domain, problems: Sequence[Problem]) -> set[str]:
-    conditions = [problem.goal for problem in problems]
-    for action in domain.actions.values():
-        conditions += [action.precondition, *(effect.condition for effect in action.effects)]
-    return predicates_in(And(tuple(conditions)))
 
 
 class _Places:

@@ -2,13 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from relagent.errors import Notice
 from relagent.files import Source
-from relagent.logic.formulas import OBJECT, TRUE, Atom, Fact, Formula, Rule, Types, Variable
+from relagent.logic.formulas import (
+    OBJECT,
+    TRUE,
+    And,
+    Atom,
+    Fact,
+    Formula,
+    Rule,
+    Types,
+    Variable,
+    predicates_in,
+)
 
 TOTAL_COST = "total-cost"
 
@@ -123,3 +134,11 @@ class Attempt:
 
     problem: Problem
     plan: Plan
+
+
+def tested_outside_rules(domain: Domain, problems: Iterable[Problem]) -> set[str]:
+    """The predicates in a goal, a precondition or the condition of an effect."""
+    conditions = [problem.goal for problem in problems]
+    for action in domain.actions.values():
+        conditions += [action.precondition, *(effect.condition for effect in action.effects)]
+    return predicates_in(And(tuple(conditions)))

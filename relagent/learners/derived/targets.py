@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable
+from collections.abc import Container
 from dataclasses import dataclass
 
 from relagent.errors import InputError, suggestion
 from relagent.learners.derived.job import Job
-from relagent.logic.formulas import And, predicates_in
-from relagent.pddl.model import Domain, Problem
+from relagent.logic.formulas import predicates_in
+from relagent.pddl.model import tested_outside_rules
 
 
 @dataclass(frozen=True)
@@ -57,11 +57,3 @@ def roles_in(job: Job) -> Roles:
         observed=in_order(derived & seen),
         targets=in_order(set(named or derived).difference(frozen)),
     )
-
-
-def tested_outside_rules(domain: Domain, problems: Iterable[Problem]) -> set[str]:
-    """The predicates in a goal, a precondition or the condition of an effect."""
-    conditions = [problem.goal for problem in problems]
-    for action in domain.actions.values():
-        conditions += [action.precondition, *(effect.condition for effect in action.effects)]
-    return predicates_in(And(tuple(conditions)))

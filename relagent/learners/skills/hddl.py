@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from relagent.learners.skills.agent import SkillAgent
 from relagent.learners.skills.hddl_conditions import Expander, check_declaration, refusal
-from relagent.learners.skills.knowledge import Key
+from relagent.learners.skills.knowledge import Key, key_of
 from relagent.learners.skills.program import Goal, Literal, Skill, goal_of
 from relagent.logic.formulas import (
     EQUALS,
@@ -51,7 +51,7 @@ class _Hierarchy:
             check_declaration(name)
         literals = [literal for skill in agent.program.skills for literal in (skill.head, *skill.subgoals)]
         literals += (effect for pairs in self._knowledge.achievers.values() for _, effect in pairs)
-        self._arities = {_key(literal): len(goal_of(literal, {}).fact) - 1 for literal in literals}
+        self._arities = {key_of(literal): len(goal_of(literal, {}).fact) - 1 for literal in literals}
         self._tasks = {
             (name, wanted): self._new_name(f"achieve-{'' if wanted else 'not-'}{name}")
             for name, wanted in self._arities
@@ -164,13 +164,8 @@ class _Hierarchy:
         return replace(action, precondition=precondition, effects=tuple(effects))
 
     def _task_call(self, literal: Literal) -> Formula:
-        return Atom(self._tasks[_key(literal)], goal_of(literal, {}).fact[1:])
+        return Atom(self._tasks[key_of(literal)], goal_of(literal, {}).fact[1:])
 
     def _new_name(self, name: str) -> str:
         self._taken.add(name := fresh_name(name, self._taken))
         return name
-
-
-def _key(literal: Literal) -> Key:
-    goal = goal_of(literal, {})
-    return goal.fact[0], goal.wanted

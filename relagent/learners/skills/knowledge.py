@@ -67,7 +67,7 @@ class Knowledge:
         self.achievers: dict[Key, list[tuple[Primitive, Literal]]] = {}
         for primitive in self.primitives.values():
             for effect in primitive.effects:
-                self.achievers.setdefault(_key(effect), []).append((primitive, effect))
+                self.achievers.setdefault(key_of(effect), []).append((primitive, effect))
         self.ways: dict[str, list[Way]] = {}
         for rule in self.domain.rules:
             self.ways.setdefault(rule.head.predicate, []).extend(islice(_ways(rule), _MOST_WAYS))
@@ -81,7 +81,7 @@ class Knowledge:
         """Whether it is a literal that acting might make true. Other conditions can only be checked."""
         if (atom := atom_of(formula)) is None or atom.predicate == EQUALS:
             return False
-        return _key(formula) in self.achievers or (
+        return key_of(formula) in self.achievers or (
             atom.predicate in self.derived and atom.predicate in self._changing
         )
 
@@ -103,7 +103,7 @@ class Knowledge:
         """The program's skills, then each primitive with the goal as an effect, as a skill of one step."""
         key = goal.fact[0], goal.wanted
         if key not in self._skills:
-            own = [skill for skill in self.program.skills if _key(skill.head) == key]
+            own = [skill for skill in self.program.skills if key_of(skill.head) == key]
             direct = (self.direct(primitive, effect) for primitive, effect in self.achievers.get(key, ()))
             self._skills[key] = own + [skill for skill in direct if skill not in own]
         return self._skills[key]
@@ -141,7 +141,7 @@ def call_of(primitive: Primitive) -> Atom:
     return Atom(primitive.name, tuple(parameter.name for parameter in primitive.parameters))
 
 
-def _key(literal: Formula) -> Key:
+def key_of(literal: Formula) -> Key:
     goal = goal_of(literal, {})
     return goal.fact[0], goal.wanted
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from relagent.agents.agent_file import AgentFile
@@ -11,9 +11,9 @@ from relagent.learners.skills.agenda import SEEN_IF_UNRELATED
 from relagent.learners.skills.comparisons import COMPARISONS, NumericConditionReader
 from relagent.learners.skills.knowledge import Knowledge
 from relagent.learners.skills.program import Literal, Precedence, Primitive, Skill, SkillProgram
-from relagent.logic.formulas import TRUE, Atom, Formula, Not, Rule, Variable, is_variable
+from relagent.logic.formulas import TRUE, Atom, Formula, Not, Rule, Variable
 from relagent.logic.strata import NotStratifiedError, dependencies, stratify
-from relagent.pddl.conditions import CONNECTIVES, Scope, widened
+from relagent.pddl.conditions import CONNECTIVES, Scope, variables_in, widened
 from relagent.pddl.domains import read_rules
 from relagent.pddl.sexpr import Group, Node, Word
 
@@ -115,7 +115,7 @@ class _Reader:
             listed = self._syntax.group(fields[":parameters"], "a list of parameters")
             variables = self._syntax.variables(listed.items, self._domain.types)
         else:
-            variables = self._variables_in([head, *fields.values()])
+            variables = variables_in(self._syntax, [head, *fields.values()])
         scope = widened({}, variables)
         goal = self._literal(head, scope)
         start, provided = (
@@ -130,7 +130,7 @@ class _Reader:
         goals = [
             self._syntax.item(section, n, f"the {n_th} goal") for n, n_th in ((1, "first"), (2, "second"))
         ]
-        scope = widened({}, self._variables_in(goals))
+        scope = widened({}, variables_in(self._syntax, goals))
         first, second = (self._literal(node, scope) for node in goals)
         counts = {
             key: self._count(node) for key, node in self._fields(section, 3, (":undone", ":of")).items()
@@ -181,18 +181,3 @@ class _Reader:
         call = self._syntax.group(node, f"{what} in parentheses")
         name = self._syntax.declared(self._syntax.item(call, 0, what), what, known)
         return self._conditions.application(call, call.items[1:], known[name], scope)
-
-    def _variables_in(self, nodes: Iterable[Node]) -> tuple[Variable, ...]:
-        words = (word for node in nodes for word in _free_words(node, frozenset()))
-        return tuple(map(Variable, dict.fromkeys(map(self._syntax.variable, words))))
-
-
-def _free_words(node: Node, bound: frozenset[str]) -> Iterator[Word]:
-    if isinstance(node, Word):
-        if is_variable(node.text) and node.text not in bound:
-            yield node
-        return
-    if node.head in ("exists", "forall") and len(node.items) > 1:
-        bound |= {word.text for word in _free_words(node.items[1], frozenset())}
-    for item in node.items:
-        yield from _free_words(item, bound)

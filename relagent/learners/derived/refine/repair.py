@@ -15,7 +15,8 @@ from relagent.learners.derived.refine.search import Search
 from relagent.learners.derived.refine.trials import Candidate, OutOfTimeError, Trials
 from relagent.learners.derived.refine.vocabulary import Vocabulary
 from relagent.learners.derived.scores import Unexplained
-from relagent.learners.derived.targets import Roles, roles_in, tested_outside_rules
+from relagent.learners.derived.targets import Roles, roles_in
+from relagent.pddl.model import tested_outside_rules
 
 DEFAULT_TIME_LIMIT = 300.0
 _SHARE_FOR_SEARCH = 0.95  # the rest of the time is for the report
