@@ -1,4 +1,4 @@
-"""Running a repair in a process of its own, and measuring what it uses."""
+"""Running a command in a process of its own, and measuring what it uses."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from threading import Timer
@@ -26,12 +27,24 @@ class Usage:
 def run_repair(
     domain: Path, plans: Path, invalid: Path, algorithm: str, time_limit: float, output: Path
 ) -> Usage:
-    """The learned domain goes to `output`, and the messages beside it. A run far past its limit is killed.
+    arguments = [
+        "learn-derived",
+        str(domain),
+        str(plans),
+        "--invalid",
+        str(invalid),
+        "--algorithm",
+        algorithm,
+    ]
+    return run_measured(arguments, time_limit, output)
+
+
+def run_measured(arguments: Sequence[str], time_limit: float, output: Path) -> Usage:
+    """The result goes to `output`, and the messages beside it. A run far past its limit is killed.
 
     A child's peak memory starts at its parent's, so the caller should hold nothing large.
     """
-    command = [sys.executable, "-m", "relagent", "learn-derived", str(domain), str(plans)]
-    command += ["--invalid", str(invalid), "--algorithm", algorithm, "--time-limit", f"{time_limit:g}"]
+    command = [sys.executable, "-m", "relagent", *arguments, "--time-limit", f"{time_limit:g}"]
     output.parent.mkdir(parents=True, exist_ok=True)
     with output.open("wb") as result, output.with_suffix(".stderr").open("wb") as messages:
         start = time.perf_counter()

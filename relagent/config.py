@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     import yaml
 
 CONFIG_KEYS = ("domain", "problems", "plans", "invalid", "reference")
+CONFIG_SECTIONS = ("rrl",)
 MAX_YAML_CHARACTERS = 100_000
 
 
@@ -86,6 +88,17 @@ class Setting:
             raise self.mismatch("one line of text")
         return self._node.value
 
+    def passage(self) -> Source:
+        """Text of any length for another reader. That of a `|` or `>` block keeps its lines and columns."""
+        if self._node is None or not isinstance(self.value, str):
+            raise self.mismatch("text")
+        whole, start = self._source.text, self._node.start_mark.index
+        text = self.value
+        if whole[start] in "|>":
+            start = whole.find("\n", start) + 1 or len(whole)
+            text = whole[start : self._node.end_mark.index]
+        return Source(self._source.path, re.sub(r"[^\r\n]", " ", whole[:start]) + text)
+
     def choice(self, names: Collection[str], what: str) -> str:
         if (name := self.text()) not in names:
             message = f"expected one of the {what} {', '.join(names)}, found '{name}'"
@@ -151,7 +164,13 @@ def read_yaml(path: str | Path) -> Setting:
 
 def read_config(path: str | Path) -> dict[str, Path]:
     """The paths that a `relagent.yaml` names, by key."""
-    return {key: setting.path() for key, setting in read_yaml(path).mapping(CONFIG_KEYS).items()}
+    entries = read_yaml(path).mapping((*CONFIG_KEYS, *CONFIG_SECTIONS))
+    return {key: setting.path() for key, setting in entries.items() if key in CONFIG_KEYS}
+
+
+def read_section(path: str | Path, command: str) -> Setting | None:
+    """What a `relagent.yaml` says to one command."""
+    return read_yaml(path).mapping((*CONFIG_KEYS, *CONFIG_SECTIONS)).get(command)
 
 
 def _bounds(least: float, most: float) -> str:

@@ -52,6 +52,10 @@ KINDS = {
             "hddl": "relagent.learners.skills.hddl:skills_hddl",
         },
     ),
+    "tree": Kind(
+        "relagent.learners.rrl.tree_file:read_tree_agent",
+        {form: f"relagent.learners.rrl.forms:tree_{form}" for form in ("text", "dot", "prolog", "pddl")},
+    ),
 }
 
 

@@ -10,7 +10,7 @@ Rules see the goal's literals through predicates with a prefix. No declared name
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from relagent.agents.protocols import Percept
@@ -21,10 +21,12 @@ from relagent.logic.formulas import EQUALS, And, Atom, Fact, Formula, Not, Rule,
 from relagent.logic.program import Program
 from relagent.logic.relations import Database
 from relagent.pddl.model import Domain, Problem
-from relagent.planning.task import objects_of
+from relagent.planning.task import objects_of, size_class
 
 GOAL, OPEN, GOAL_NOT, OPEN_NOT = "goal:", "open:", "goal-not:", "open-not:"
 PREFIXES = (GOAL, OPEN, GOAL_NOT, OPEN_NOT)
+
+Programs = dict[Hashable, Program]
 
 
 def with_goal_predicates(domain: Domain) -> Domain:
@@ -60,14 +62,20 @@ class Beliefs:
         problem: Problem,
         rules: Iterable[Rule] = (),
         tests: Mapping[str, Test] | None = None,
+        programs: Programs | None = None,
     ) -> None:
-        """`tests` are computed predicates, which are asked again after every percept."""
+        """`tests` are computed predicates, which are asked again after every percept.
+
+        Episodes with the same domain and rules may share `programs`, and then compile a query only once.
+        """
+        self._programs = {} if programs is None else programs
         self._tests = tests or {}
         goals = dict.fromkeys(goal_facts(problem.goal), 1)
         self._database = Database(objects_of(domain, problem), goals)
         asked = {fact[0].partition(":")[2] for fact in goals}
         derived = [name for name in domain.derived if name in asked]
         self._rules = (*domain.rules, *open_rules(domain, derived), *rules)
+        self._kind = (*derived, size_class(problem))
         self._tracker = FactTracker()
         self._model: Model | None = None
         # Open goals on basic facts are stored, not derived, as a goal may have thousands.
@@ -88,8 +96,10 @@ class Beliefs:
                     else:
                         self._database.relation(predicate).remove(fact[1:])
         if self._model is None:  # only now are the sizes known by which joins are ordered
-            compiler = Compiler(self._database, dear={rule.head.predicate for rule in self._rules})
-            self._model = Model(Program(self._rules, compiler), self._database, self._tests)
+            if self._kind not in self._programs:
+                compiler = Compiler(self._database, dear={rule.head.predicate for rule in self._rules})
+                self._programs[self._kind] = Program(self._rules, compiler)
+            self._model = Model(self._programs[self._kind], self._database, self._tests)
         else:
             self._model = self._model.after_change(changed)
         return self._model

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from relagent.agents.protocols import Percept, Transition, UnavailableActionError
 from relagent.errors import InputError
 from relagent.logic.formulas import Atom, Fact, Formula, Not, conjuncts
+from relagent.logic.program import Program
 from relagent.pddl.model import Domain, Problem, Step
-from relagent.planning.task import Change, Task, World
+from relagent.planning.task import Change, Task, World, size_class
 
 
 class PddlEnvironment:
@@ -24,6 +25,7 @@ class PddlEnvironment:
         self.domain = domain
         self.problems = problems
         self._world: World | None = None
+        self._programs: dict[int, Program] = {}
 
     @property
     def world(self) -> World:
@@ -42,7 +44,8 @@ class PddlEnvironment:
 
     def reset(self, seed: int | None = None, task: Problem | None = None) -> Transition:
         problem = task or self.task_for(seed or 0)
-        self._world = World(Task(self.domain, problem))
+        self._world = World(Task(self.domain, problem, self._programs.get(size_class(problem))))
+        self._programs[size_class(problem)] = self._world.task.program
         self.facts = set(problem.init)
         self._goal = _GoalWatch(self.domain, problem.goal, self.facts)
         return self._transition(None)

@@ -12,14 +12,16 @@ from relagent.logic.formulas import TRUE, Formula, Rule, Variable
 from relagent.pddl.conditions import CONNECTIVES, ConditionReader, variables_in, widened
 from relagent.pddl.domains import read_rules
 from relagent.pddl.layout import Block, after, declaration, formula_block, hanging, rule_opening
+from relagent.pddl.model import Domain
 from relagent.pddl.sexpr import Group, Node
+from relagent.pddl.syntax import Syntax
 
 _FIELDS = (":parameters", ":if", ":do")
 
 
 def read_policy(file: AgentFile) -> Policy:
     sections = file.sections((":derived", ":vary", ":rule"))
-    concepts, conditions = read_concepts(file, sections[":derived"])
+    concepts, conditions = read_concepts(file.syntax, file.domain, sections[":derived"])
     rules: dict[str, PolicyRule] = {}
     for section in sections[":rule"]:
         rule = _rule(conditions, section)
@@ -36,9 +38,11 @@ def write_policy(policy: Policy) -> str:
     return write_agent_file(policy.name, "policy", policy.domain, [["(:vary)"]] * policy.varies + sections)
 
 
-def read_concepts(file: AgentFile, sections: Sequence[Group]) -> tuple[tuple[Rule, ...], ConditionReader]:
+def read_concepts(
+    syntax: Syntax, domain: Domain, sections: Sequence[Group]
+) -> tuple[tuple[Rule, ...], ConditionReader]:
     """The rules, whose heads declare them, and a reader of conditions that knows them and the goal."""
-    syntax, domain = file.syntax, with_goal_predicates(file.domain)
+    domain = with_goal_predicates(domain)
     declared: dict[str, tuple[Variable, ...]] = {}
     for section in sections:
         wanted = "the concept's head, such as '(p ?x)'"

@@ -8,8 +8,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
+from relagent.agents.comparisons import comparison_tree
 from relagent.logic.formulas import (
     EQUALS,
+    TRUE,
     And,
     Atom,
     Exists,
@@ -24,9 +26,13 @@ from relagent.logic.formulas import (
     fresh_name,
     negate,
 )
+from relagent.logic.normal import TEST
 from relagent.logic.strata import stratify
+from relagent.pddl.sexpr import Node, Word
 
 _PLAIN = re.compile("[a-z][a-z0-9_]*")
+_ARITHMETIC = {sign: sign for sign in ("+", "-", "*", "/", "<", ">", ">=", "abs")} | {"<=": "=<"}
+_DISTINCT = "sort(All_, Distinct_), length(Distinct_, Count_)"
 _OPERATORS = frozenset(
     {
         "as",
@@ -76,6 +82,18 @@ def clause(
     return f"{functor}({arguments}) :-\n    " + ",\n    ".join(writer.goals(body, variables, names)) + "."
 
 
+def count(name: str, parameters: Sequence[Variable], counted: Sequence[Variable], condition: Formula) -> str:
+    """The clause of `value/2` for the number of bindings of the `counted` variables."""
+    writer = _Clause()
+    names = writer.declare([*parameters, *counted], {})
+    head = _term(Atom(name, tuple(parameter.name for parameter in parameters)), names)
+    types, goals = writer.goals(TRUE, parameters, names), writer.goals(condition, counted, names)
+    found = (
+        f"findall([{', '.join(names[variable.name] for variable in counted)}], ({', '.join(goals)}), All_)"
+    )
+    return f"value({head}, Count_) :-\n    " + ",\n    ".join([*types, found, _DISTINCT]) + "."
+
+
 def _term(atom: Atom, names: Mapping[str, str]) -> str:
     arguments = [names.get(arg) or quoted(arg) for arg in atom.args]
     if atom.predicate == EQUALS:
@@ -87,7 +105,7 @@ class _Clause:
     """Prolog has one scope a clause, so each quantified variable gets a name of its own."""
 
     def __init__(self) -> None:
-        self._taken: list[str] = []
+        self._taken = ["All_", "Distinct_", "Count_"]
 
     def declare(self, variables: Sequence[Variable], outer: Mapping[str, str]) -> dict[str, str]:
         names = dict(outer)
@@ -102,13 +120,31 @@ class _Clause:
     def goals(self, body: Formula, variables: Sequence[Variable], names: Mapping[str, str]) -> list[str]:
         """Atoms first, then types: both bind variables, which a negation needs to be sound."""
         parts = conjuncts(body)
-        atoms = [self._goal(part, names) for part in parts if isinstance(part, Atom)]
+        binding = [part for part in parts if isinstance(part, Atom) and part.predicate[0] != TEST]
+        atoms = [self._goal(part, names) for part in binding]
         types = [_any_of([f"is_a({names[v.name]}, {quoted(t)})" for t in v.types]) for v in variables]
-        others = [self._goal(part, names) for part in parts if not isinstance(part, Atom)]
+        others = [self._goal(part, names) for part in parts if part not in binding]
         return [*atoms, *types, *others] or ["true"]
+
+    def _arithmetic(self, node: Node, names: Mapping[str, str], lookups: list[str]) -> str:
+        """Each attribute becomes a variable, which one of the `lookups` binds."""
+        if isinstance(node, Word):
+            return f"({float(node.text):g})" if node.text[0] == "-" else f"{float(node.text):g}"
+        if node.head in _ARITHMETIC:
+            sides = [self._arithmetic(item, names, lookups) for item in node.items[1:]]
+            sign = _ARITHMETIC[node.head]
+            return f"({f' {sign} '.join(sides)})" if len(sides) > 1 else f"{sign}({sides[0]})"
+        self._taken.append(fresh_name("Number", self._taken))
+        attribute = Atom(node.head, tuple(item.text for item in node.items[1:] if isinstance(item, Word)))
+        lookups.append(f"value({_term(attribute, names)}, {self._taken[-1]})")
+        return self._taken[-1]
 
     def _goal(self, formula: Formula, names: Mapping[str, str]) -> str:
         match formula:
+            case Atom(predicate) if predicate[0] == TEST:
+                lookups: list[str] = []
+                comparison = self._arithmetic(comparison_tree(formula), names, lookups)
+                return f"({', '.join([*lookups, comparison])})"
             case Atom(predicate):
                 return _term(formula, names) if predicate == EQUALS else f"holds({_term(formula, names)})"
             case Not(body):

@@ -21,6 +21,7 @@ COMMANDS = {
     "mutate": ("mutate", "Seed faults in derived rules, and count those that plans catch."),
     "solve": ("solve", "Solve problems from skills and search, and learn skills."),
     "imitate": ("imitate", "Learn a policy from a teacher's plans, traces or play."),
+    "rrl": ("rrl", "Learn an agent by reinforcement, with first-order trees."),
     "sim": ("sim", "List, run or record the simulators."),
     "experiment": ("experiment", "Run a sweep of learners, tasks and seeds, to tables and plots."),
     "run": ("run", "Execute an agent, with no search."),

@@ -17,6 +17,11 @@ _USUAL_PATHS = {"domain": Path("domain.pddl"), "problems": Path("problems"), "pl
 _GOES_WITH = {"problems": ("plans",), "invalid": ("plans", "problems")}
 
 
+def config_file() -> Path | None:
+    """The one that lies in the current folder."""
+    return next((path for path in _CONFIG_FILES if path.is_file()), None)
+
+
 def fill_in(config: Path | None, required: Sequence[str], **given: Path | None) -> dict[str, Path]:
     """The given paths, plus a default for each that is None and has one. Says what it picked.
 
@@ -28,7 +33,7 @@ def fill_in(config: Path | None, required: Sequence[str], **given: Path | None) 
     named = {key: path for key, path in given.items() if path is not None}
     if config is None and len(named) == len(given):
         return named
-    source = config or next((path for path in _CONFIG_FILES if path.is_file()), None)
+    source = config or config_file()
     if source is None:
         # Beside some other domain, a usual name is a guess worth making only for what is required.
         wanted = required if _differs("domain", named, _USUAL_PATHS) else given

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import sys
 import time
 from collections.abc import Iterable, Iterator
@@ -20,7 +19,7 @@ from relagent.cli.environments import refuse_simulator_options
 from relagent.cli.interrupts import interrupt_postponed
 from relagent.cli.line_input import input_lines
 from relagent.cli.messages import explain, warn
-from relagent.cli.output import write_json, write_result
+from relagent.cli.output import agent_file, write_json, write_result
 from relagent.errors import InputError, Location, Notice
 from relagent.files import read_source
 from relagent.learners.imitation import teachers
@@ -82,7 +81,7 @@ def command(
       relagent imitate --sim blocks --set blocks=4 --episodes 30 --strict -o blocks.agent
     """
     deadline = time.monotonic() + (time_limit or inf)
-    file = _agent_file(output)
+    file = agent_file(output)
     faults: list[InputError] = []
     if sim is not None:
         if domain_path or problems:
@@ -114,19 +113,6 @@ def command(
     _report(result, assessment, as_json, with_agent=file is None)
     if result.interrupted:
         sys.exit(EXIT_INTERRUPTED)
-
-
-def _agent_file(output: Path | None) -> Path | None:
-    """The output, if a memory can lie beside it. A bad path is refused now, not after the learning."""
-    if output is None or str(output) == "-" or os.path.abspath(output).startswith(("/dev/std", "/dev/fd/")):
-        return None
-    if output.is_dir():
-        raise InputError("expected a file to write, found a folder", Location(str(output)))
-    if not output.parent.is_dir():
-        raise InputError(
-            f"cannot write the file: there is no folder '{output.parent}'", Location(str(output))
-        )
-    return output if output.is_file() or not output.exists() else None
 
 
 def _from_files(domain: Domain, path: Path, problems: Path | None) -> Iterator[Observation]:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import os
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
@@ -16,6 +17,7 @@ from relagent.cli.output import discard
 from relagent.errors import InputError, Location, Notice
 
 _EXCERPT_WIDTH = 100
+_LOG_SECONDS = 5
 
 # A control character in a user's file must not move the cursor or recolour the terminal.
 _VISIBLE = {code: "?" for code in (*range(0x20), *range(0x7F, 0xA0)) if chr(code) not in "\n\t"}
@@ -82,6 +84,32 @@ def progress(description: str, total: int | None = None) -> Iterator[Callable[[]
     with Progress(*columns, console=console, transient=True, redirect_stdout=False) as display:
         task = display.add_task(description.translate(_VISIBLE), total=total)
         yield lambda: display.advance(task)
+
+
+@contextmanager
+def live_view() -> Iterator[Callable[[str], None]]:
+    """Yields a function that shows a text in place of the last.
+
+    Without a terminal, a text's first line is printed now and then.
+    """
+    if not _is_decorated():
+        due = time.monotonic() + _LOG_SECONDS
+
+        def log(text: str) -> None:
+            nonlocal due
+            if time.monotonic() > due:
+                due = time.monotonic() + _LOG_SECONDS
+                explain(text.partition("\n")[0])
+
+        yield log
+        return
+
+    from rich.console import Console
+    from rich.live import Live
+
+    console = Console(stderr=True, markup=False, emoji=False, highlight=False)
+    with Live(console=console, transient=True, redirect_stdout=False) as display:
+        yield lambda text: display.update(printable(text))
 
 
 def _is_decorated() -> bool:

@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
 
+from relagent.errors import InputError, Location
 from relagent.files import write_atomically
 
 
@@ -40,6 +41,19 @@ def write_json(result: Mapping[str, object], output: Path | None = None) -> None
     import json
 
     write_result(json.dumps(result, indent=2, allow_nan=False), output)
+
+
+def agent_file(output: Path | None) -> Path | None:
+    """The output, if what learning goes on from can lie beside it. A bad path is refused at once."""
+    if output is None or str(output) == "-" or os.path.abspath(output).startswith(("/dev/std", "/dev/fd/")):
+        return None
+    if output.is_dir():
+        raise InputError("expected a file to write, found a folder", Location(str(output)))
+    if not output.parent.is_dir():
+        raise InputError(
+            f"cannot write the file: there is no folder '{output.parent}'", Location(str(output))
+        )
+    return output if output.is_file() or not output.exists() else None
 
 
 def format_table(rows: Iterable[Sequence[object]]) -> str:

@@ -39,6 +39,11 @@ def objects_of(domain: Domain, problem: Problem) -> Objects:
     return Objects({name: above[types] for name, types in declared.items()})
 
 
+def size_class(problem: Problem) -> int:
+    """Problems of one class are alike enough to share the order of their joins."""
+    return len(problem.init).bit_length()
+
+
 class Task:
     """A state holds only the facts that actions can change; the others are in `static`.
 

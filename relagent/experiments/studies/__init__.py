@@ -12,6 +12,7 @@ STUDIES = {
     "faults": "relagent.experiments.studies.faults",
     "imitation": "relagent.experiments.studies.imitation",
     "member": "relagent.experiments.studies.member",
+    "rrl": "relagent.experiments.studies.rrl",
     "skills": "relagent.experiments.studies.skills",
 }
 

@@ -13,8 +13,8 @@ from statistics import fmean
 
 from relagent.agents.episodes import run_episode
 from relagent.agents.policy import Policy, PolicyRule
-from relagent.errors import InputError
 from relagent.experiments.study import Measure, Parameter, Row, Study, StudyJob
+from relagent.experiments.worlds import worlds_of
 from relagent.learners.imitation.history import History
 from relagent.learners.imitation.observations import Imitator, Observation
 from relagent.learners.imitation.situations import Example
@@ -26,7 +26,6 @@ from relagent.logic.relations import Rows
 from relagent.pddl.model import Domain
 from relagent.pddl.reader import parse_domain
 from relagent.simulators.protocol import HasExpert, KnowsOptimum, Simulator
-from relagent.simulators.registry import make
 
 STRICT, DEFAULT = "strict", "default"
 _TASKS_PER_SEED = 1_000_000  # the first half is for teaching, the second for the test
@@ -34,7 +33,7 @@ _TASKS_PER_SEED = 1_000_000  # the first half is for teaching, the second for th
 
 def run(job: StudyJob) -> Iterator[Row]:
     parameters = job.parameters
-    worlds = _worlds(job, "")
+    worlds = worlds_of(job.task, parameters["variants"])
     domain = _with_background(worlds[0].domain, parameters["definitions"] if parameters["background"] else "")
     length = parameters["observations"]
     sequence = list(islice(_demonstrations(worlds, job.seed * _TASKS_PER_SEED), length))
@@ -112,7 +111,8 @@ def _test(job: StudyJob, domain: Domain, rules: tuple[PolicyRule, ...]) -> Row:
     solved, optimal, rewards, teachers_rewards = [], [], 0.0, 0.0
     first, limit = job.seed * _TASKS_PER_SEED + _TASKS_PER_SEED // 2, job.parameters["test-steps"]
     seeds = range(first, first + job.parameters["test-tasks"])
-    for seed, world in zip(seeds, cycle(_worlds(job, job.parameters["larger"]))):
+    worlds = worlds_of(job.task, job.parameters["variants"], job.parameters["larger"])
+    for seed, world in zip(seeds, cycle(worlds)):
         policy = Policy("imitator", domain, rules, domain.rules[len(world.domain.rules) :])
         episode = run_episode(world, policy, seed, max_steps=limit)
         solved.append(episode.solved)
@@ -131,21 +131,6 @@ def _demonstrations(worlds: Sequence[Simulator], first: int) -> Iterator[Observa
     """An episode from each world in turn."""
     for seed, world in zip(range(first, first + _TASKS_PER_SEED // 2), cycle(worlds)):
         yield from from_simulator(world, 1, seed)
-
-
-def _worlds(job: StudyJob, changes: str) -> list[Simulator]:
-    assert job.task.simulator is not None
-    return [
-        make(job.task.simulator, {**job.task.settings, **_options(f"{variant} {changes}")})
-        for variant in job.parameters["variants"] or ("",)
-    ]
-
-
-def _options(text: str) -> dict[str, str]:
-    pairs = [word.partition("=") for word in text.split()]
-    if not all(option and value for option, _, value in pairs):
-        raise InputError(f"expected a simulator's options as 'OPTION=VALUE ...', found '{text.strip()}'")
-    return {option: value for option, _, value in pairs}
 
 
 def _with_background(domain: Domain, definitions: str) -> Domain:

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from textwrap import wrap
 
+from relagent.agents.comparisons import comparison_infix, spelt_out
 from relagent.agents.policy_forms import dot_string
 from relagent.learners.skills.agenda import active
 from relagent.learners.skills.agent import SkillAgent
-from relagent.learners.skills.comparisons import comparison_infix, spelt_out
 from relagent.learners.skills.knowledge import call_of
 from relagent.learners.skills.program import Literal, Primitive, Skill, goal_of
 from relagent.logic.formulas import TRUE, And, Formula, Rule, predicates_in

@@ -6,8 +6,8 @@ import re
 from dataclasses import replace
 
 from relagent.agents.beliefs import GOAL, GOAL_NOT, OPEN, OPEN_NOT
+from relagent.agents.comparisons import comparison_text
 from relagent.errors import InputError
-from relagent.learners.skills.comparisons import comparison_text
 from relagent.logic.formulas import (
     EQUALS,
     OBJECT,

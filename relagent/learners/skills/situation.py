@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 
 from relagent.agents.beliefs import Beliefs
+from relagent.agents.comparisons import tests_in
 from relagent.agents.protocols import Percept
-from relagent.learners.skills.comparisons import tests_in
 from relagent.learners.skills.knowledge import Knowledge
 from relagent.learners.skills.program import Binding, Goal, Skill, atom_of, goal_of, unify
 from relagent.logic.evaluator import Table

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import pairwise
 
 from relagent.agents.agent_file import AgentFile, write_agent_file
-from relagent.learners.skills.comparisons import spelt_out
+from relagent.agents.comparisons import spelt_out
 from relagent.learners.skills.program import Precedence, Primitive, Skill, SkillProgram
 from relagent.learners.skills.skill_file_reader import KIND, SECTIONS, read_program
 from relagent.logic.formulas import TRUE, Formula, Rule

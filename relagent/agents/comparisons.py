@@ -7,23 +7,26 @@ from __future__ import annotations
 
 import operator
 import re
-from collections.abc import Callable, Iterable, Mapping
-from functools import cache, partial, reduce
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache, partial
+from itertools import compress, repeat
 from math import isfinite, nan
+from typing import Any
 
 from relagent.files import as_source
 from relagent.logic.evaluator import Test
 from relagent.logic.formulas import EQUALS, Atom, Fact, Formula, children, predicates_in, with_children
 from relagent.logic.normal import TEST
-from relagent.logic.relations import Row, Rows
+from relagent.logic.relations import Row, Rows, picker
 from relagent.pddl.conditions import ConditionReader, Scope
 from relagent.pddl.sexpr import Group, Node, Word, parse
 from relagent.pddl.syntax import number
 
 COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-_ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+_ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": lambda a, b: a / b if b else nan}
 
 Values = Mapping[Fact, float]
+_Column = Callable[[Values, Sequence[Row]], Iterable[float]]
 
 
 class NumericConditionReader(ConditionReader):
@@ -62,6 +65,10 @@ def comparison_text(atom: Atom) -> str:
     return re.sub(r"\?(\d+)", lambda gap: atom.args[int(gap[1])], atom.predicate.removeprefix(TEST))
 
 
+def comparison_tree(atom: Atom) -> Group:
+    return _tree(comparison_text(atom))
+
+
 def comparison_infix(atom: Atom) -> str:
     """As in `abs(offset(?lane)) < 2`."""
 
@@ -74,7 +81,7 @@ def comparison_infix(atom: Atom) -> str:
             return f"({joined})" if nested else joined
         return f"{node.head}({', '.join(text(item, False) for item in node.items[1:])})"
 
-    return text(_tree(comparison_text(atom)), False)
+    return text(comparison_tree(atom), False)
 
 
 def spelt_out(formula: Formula, text: Callable[[Atom], str] | None = None) -> Formula:
@@ -89,7 +96,7 @@ def spelt_out(formula: Formula, text: Callable[[Atom], str] | None = None) -> Fo
 def tests_in(formulas: Iterable[Formula], values: Callable[[], Values]) -> dict[str, Test]:
     """A test of an attribute that is not perceived is false."""
     names = sorted({name for formula in formulas for name in predicates_in(formula) if name[0] == TEST})
-    return {name: partial(_passing, _tree(name), values) for name in names}
+    return {name: partial(_passing, _compiled(_tree(name)), values) for name in names}
 
 
 @cache
@@ -99,24 +106,21 @@ def _tree(name: str) -> Group:
     return tree
 
 
-def _passing(tree: Group, values: Callable[[], Values], rows: Iterable[Row]) -> Rows:
-    compare, known = COMPARISONS[tree.head], values()
-    return {row: 1 for row in rows if compare(*(_value(side, known, row) for side in tree.items[1:]))}
+def _passing(comparison: _Column, values: Callable[[], Values], rows: Iterable[Row]) -> Rows:
+    listed = list(rows)
+    return dict.fromkeys(compress(listed, comparison(values(), listed)), 1)
 
 
-def _value(node: Node, values: Values, row: Row) -> float:
+def _compiled(node: Node) -> _Column:
+    """A function that works out the expression for many rows in one call."""
     if isinstance(node, Word):
-        return float(node.text)
-    if node.head == "abs":
-        return abs(_value(node.items[1], values, row))
-    if node.head == "-" and len(node.items) == 2:
-        return -_value(node.items[1], values, row)
-    if node.head in _ARITHMETIC:
-        try:
-            return float(
-                reduce(_ARITHMETIC[node.head], (_value(item, values, row) for item in node.items[1:]))
-            )
-        except ZeroDivisionError:
-            return nan
-    gaps = (item.text for item in node.items[1:] if isinstance(item, Word))
-    return values.get((node.head, *(row[int(gap[1:])] for gap in gaps)), nan)
+        constant = float(node.text)
+        return lambda values, rows: repeat(constant, len(rows))
+    if node.head == "abs" or node.head in _ARITHMETIC or node.head in COMPARISONS:
+        sides = list(map(_compiled, node.items[1:]))
+        unary = {"abs": abs, "-": operator.neg}
+        function: Any = (unary if len(sides) == 1 else {**_ARITHMETIC, **COMPARISONS})[node.head]
+        return lambda values, rows: map(function, *[side(values, rows) for side in sides])
+    name = (node.head,)
+    pick = picker(tuple(int(gap.text[1:]) for gap in node.items[1:] if isinstance(gap, Word)))
+    return lambda values, rows: [values.get(name + pick(row), nan) for row in rows]

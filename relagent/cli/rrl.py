@@ -1,0 +1,180 @@
+"""`relagent rrl`: learn an agent by trial and error."""
+
+from __future__ import annotations
+
+import sys
+import time
+from dataclasses import replace
+from math import inf
+from pathlib import Path
+from typing import Any
+
+import click
+
+from relagent.cli import EXIT_INTERRUPTED, options
+from relagent.cli.defaults import config_file
+from relagent.cli.environments import open_environment
+from relagent.cli.interrupts import interrupt_postponed
+from relagent.cli.messages import explain, live_view, warn
+from relagent.cli.output import agent_file, write_json, write_result
+from relagent.cli.rrl_config import read_rrl_config
+from relagent.config import read_section
+from relagent.learners.rrl.learner import Learner
+from relagent.learners.rrl.learning import Reinforcement, rrl, rrl_learner
+from relagent.learners.rrl.saving import SavedLearner, save_learner, state_path
+from relagent.learners.rrl.settings import ALGORITHMS, RrlSettings
+from relagent.learners.rrl.tree_file import write_tree_agent
+from relagent.pddl.syntax import counted
+
+_FIRST_CHECKPOINT, _CHECKPOINTS = 1.0, 5.0  # seconds
+_BARS = " ▁▂▃▄▅▆▇█"
+_CURVE = 30  # characters
+
+
+@click.command("rrl")
+@click.argument("paths", metavar="[DOMAIN] [PROBLEMS_DIR]", type=options.PATH, nargs=-1)
+@click.option(
+    "--episodes",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Learn from so many tasks.  [default: until the agent stops getting better; 2000 for tg]",
+)
+@click.option("--agent", type=options.PATH, metavar="FILE", help="Go on from this agent, with its settings.")
+@click.option(
+    "--algorithm",
+    type=click.Choice(ALGORITHMS),
+    help="tg is the paper's, which never undoes a split.  [default: regrow]",
+)
+@click.option(
+    "--min-sample",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Examples that a leaf needs before it splits.  [default: 20; 400 for tg]",
+)
+@click.option(
+    "--max-steps", type=click.IntRange(min=1), metavar="N", help="Steps in one episode.  [default: 200]"
+)
+@click.option("--sim", metavar="NAME", help="Learn in this simulator, in place of the files.")
+@options.settings
+@options.time_limit
+@options.seed
+@options.config
+@click.option("--json", "as_json", is_flag=True, help="Print the summary as one JSON object.")
+@options.output
+def command(
+    paths: tuple[Path, ...],
+    episodes: int | None,
+    agent: Path | None,
+    sim: str | None,
+    settings: dict[str, str],
+    time_limit: float | None,
+    seed: int,
+    config: Path | None,
+    as_json: bool,
+    output: Path | None,
+    **chosen: Any,
+) -> None:
+    """Learn by reinforcement, with a reward of 1 at the goal. Exits with 1 if no episode earned a reward.
+
+    The agent is saved every few seconds, with FILE.state beside it, so that --agent FILE can go on. The key
+    `rrl` of a config has more settings, and adds tests on counts and other numbers.
+
+    \b
+    Example:
+      relagent rrl domain.pddl problems/ --time-limit 600 -o blocks.agent
+      relagent rrl domain.pddl problems/ --agent blocks.agent --episodes 1000 -o blocks.agent
+      relagent rrl --sim blocks --set blocks=4 --algorithm tg -o paper.agent
+    """
+    deadline = time.monotonic() + (time_limit or inf)
+    file = agent_file(output)
+    world, problems = open_environment(paths, sim, settings, None, config)
+    saved = SavedLearner(agent, world.domain) if agent else None
+    section = (
+        read_section(source, "rrl")
+        if (source := config or (None if paths or sim else config_file()))
+        else None
+    )
+    usual, declarations = read_rrl_config(section, world.domain, (saved and saved.settings) or RrlSettings())
+    if saved:
+        warn(saved.notices)
+        declarations = declarations.joined(saved.agent.declarations)
+    given = replace(usual, **{name: value for name, value in chosen.items() if value is not None})
+    learner = rrl_learner([world], problems, given, declarations, seed)
+    if saved:
+        saved.restore(learner)
+    with live_view() as show:
+        watch = _Watch(learner, file)
+        result = rrl(learner, episodes, max(deadline - time.monotonic(), 1e-9), lambda: show(watch.note()))
+    with interrupt_postponed():
+        if result.interrupted or result.out_of_time:
+            reason = "interrupted" if result.interrupted else "the time limit was reached"
+            explain(f"{reason}: this is the best agent so far", "yellow")
+        if file:
+            save_learner(file, learner, result.agent)
+            explain(f"wrote {file} and {state_path(file)}")
+        elif not as_json:
+            write_result(write_tree_agent(result.agent), output)
+        _report(learner, result, as_json, with_agent=file is None)
+    if result.interrupted:
+        sys.exit(EXIT_INTERRUPTED)
+    if not (learner.progress.goals or learner.progress.rewarded):
+        sys.exit(1)
+
+
+class _Watch:
+    """After each episode: a checkpoint if one is due, and a line on how it is going."""
+
+    def __init__(self, learner: Learner, file: Path | None) -> None:
+        self._learner, self._file = learner, file
+        self._due = time.monotonic() + _FIRST_CHECKPOINT
+        self._rewards: list[float] = []
+        self._stride = 1
+
+    def note(self) -> str:
+        learner, progress = self._learner, self._learner.progress
+        if self._file and time.monotonic() > self._due:
+            save_learner(self._file, learner, learner.agent())
+            self._due = time.monotonic() + _CHECKPOINTS
+        if progress.episodes % self._stride == 0:
+            self._rewards.append(progress.reward)
+            if len(self._rewards) > _CURVE:
+                self._rewards, self._stride = self._rewards[1::2], 2 * self._stride
+        low, high = min([0, *self._rewards]), max([1, *self._rewards])
+        curve = "".join(_BARS[round((reward - low) / (high - low) * 8)] for reward in self._rewards)
+        sizes = [f"{name.upper()}-tree {len(g.tree.leaves())}" for name, g in learner.growers.items()]
+        test = f", best agent solves {progress.solved}/{progress.tested}" if progress.tested else ""
+        line = f"episode {progress.episodes}, reward {progress.reward:.2f}, leaves: {', '.join(sizes)}{test}"
+        return f"{line}\nreward so far: {curve}"
+
+
+def _report(learner: Learner, result: Reinforcement, as_json: bool, with_agent: bool) -> None:
+    progress, agent = learner.progress, result.agent
+    q_leaves, p_leaves = len(agent.q_tree.leaves()), len(agent.p_tree.leaves()) if agent.p_tree else None
+    sizes = f"leaves: Q-tree {q_leaves}" + (f", P-tree {p_leaves}" if p_leaves else "")
+    explain(f"{counted(progress.episodes, 'episode')}, of which {progress.goals} reached a goal; {sizes}")
+    problems = len(learner.course.problems)
+    if progress.tested:
+        among = (
+            f" on the {progress.reach} smallest of {problems} problems" if progress.reach < problems else ""
+        )
+        explain(f"in its last test{among}, the agent solved {progress.solved} of {progress.tested} tasks")
+    if not (progress.goals or progress.rewarded or result.interrupted):
+        explain(
+            "no episode reached a goal, so there was nothing to learn from; add smaller problems, which "
+            f"random steps can solve, or raise --max-steps from {learner.settings.max_steps}",
+            "red",
+        )
+    if as_json:
+        summary = {
+            "algorithm": learner.settings.algorithm,
+            "episodes": progress.episodes,
+            "goals_reached": progress.goals,
+            "reward": progress.reward,
+            "q_leaves": q_leaves,
+            "p_leaves": p_leaves,
+            "tested": progress.tested,
+            "solved": progress.solved,
+            "out_of_time": result.out_of_time,
+            "interrupted": result.interrupted,
+        }
+        write_json(summary | ({"agent": write_tree_agent(agent)} if with_agent else {}))

@@ -1,0 +1,57 @@
+"""An agent that takes the action which its tree values most."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from random import Random
+
+from relagent.agents.protocols import Decision, Percept
+from relagent.learners.rrl.declarations import Declarations
+from relagent.learners.rrl.senses import Senses
+from relagent.learners.rrl.trees import Tree
+from relagent.pddl.model import Domain, Problem, Step
+
+_MOST_COUNTED = 20  # wins of one action among equals; the counts then stand still, so a loop is seen as one
+
+
+@dataclass
+class TreeAgent:
+    """It follows the P-tree if it has one. Of equal actions it draws one that it has chosen least."""
+
+    name: str
+    domain: Domain
+    q_tree: Tree
+    p_tree: Tree | None = None
+    declarations: Declarations = field(default_factory=Declarations)
+
+    @cached_property
+    def tree(self) -> Tree:
+        return (self.p_tree or self.q_tree).finished()
+
+    @cached_property
+    def _senses(self) -> Senses:
+        return Senses(self.declarations, self.tree.conditions())
+
+    def start(self, domain: Domain, problem: Problem, seed: int = 0) -> None:
+        self._senses.start(domain, problem)
+        self._random = Random(seed)
+        self._wins: Counter[Step] = Counter()
+
+    def decide(self, percept: Percept, actions: Callable[[], Sequence[Step]]) -> Decision | None:
+        model, offered = self._senses.update(percept), actions()
+        if not offered:
+            return None
+        values = self.tree.values(model, offered)
+        most = max(values)
+        best = [step for step, value in zip(offered, values, strict=True) if value == most]
+        if len(best) > 1:
+            fewest = min(self._wins[step] for step in best)
+            best = [self._random.choice([step for step in best if self._wins[step] == fewest])]
+            self._wins[best[0]] = min(fewest + 1, _MOST_COUNTED)
+        return Decision(best[0], f"{'P' if self.p_tree else 'Q'} = {most:.3g}")
+
+    def memory(self) -> Hashable:
+        return self._wins.total()  # the counts only rise, so their sum tells them apart

@@ -1,0 +1,58 @@
+"""Marking trees by how they do on the same training tasks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from random import Random
+from typing import NamedTuple
+
+from relagent.agents.protocols import Agent
+from relagent.learners.rrl.course import Course, Lesson
+from relagent.learners.rrl.settings import RrlSettings
+from relagent.learners.rrl.trees import Tree
+
+_TASKS = 200
+_MOST_REPEATS = 3  # of one problem; ties fall differently each time
+_MOST_STEPS = 10_000  # on tasks that are not solved; a tree that spends them has had its share
+
+
+class Mark(NamedTuple):
+    tasks: int
+    solved: int
+    reward: float
+    steps: int  # on those solved
+
+    @property
+    def score(self) -> tuple[int, float, int]:
+        return self.solved, self.reward, -self.steps
+
+
+class Exam:
+    def __init__(
+        self,
+        course: Course,
+        reach: int,
+        random: Random,
+        settings: RrlSettings,
+        agent: Callable[[Tree], Agent],
+    ) -> None:
+        self._course, self._max_steps, self._agent = course, settings.max_steps, agent
+        self._lessons = [course.draw(random) for _ in range(_TASKS)]
+        if problems := list(course.problems[:reach]):
+            problems = random.sample(problems, len(problems)) * _MOST_REPEATS
+            pairs = zip(self._lessons, problems, strict=False)
+            self._lessons = [Lesson(world, seed, problem) for (world, seed, _), problem in pairs]
+        self._marks: dict[Tree, Mark] = {}
+
+    def mark(self, tree: Tree) -> Mark:
+        if tree not in self._marks:
+            agent, solved, reward, steps, wasted = self._agent(tree), 0, 0.0, 0, 0
+            for lesson in self._lessons:
+                if wasted >= _MOST_STEPS:
+                    break
+                episode, _ = self._course.play(lesson, agent, self._max_steps)
+                solved, reward = solved + episode.solved, reward + episode.reward
+                steps += len(episode.steps) * episode.solved
+                wasted += len(episode.steps) * (not episode.solved)
+            self._marks[tree] = Mark(len(self._lessons), solved, reward, steps)
+        return self._marks[tree]

@@ -1,0 +1,154 @@
+"""A tree agent as text, as a Graphviz picture, and by way of a policy as Prolog and PDDL."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import count
+
+from relagent.agents import prolog
+from relagent.agents.comparisons import comparison_infix, spelt_out
+from relagent.agents.guarded_domain import policy_pddl
+from relagent.agents.policy import Policy, PolicyRule
+from relagent.agents.policy_forms import dot_string, policy_prolog
+from relagent.errors import InputError
+from relagent.learners.rrl.agent import TreeAgent
+from relagent.learners.rrl.trees import Node
+from relagent.logic.formulas import (
+    And,
+    Atom,
+    Exists,
+    Formula,
+    Variable,
+    conjunction,
+    free_variables,
+    negate,
+    signed_atoms,
+)
+from relagent.logic.normal import TEST
+from relagent.logic.query_packs import Query
+from relagent.logic.text import formula_text, rules_text
+
+
+def tree_text(agent: TreeAgent) -> str:
+    lines = [
+        f"Agent {agent.name} for {agent.domain.name}. It takes the available action of the highest value."
+    ]
+    trees = [("P-tree: how sure it is that an action is a best one", agent.p_tree)]
+    trees.append(
+        (f"Q-tree{', not used in acting' if agent.p_tree else ''}: the discounted reward", agent.q_tree)
+    )
+    for title, tree in trees:
+        lines += ["", title] if tree else []
+        for name, root in tree.roots.items() if tree else ():
+            first, *rest = _lines(root)
+            lines += ["", f"{_action_text(name, root)}: {first}", *rest]
+    if agent.declarations.concepts:
+        lines += ["", "Concepts", "", rules_text(agent.declarations.concepts)]
+    for at, number in enumerate(agent.declarations.counts):
+        head = formula_text(Atom(number.name, tuple(parameter.name for parameter in number.parameters)))
+        counted = ", ".join(variable.name for variable in number.counted)
+        lines += [] if at else ["", "Counts", ""]
+        lines.append(f"{head} = the number of {counted} with {formula_text(number.condition)}")
+    return "\n".join(lines) + "\n"
+
+
+def tree_dot(agent: TreeAgent) -> str:
+    """Of the tree that acts."""
+    lines, numbers = [f"digraph {dot_string(agent.name)} {{", "  node [shape=box];"], count()
+
+    def draw(node: Node) -> str:
+        name = f"n{next(numbers)}"
+        if not node.split:
+            lines.append(f"  {name} [label={dot_string(f'{node.value:.3g}')}, shape=plaintext];")
+            return name
+        lines.append(f"  {name} [label={dot_string(_test_text(node.split.test))}];")
+        for answer, child in (("yes", node.split.yes), ("no", node.split.no)):
+            lines.append(f'  {name} -> {draw(child)} [label="{answer}"];')
+        return name
+
+    for number, (action, root) in enumerate((agent.p_tree or agent.q_tree).roots.items()):
+        lines.append(f"  action{number} [label={dot_string(_action_text(action, root))}, shape=ellipse];")
+        lines.append(f"  action{number} -> {draw(root)};")
+    return "\n".join([*lines, "}"]) + "\n"
+
+
+def tree_prolog(agent: TreeAgent) -> str:
+    lines = [policy_prolog(as_policy(agent))]
+    if _comparisons(agent):
+        lines += [
+            "% Give each number that is perceived as value/2, such as value(speed(me), 20).",
+            ":- dynamic value/2.",
+        ]
+        lines += [
+            prolog.count(c.name, c.parameters, c.counted, c.condition) for c in agent.declarations.counts
+        ]
+    return "\n".join(lines).rstrip() + "\n"
+
+
+def tree_pddl(agent: TreeAgent) -> str:
+    for comparison in _comparisons(agent):
+        raise InputError(
+            f"PDDL's derived rules have no numbers, and the tree tests {comparison_infix(comparison)}"
+        )
+    return policy_pddl(as_policy(agent))
+
+
+def as_policy(agent: TreeAgent) -> Policy:
+    """A rule for each leaf, the most valued first. It takes one of the actions that the tree would."""
+    leaves = [
+        (leaf, Atom(name, root.columns), condition)
+        for name, root in agent.tree.roots.items()
+        for leaf, condition in _leaves(root, len(root.scope), (), ())
+    ]
+    leaves.sort(key=lambda entry: -entry[0].value)
+    rules = tuple(
+        PolicyRule(f"leaf{number}", leaf.scope[: len(action.args)], condition, action)
+        for number, (leaf, action, condition) in enumerate(leaves, 1)
+    )
+    return Policy(agent.name, agent.domain, rules, agent.declarations.concepts)
+
+
+def _leaves(
+    node: Node, arity: int, passed: tuple[Query, ...], failed: tuple[Formula, ...]
+) -> Iterator[tuple[Node, Formula]]:
+    """A no branch denies its test under every binding that came there, so it repeats what bound them."""
+    if not node.split:
+        yield node, conjunction((*_all_of(passed), *failed))
+        return
+    test, yes, no = node.split
+    yield from _leaves(yes, arity, (*passed, test), failed)
+    shared = set(node.columns[arity:])
+    if shared.isdisjoint(free_variables(test.condition)):
+        denied = _all_of((test,))
+    else:
+        denied = _all_of([*(t for t in passed if shared.intersection(free_variables(t.condition))), test])
+    yield from _leaves(no, arity, passed, (*failed, negate(conjunction(denied))))
+
+
+def _all_of(tests: tuple[Query, ...] | list[Query]) -> tuple[Formula, ...]:
+    variables: tuple[Variable, ...] = tuple(variable for test in tests for variable in test.variables)
+    parts = tuple(part for test in tests for part in test.parts)
+    return (Exists(variables, And(parts)),) if variables else parts
+
+
+def _lines(node: Node, margin: str = "  ") -> list[str]:
+    if not node.split:
+        return [f"{node.value:.3g}"]
+    lines = [f"{_test_text(node.split.test)}?"]
+    for answer, child in (("yes:", node.split.yes), ("no: ", node.split.no)):
+        first, *rest = _lines(child, margin + "  ")
+        lines += [f"{margin}{answer} {first}", *rest]
+    return lines
+
+
+def _test_text(test: Query) -> str:
+    return formula_text(spelt_out(Exists(test.variables, test.condition), comparison_infix))
+
+
+def _action_text(name: str, root: Node) -> str:
+    return formula_text(Atom(name, root.columns))
+
+
+def _comparisons(agent: TreeAgent) -> list[Atom]:
+    atoms = (atom for condition in agent.tree.conditions() for atom, _ in signed_atoms(condition))
+    return [atom for atom in atoms if atom.predicate[0] == TEST]

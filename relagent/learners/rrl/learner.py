@@ -1,0 +1,91 @@
+"""What the two algorithms share: trees that grow, numbers that count, and one episode after another."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from random import Random
+
+from relagent.agents.episodes import Episode
+from relagent.learners.rrl.agent import TreeAgent
+from relagent.learners.rrl.course import Course
+from relagent.learners.rrl.language import Language
+from relagent.learners.rrl.senses import Senses
+from relagent.learners.rrl.settings import RrlSettings
+from relagent.learners.rrl.tg import Grower
+from relagent.learners.rrl.trees import Tree
+
+_RECENT = 50  # episodes that the running reward is about
+
+
+@dataclass
+class Progress:
+    episodes: int = 0
+    goals: int = 0  # the episodes that reached one
+    rewarded: int = 0
+    reward: float = 0.0  # a running mean
+    # The rest is for `regrow`.
+    round: int = 0
+    q_episodes: int = 0  # of this round
+    p_episodes: int = 0
+    reach: int = 0  # how many of the smallest problems are in use
+    stale: int = 0  # rounds since the agent last got better
+    tested: int = 0  # the tasks of its last test
+    solved: int = 0
+
+
+class Learner(ABC):
+    """Its whole state is `progress`, the `growers` and the `trees` that are finished, each by name."""
+
+    def __init__(self, course: Course, language: Language, settings: RrlSettings, seed: int = 0) -> None:
+        self.course, self.language, self.settings, self.seed = course, language, settings, seed
+        self.progress = Progress()
+        self.growers: dict[str, Grower] = {}
+        self.trees: dict[str, Tree] = {}
+        self.renew_senses()
+
+    def renew_senses(self) -> None:
+        """To be called when trees come from elsewhere, as they may compare numbers in ways of their own."""
+        trees = [*self.trees.values(), *(grower.tree for grower in self.growers.values())]
+        conditions = [pattern.condition for pattern in self.language.patterns]
+        conditions += [condition for tree in trees for condition in tree.conditions()]
+        self.senses = Senses(self.language.declarations, conditions)
+
+    def episode(self) -> None:
+        """Chance depends on the seed and the episode's number alone, so a run can be cut and continued."""
+        progress = self.progress
+        episode = self._learn(Random(f"{self.seed} {progress.episodes}"))
+        progress.episodes += 1
+        progress.goals += episode.solved and bool(episode.steps)
+        progress.rewarded += episode.reward > 0
+        progress.reward += (episode.reward - progress.reward) / min(progress.episodes, _RECENT)
+
+    def grower(self, name: str, tree: Tree | None = None) -> Grower:
+        """The one called `q` or `p`, which is planted if there is none."""
+        if name not in self.growers:
+            tree = tree or self.language.seedling()
+            self.growers[name] = Grower(tree, self.language, self.settings, self._memory(name))
+        return self.growers[name]
+
+    @property
+    def settled(self) -> bool:
+        """Whether more episodes are unlikely to help."""
+        return False
+
+    @abstractmethod
+    def agent(self, tested: bool = False) -> TreeAgent:
+        """The best so far. If `tested`, episodes may be spent to find out which that is."""
+
+    @abstractmethod
+    def adopt(self, agent: TreeAgent) -> None:
+        """Go on from an agent's trees alone."""
+
+    @abstractmethod
+    def _learn(self, random: Random) -> Episode: ...
+
+    @abstractmethod
+    def _memory(self, name: str) -> int: ...
+
+    def _agent(self, q_tree: Tree, p_tree: Tree | None) -> TreeAgent:
+        domain = self.language.domain
+        return TreeAgent(domain.name, domain, q_tree, p_tree, self.language.declarations)

@@ -1,0 +1,67 @@
+"""Learning by reinforcement from start to end: the limits, the checkpoints and the result."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from math import inf
+
+from relagent.agents.protocols import Environment
+from relagent.learners.rrl.agent import TreeAgent
+from relagent.learners.rrl.course import Course, OutOfTimeError
+from relagent.learners.rrl.declarations import Declarations
+from relagent.learners.rrl.language import Language
+from relagent.learners.rrl.learner import Learner
+from relagent.learners.rrl.paper import PaperLearner
+from relagent.learners.rrl.regrowing import Regrower
+from relagent.learners.rrl.settings import REGROW, TG, RrlSettings
+from relagent.pddl.model import Problem
+
+LEARNERS: dict[str, type[Learner]] = {REGROW: Regrower, TG: PaperLearner}
+USUAL_EPISODES = {REGROW: 20_000, TG: 2_000}  # at most, where no number is given
+
+
+@dataclass(frozen=True)
+class Reinforcement:
+    agent: TreeAgent
+    out_of_time: bool = False
+    interrupted: bool = False
+
+
+def rrl_learner(
+    worlds: Sequence[Environment],
+    problems: Sequence[Problem] = (),
+    settings: RrlSettings | None = None,
+    declarations: Declarations | None = None,
+    seed: int = 0,
+) -> Learner:
+    """On `problems` of the first world, the smallest first, or else on the tasks that the worlds draw."""
+    settings, course = settings or RrlSettings(), Course(worlds, problems)
+    language = Language(worlds[0].domain, course.goals(), declarations or Declarations(), settings.lookahead)
+    return LEARNERS[settings.algorithm](course, language, settings, seed)
+
+
+def rrl(
+    learner: Learner,
+    episodes: int | None = None,
+    time_limit: float | None = None,
+    after_episode: Callable[[], None] = lambda: None,
+) -> Reinforcement:
+    """Learn for so many more episodes, or until the learner has settled."""
+    learner.course.deadline = time.monotonic() + (time_limit or inf)
+    if episodes is None:
+        learner.progress.stale = 0
+    try:
+        for _ in range(USUAL_EPISODES[learner.settings.algorithm] if episodes is None else episodes):
+            if episodes is None and learner.settled:
+                break
+            learner.episode()
+            after_episode()
+        return Reinforcement(learner.agent(tested=not learner.settled or episodes is not None))
+    except OutOfTimeError:
+        return Reinforcement(learner.agent(), out_of_time=True)
+    except KeyboardInterrupt:
+        return Reinforcement(learner.agent(), interrupted=True)
+    finally:
+        learner.course.deadline = inf

@@ -1,0 +1,163 @@
+"""A learner's agent file, and beside it the state from which learning goes on as if it had not stopped.
+
+The state is JSON. It is complete in itself, and names by digest the agents that it belongs to.
+"""
+
+from __future__ import annotations
+
+import json
+import zlib
+from base64 import b64decode, b64encode
+from dataclasses import asdict, fields, replace
+from hashlib import sha256
+from math import isfinite
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from relagent.agents.agent_file import open_agent_file
+from relagent.errors import InputError, Location, Notice
+from relagent.files import Source, read_source, write_atomically
+from relagent.learners.rrl.agent import TreeAgent
+from relagent.learners.rrl.language import LOOKAHEADS
+from relagent.learners.rrl.learner import Learner, Progress
+from relagent.learners.rrl.settings import ALGORITHMS, RrlSettings
+from relagent.learners.rrl.tree_file import KIND, read_tree_agent, write_tree_agent
+from relagent.learners.rrl.trees import Tree
+from relagent.pddl.model import Domain
+
+FORMAT = 1
+
+_Record = TypeVar("_Record", RrlSettings, Progress)
+
+
+def state_path(agent: str | Path) -> Path:
+    return Path(f"{agent}.state")
+
+
+def save_learner(path: str | Path, learner: Learner, agent: TreeAgent) -> None:
+    """The state goes first and owns the old agent too, so a kill between the two files loses nothing."""
+    text = write_tree_agent(agent)
+    owned = [_digest(text)]
+    if Path(path).is_file():
+        owned.append(_digest(Path(path).read_text("utf-8", "replace")))
+    state = {
+        "format": FORMAT,
+        "agents": owned,
+        "settings": asdict(learner.settings),
+        "progress": asdict(learner.progress),
+        "tests": _tests_digest(learner),
+        "trees": {name: _tree_record(agent, tree) for name, tree in learner.trees.items()},
+        "growers": {
+            name: _tree_record(agent, grower.tree)
+            | {"sums": [_packed(grower.sums.get(leaf)) for leaf in grower.tree.leaves()]}
+            for name, grower in learner.growers.items()
+        },
+    }
+    write_atomically(state_path(path), json.dumps(state) + "\n")
+    write_atomically(path, text)
+
+
+class SavedLearner:
+    """An agent of the kind `tree`, with its state if that is there and fits. `notices` say why not."""
+
+    def __init__(self, path: str | Path, domain: Domain) -> None:
+        source = read_source(path)
+        self.agent = _tree_agent(source, domain)
+        self.settings: RrlSettings | None = None
+        self.notices: list[Notice] = []
+        self._place = Location(str(state_path(path)))
+        self._state: dict[str, Any] | None = None
+        if not state_path(path).exists():
+            self._note(f"there is no {state_path(path)}", source)
+            return
+        try:
+            state = json.loads(read_source(state_path(path)).text)
+            if state["format"] != FORMAT:
+                raise InputError(f"expected format {FORMAT}, found {state['format']}", self._place)
+            self.settings = _record(RrlSettings, state["settings"])
+            if self.settings.algorithm not in ALGORITHMS or self.settings.lookahead not in LOOKAHEADS:
+                raise ValueError("unknown settings")
+            if _digest(source.text) in state["agents"]:
+                self._state = state
+            else:
+                self._note("the agent was edited", source)
+        except (ValueError, LookupError, TypeError, RecursionError):
+            raise self._damaged() from None
+
+    def restore(self, learner: Learner) -> None:
+        if self._state and self.settings and self.settings.algorithm == learner.settings.algorithm:
+            try:
+                self._restore(learner, self._state)
+            except (InputError, ValueError, LookupError, TypeError, AttributeError, zlib.error):
+                raise self._damaged() from None
+        else:
+            learner.adopt(self.agent)
+        learner.renew_senses()
+
+    def _restore(self, learner: Learner, state: dict[str, Any]) -> None:
+        learner.progress = _record(Progress, state["progress"])
+        learner.trees = {name: self._tree(record) for name, record in state["trees"].items()}
+        for name, record in state["growers"].items():
+            grower = learner.grower(name, self._tree(record))
+            for leaf, sums in zip(grower.tree.leaves(), record["sums"], strict=True):
+                # Other goals or declarations give other tests, of which the sums say nothing.
+                if sums and state["tests"] == _tests_digest(learner):
+                    shape = 3, grower.width(leaf)
+                    data = zlib.decompressobj().decompress(b64decode(sums), 8 * shape[0] * shape[1])
+                    grower.sums[leaf] = np.frombuffer(data, "<f8").reshape(shape).copy()
+
+    def _tree(self, record: dict[str, Any]) -> Tree:
+        tree = _tree_agent(Source(self._place.path, record["agent"]), self.agent.domain).q_tree
+        for leaf, (value, weight) in zip(tree.leaves(), record["leaves"], strict=True):
+            leaf.value, leaf.weight = float(value), abs(int(weight))
+        return tree
+
+    def _note(self, reason: str, source: Source) -> None:
+        self.notices.append(
+            Notice(f"{reason}, so learning goes on from its trees alone", Location(source.path))
+        )
+
+    def _damaged(self) -> InputError:
+        message = (
+            "expected the state that rrl saved, found a damaged one; delete it to go on from the agent alone"
+        )
+        return InputError(message, self._place)
+
+
+def _tree_agent(source: Source, domain: Domain) -> TreeAgent:
+    file = open_agent_file(source, domain)
+    if file.kind != KIND:
+        message = f"expected an agent of kind '{KIND}', found one of kind '{file.kind}'"
+        raise file.syntax.error(file.definition, message)
+    return read_tree_agent(file)
+
+
+def _tree_record(agent: TreeAgent, tree: Tree) -> dict[str, Any]:
+    """An agent's text rounds the values, so they are given again."""
+    text = write_tree_agent(replace(agent, q_tree=tree, p_tree=None))
+    return {"agent": text, "leaves": [(leaf.value, leaf.weight) for leaf in tree.leaves()]}
+
+
+def _record(kind: type[_Record], values: dict[str, Any]) -> _Record:
+    record = kind(**values)
+    for field in fields(record):
+        value = getattr(record, field.name)
+        if type(value) is not type(field.default) or (isinstance(value, float) and not isfinite(value)):
+            raise ValueError(field.name)
+    return record
+
+
+def _packed(sums: np.ndarray[Any, Any] | None) -> str | None:
+    return None if sums is None else b64encode(zlib.compress(sums.astype("<f8").tobytes())).decode()
+
+
+def _tests_digest(learner: Learner) -> str:
+    language = learner.language
+    return _digest(f"{language.patterns} {language.domain.constants} {learner.settings.lookahead}")
+
+
+def _digest(text: str) -> str:
+    """Blind to line ends and indentation."""
+    return sha256(" ".join(text.split()).encode()).hexdigest()[:16]

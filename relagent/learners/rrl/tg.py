@@ -1,0 +1,133 @@
+"""TG, the incremental tree learner of the paper's figure 2. A leaf keeps sums, never an example."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from statistics import NormalDist
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relagent.learners.rrl.language import Language
+from relagent.learners.rrl.settings import RrlSettings
+from relagent.learners.rrl.trees import Node, Place, Tree
+from relagent.logic.evaluator import Model, Table
+from relagent.logic.formulas import And, Exists
+from relagent.logic.query_packs import Query, QueryPack
+from relagent.pddl.model import Step
+
+# Rows: the count of examples, the sum of their values, and the sum of the squares.
+# Columns: those that pass each test, and last all of them.
+Sums: TypeAlias = NDArray[np.float64]
+
+MOST_TESTS_ON_A_PATH = 40
+_MOST_SHARED = 5  # variables of tests along one path; their bindings multiply
+_LEAST_DIFFERENCE = 0.01  # between the means of two branches, as a share of the larger
+_PRICE_OF_A_PART = 0.1  # of a test's gain, for each further literal and each new variable
+
+
+class Example(NamedTuple):
+    """All that TG needs of an action in a state: its leaf, and which tests it passes there."""
+
+    leaf: Node
+    answers: int
+
+
+class Grower:
+    """A tree that learns. A leaf's value is a mean over about its last `memory` examples."""
+
+    def __init__(self, tree: Tree, language: Language, settings: RrlSettings, memory: int) -> None:
+        self.tree = tree
+        self.sums: dict[Node, Sums] = {}
+        self._language, self._settings, self._memory = language, settings, memory
+        self._touched: dict[Node, None] = {}
+
+    def examples(self, model: Model, steps: Sequence[Step], places: Sequence[Place] = ()) -> list[Example]:
+        """Good until the next `grow`. The steps' `places` in this tree are found if they are not given."""
+        found = []
+        for step, (leaf, rows) in zip(steps, places or self.tree.places(model, steps), strict=True):
+            if self._settings.packs:
+                own = (row for row in rows if row[: len(step.args)] == step.args)
+                found.append(Example(leaf, self._pack(leaf).answers(model, own)))
+            else:
+                found.append(Example(leaf, self._one_query_at_a_time(model, step, leaf)))
+        return found
+
+    def insert(self, example: Example, value: float) -> None:
+        leaf, answers = example
+        if leaf not in self.sums:
+            self.sums[leaf] = np.zeros((3, self.width(leaf)))
+        sums = self.sums[leaf]
+        width = sums.shape[1]
+        packed = (answers | 1 << width - 1).to_bytes(-(-width // 8), "little")
+        passed = np.unpackbits(np.frombuffer(packed, np.uint8), count=width, bitorder="little")
+        sums += np.outer((1.0, value, value * value), passed)
+        leaf.weight = min(leaf.weight + 1, self._memory)
+        leaf.value += (value - leaf.value) / leaf.weight
+        self._touched[leaf] = None
+
+    def width(self, leaf: Node) -> int:
+        return len(self._pack(leaf).queries) + 1
+
+    def _pack(self, leaf: Node) -> QueryPack:
+        return self._language.pack(leaf.scope)
+
+    def grow(self) -> None:
+        """Split each leaf that has the minimal sample and a significant test."""
+        for leaf, sums in list(self.sums.items()):
+            if sums[0, -1] >= self._settings.least_sample and self._touched.pop(leaf, True) is None:
+                best = self._best_test(leaf, sums)
+                if best is not None and len(self._path(leaf)[1]) < MOST_TESTS_ON_A_PATH:
+                    self._split(leaf, best)
+
+    def _best_test(self, leaf: Node, sums: Sums) -> int | None:
+        count, total, squares = sums[:, -1]
+        varying = np.flatnonzero((sums[0] > 0) & (sums[0] < count))
+        if not len(varying):
+            return None
+        yes_count, yes_total = sums[0, varying], sums[1, varying]
+        yes, no = yes_total / yes_count, (total - yes_total) / (count - yes_count)
+        gain = (yes - no) ** 2 * yes_count * (count - yes_count) / count  # the fall in squared error
+        left = np.maximum(squares - total * total / count - gain, 0)
+        # The F test, corrected for the number of tests that were tried.
+        critical = NormalDist().inv_cdf(self._settings.significance / (2 * len(varying))) ** 2
+        significant = gain * (count - 2) > critical * left
+        significant &= abs(yes - no) > _LEAST_DIFFERENCE * np.maximum(abs(yes), abs(no))
+        if not significant.any():
+            return None
+        tests = self._pack(leaf).queries
+        sizes = np.array([len(tests[at].parts) + len(tests[at].variables) for at in varying[significant]])
+        worth = gain[significant] * (1 - _PRICE_OF_A_PART) ** sizes
+        return int(varying[significant][np.argmax(worth >= worth.max() * (1 - 1e-9))])
+
+    def _split(self, leaf: Node, number: int) -> None:
+        sums, test = self.sums.pop(leaf), self._pack(leaf).queries[number]
+        shared = sum(len(earlier.variables) for earlier, passed in self._path(leaf)[1] if passed)
+        if test.variables and shared + len(test.variables) > _MOST_SHARED:
+            test = Query((), (Exists(test.variables, test.condition),))
+        _, yes, no = leaf.divide(test)
+        for child, (count, total, _) in ((yes, sums[:, number]), (no, sums[:, -1] - sums[:, number])):
+            child.value, child.weight = float(total / count), min(int(count), self._memory)
+
+    def _path(self, leaf: Node) -> tuple[Node, list[tuple[Query, bool]]]:
+        """Its root, and each test from there with the answer that leads to it."""
+        pending: list[tuple[Node, Node, list[tuple[Query, bool]]]]
+        pending = [(root, root, []) for root in self.tree.roots.values()]
+        while True:
+            root, node, path = pending.pop()
+            if node is leaf:
+                return root, path
+            if node.split:
+                test, yes, no = node.split
+                pending += [(root, yes, [*path, (test, True)]), (root, no, [*path, (test, False)])]
+
+    def _one_query_at_a_time(self, model: Model, step: Step, leaf: Node) -> int:
+        """What packs are measured against: each test, after all that the path to the leaf has passed."""
+        root, path = self._path(leaf)
+        before = tuple(part for test, passed in path if passed for part in test.parts)
+        given, shared = Table(root.columns, {step.args: 1}), leaf.scope[len(root.scope) :]
+        return sum(
+            model.solve(And(before + test.parts), given, shared + test.variables, ()).anywhere() << number
+            for number, test in enumerate(self._pack(leaf).queries)
+        )

@@ -1,0 +1,134 @@
+"""Examples for a P-tree from trials: which action in a state does best, if the guide goes on from there?
+
+A Q-tree must tell all distances to the goal apart before it ranks actions rightly, and its errors become
+the policy's. A trial needs no such tree, and no model either: it plays the same task again.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from random import Random
+from typing import NamedTuple
+
+from relagent.agents.episodes import Episode
+from relagent.agents.protocols import Decision, Percept
+from relagent.learners.rrl.course import Course, Lesson, state_of
+from relagent.learners.rrl.senses import Senses
+from relagent.learners.rrl.settings import RrlSettings
+from relagent.learners.rrl.tg import Example, Grower
+from relagent.learners.rrl.trees import Tree
+from relagent.logic.evaluator import Model
+from relagent.pddl.model import Domain, Problem, Step
+
+_MOST_WANDERING = 4  # random steps at the start, which lead to states that no task begins in
+_STATES = 4  # of one episode
+_ACTIONS = 8  # tried in one state
+_HORIZON = 20  # the steps of a trial, where the guide reached no goal to compare with
+
+
+class _Visit(NamedTuple):
+    state: Hashable
+    offered: Sequence[Step]
+
+
+@dataclass
+class Trials:
+    """Those of one task. What they learn of its states is forgotten with it."""
+
+    senses: Senses
+    settings: RrlSettings
+    random: Random
+    guide: Tree
+    q_tree: Tree
+    pupil: Grower
+    _worth: dict[Hashable, float] = field(default_factory=dict)  # the best return seen from each state
+
+    def learn(self, course: Course, lesson: Lesson) -> Episode:
+        self._course, self._lesson = course, lesson
+        first = _Follower(self, wandering=self.random.randint(0, _MOST_WANDERING))
+        episode, _ = self._play(first, self.settings.max_steps)
+        steps = episode.steps
+        # From the goal backwards, so that a short cut found late helps the states before it.
+        for at in sorted(self.random.sample(range(len(steps)), min(len(steps), _STATES)), reverse=True):
+            others = [step for step in first.visits[at].offered if step != steps[at]]
+            tried = [steps[at], *self.random.sample(others, min(len(others), _ACTIONS - 1))]
+            if len(tried) > 1:
+                self._compare(steps[:at], tried, len(steps) if episode.solved else at + _HORIZON)
+        return episode
+
+    def _compare(self, before: Sequence[Step], tried: Sequence[Step], max_steps: int) -> None:
+        examples: list[Example] = []
+        expected: list[float] = []
+
+        def look(model: Model) -> None:
+            if not examples:
+                examples.extend(self.pupil.examples(model, tried))
+                expected.extend(self.q_tree.values(model, tried))
+
+        found = []
+        for step in tried:
+            _, returns = self._play(_Follower(self, (*before, step), look), max_steps)
+            if len(returns) <= len(before):  # the world did not repeat itself
+                return
+            found.append(returns[len(before)])
+        if any(values := found if any(found) else expected):
+            for example, value in zip(examples, values, strict=True):
+                self.pupil.insert(example, float(self.settings.is_best(value, max(values))))
+
+    def _play(self, follower: _Follower, max_steps: int) -> tuple[Episode, list[float]]:
+        """With the return of each step."""
+        episode, rewards = self._course.play(self._lesson, follower, max_steps)
+        later, returns = follower.rest, []
+        for at in reversed(range(len(rewards))):
+            returns.append(later := rewards[at] + self.settings.discount * later)
+            if self._lesson.world.deterministic and (later > 0 or follower.visits[at].state in self._worth):
+                state = follower.visits[at].state
+                later = self._worth[state] = max(later, self._worth.get(state, later))
+        return episode, returns[::-1]
+
+
+class _Follower:
+    """Takes the given steps, or wanders, and then follows the guide up to a state whose worth is known."""
+
+    def __init__(
+        self,
+        trials: Trials,
+        given: Sequence[Step] = (),
+        look: Callable[[Model], None] = lambda model: None,
+        wandering: int = 0,
+    ) -> None:
+        self.visits: list[_Visit] = []
+        self.rest = 0.0
+        self._trials, self._given, self._look, self._wandering = trials, given, look, wandering
+        self._tried: Counter[tuple[Hashable, Step]] = Counter()
+
+    def start(self, domain: Domain, problem: Problem, seed: int = 0) -> None:
+        self._trials.senses.start(domain, problem)
+
+    def decide(self, percept: Percept, actions: Callable[[], Sequence[Step]]) -> Decision | None:
+        trials, at = self._trials, len(self.visits)
+        model, state = trials.senses.update(percept), state_of(percept)
+        if at < len(self._given):
+            if at == len(self._given) - 1:
+                self._look(model)
+            self.visits.append(_Visit(state, ()))
+            return Decision(self._given[at])
+        if state in trials._worth:
+            self.rest = trials._worth[state]
+            return None
+        self.visits.append(_Visit(state, offered := actions()))
+        if not offered:
+            return None
+        values = [0.0] * len(offered) if at < self._wandering else trials.guide.values(model, offered)
+        ranks = [(self._tried[state, step], -value) for step, value in zip(offered, values, strict=True)]
+        first = min(ranks)
+        step = trials.random.choice(
+            [step for step, rank in zip(offered, ranks, strict=True) if rank == first]
+        )
+        self._tried[state, step] += at >= self._wandering
+        return Decision(step)
+
+    def memory(self) -> Hashable:
+        return len(self.visits)
