@@ -9,13 +9,13 @@ parameters:
   p-learning: 1000
   min-sample: 100
   declare: >-
-    (:count (height ?x - block) (?y - block) (or (= ?x ?y) (above ?x ?y)))
+    (:count (height ?x - place) (?y - block) (or (= ?x ?y) (above ?x ?y)))
     (:count (blocks) (?x - block) (and))
-    (:test (?x ?y - block) (< (height ?x) (height ?y)))
-    (:test (?x - block) (< (height ?x) 2))
-    (:test (?x - block) (< (height ?x) 3))
-    (:test (?x - block) (< (- (blocks) (height ?x)) 2))
-    (:test (?x - block) (< (- (blocks) (height ?x)) 3))
+    (:test (?x - place ?y - block) (< (height ?x) (height ?y)))
+    (:test (?x - place) (< (height ?x) 2))
+    (:test (?x - place) (< (height ?x) 3))
+    (:test (?x - place) (< (- (blocks) (height ?x)) 2))
+    (:test (?x - place) (< (- (blocks) (height ?x)) 3))
     (:test () (< (blocks) 4))
     (:test () (< (blocks) 5))
 seeds: 3

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from hashlib import blake2b
 from random import Random
 
 from relagent.agents.protocols import Decision, Percept
@@ -15,17 +16,22 @@ from relagent.learners.rrl.trees import Tree
 from relagent.pddl.model import Domain, Problem, Step
 
 _MOST_COUNTED = 20  # wins of one action among equals; the counts then stand still, so a loop is seen as one
+_MOST_ESCAPES = 500  # likewise, for returns to a state
 
 
 @dataclass
 class TreeAgent:
-    """It follows the P-tree if it has one. Of equal actions it draws one that it has chosen least."""
+    """It follows the P-tree if it has one. Of equal actions it draws one that it has chosen least.
+
+    If it `varies` and comes back to a state, it passes over the actions that it has taken there.
+    """
 
     name: str
     domain: Domain
     q_tree: Tree
     p_tree: Tree | None = None
     declarations: Declarations = field(default_factory=Declarations)
+    varies: bool = False
 
     @cached_property
     def tree(self) -> Tree:
@@ -39,11 +45,17 @@ class TreeAgent:
         self._senses.start(domain, problem)
         self._random = Random(seed)
         self._wins: Counter[Step] = Counter()
+        self._taken: dict[bytes, set[Step]] = {}
+        self._escapes = 0
 
     def decide(self, percept: Percept, actions: Callable[[], Sequence[Step]]) -> Decision | None:
         model, offered = self._senses.update(percept), actions()
         if not offered:
             return None
+        taken = self._taken.setdefault(_digest(percept), set()) if self.varies else set()
+        if taken and self._escapes < _MOST_ESCAPES:
+            self._escapes += 1
+            offered = [step for step in offered if step not in taken] or offered
         values = self.tree.values(model, offered)
         most = max(values)
         best = [step for step, value in zip(offered, values, strict=True) if value == most]
@@ -51,7 +63,12 @@ class TreeAgent:
             fewest = min(self._wins[step] for step in best)
             best = [self._random.choice([step for step in best if self._wins[step] == fewest])]
             self._wins[best[0]] = min(fewest + 1, _MOST_COUNTED)
+        taken.add(best[0])
         return Decision(best[0], f"{'P' if self.p_tree else 'Q'} = {most:.3g}")
 
     def memory(self) -> Hashable:
-        return self._wins.total()  # the counts only rise, so their sum tells them apart
+        return self._wins.total() + self._escapes  # the counts only rise, so their sum tells them apart
+
+
+def _digest(percept: Percept) -> bytes:
+    return blake2b(repr(sorted(percept.facts)).encode(), digest_size=16).digest()

@@ -68,7 +68,7 @@ class Explorer:
             state = state_of(percept)
             fewest = min(self._tried[state, step] for step in offered)
             choices = {step: value for step, value in choices.items() if self._tried[state, step] == fewest}
-        step = boltzmann(choices, self.settings.temperature, self.random)
+        step = boltzmann(choices, self.settings.heat, self.random)
         if self.thorough:
             self._tried[state, step] += 1
         self._state_values.append(best)

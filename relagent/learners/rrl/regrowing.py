@@ -101,7 +101,9 @@ class Regrower(Learner):
 
     def agent(self, tested: bool = False) -> TreeAgent:
         best = self._winner(self._exam(self._reach))[0] if tested and self.growers else self.trees.get(_BEST)
-        return self._agent(self.trees.get(_Q) or self._q_tree(), best)
+        agent = self._agent(self.trees.get(_Q) or self._q_tree(), best)
+        agent.varies = self.course.worlds[0].deterministic  # elsewhere, to come back is no sign of a loop
+        return agent
 
     def adopt(self, agent: TreeAgent) -> None:
         self.trees = {_Q: agent.q_tree, _BEST: agent.p_tree or agent.q_tree}

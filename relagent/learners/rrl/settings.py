@@ -12,7 +12,7 @@ ALGORITHMS = (REGROW, TG)
 class RrlSettings:
     algorithm: str = REGROW
     discount: float = 0.9
-    temperature: float = 0.2  # of Boltzmann exploration, as a share of the state's largest value
+    temperature: float = 0.0  # of Boltzmann exploration; 0 leaves it to the algorithm
     min_sample: int = 0  # the examples that a leaf needs before it splits; 0 leaves it to the algorithm
     significance: float = 0.001
     p_learning: int = 1_000  # the episodes of `tg` before its P-tree starts
@@ -23,6 +23,11 @@ class RrlSettings:
     @property
     def least_sample(self) -> int:
         return self.min_sample or (400 if self.algorithm == TG else 20)
+
+    @property
+    def heat(self) -> float:
+        """`tg` needs little: the more it strays, the more its leaves mix states of unlike worth."""
+        return self.temperature or (0.05 if self.algorithm == TG else 0.2)
 
     def is_best(self, value: float, best: float) -> bool:
         """Whether a value falls short of the best by less than half of what a wasted step costs."""

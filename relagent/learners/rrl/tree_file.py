@@ -24,19 +24,22 @@ from relagent.pddl.layout import Block, after, closed, declaration, formula_bloc
 from relagent.pddl.syntax import counted, number
 
 KIND = "tree"
-_Q, _P = ":q-tree", ":p-tree"
+_Q, _P, _VARY = ":q-tree", ":p-tree", ":vary"
 
 
 def read_tree_agent(file: AgentFile) -> TreeAgent:
-    sections = file.sections((*SECTIONS, _P, _Q))
+    sections = file.sections((*SECTIONS, _VARY, _P, _Q))
     declarations, conditions = read_declarations(file.syntax, file.domain, sections)
     p_tree = _tree(conditions, sections[_P]) if sections[_P] else None
-    return TreeAgent(file.name, file.domain, _tree(conditions, sections[_Q]), p_tree, declarations)
+    for section in sections[_VARY]:
+        file.syntax.operands(section)
+    q_tree = _tree(conditions, sections[_Q])
+    return TreeAgent(file.name, file.domain, q_tree, p_tree, declarations, bool(sections[_VARY]))
 
 
 def write_tree_agent(agent: TreeAgent) -> str:
     blocks = [*agent.declarations.blocks(), *_blocks(_P, agent.p_tree), *_blocks(_Q, agent.q_tree)]
-    return write_agent_file(agent.name, KIND, agent.domain, blocks)
+    return write_agent_file(agent.name, KIND, agent.domain, [[f"({_VARY})"]] * agent.varies + blocks)
 
 
 def _tree(conditions: ConditionReader, sections: Sequence[sexpr.Group]) -> Tree:
