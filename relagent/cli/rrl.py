@@ -117,7 +117,7 @@ def command(
         _report(learner, result, as_json, with_agent=file is None)
     if result.interrupted:
         sys.exit(EXIT_INTERRUPTED)
-    if not (learner.progress.goals or learner.progress.rewarded):
+    if not learner.progress.has_signal:
         sys.exit(1)
 
 
@@ -152,18 +152,17 @@ def _report(learner: Learner, result: Reinforcement, as_json: bool, with_agent: 
     q_leaves, p_leaves = len(agent.q_tree.leaves()), len(agent.p_tree.leaves()) if agent.p_tree else None
     sizes = f"leaves: Q-tree {q_leaves}" + (f", P-tree {p_leaves}" if p_leaves else "")
     explain(f"{counted(progress.episodes, 'episode')}, of which {progress.goals} reached a goal; {sizes}")
-    problems = len(learner.course.problems)
+    problems, most = len(learner.course.problems), learner.settings.max_steps
+    advice = f"try smaller problems, which random steps can solve, or more than --max-steps {most}"
     if progress.tested:
         among = (
             f" on the {progress.reach} smallest of {problems} problems" if progress.reach < problems else ""
         )
         explain(f"in its last test{among}, the agent solved {progress.solved} of {progress.tested} tasks")
-    if not (progress.goals or progress.rewarded or result.interrupted):
-        explain(
-            "no episode reached a goal, so there was nothing to learn from; add smaller problems, which "
-            f"random steps can solve, or raise --max-steps from {learner.settings.max_steps}",
-            "red",
-        )
+    if not (progress.has_signal or result.interrupted):
+        explain(f"no episode reached a goal, so there was nothing to learn from; {advice}", "red")
+    elif not progress.goals and progress.reward <= 0 and not result.interrupted:
+        explain(f"no episode reached a goal; {advice}", "yellow")
     if as_json:
         summary = {
             "algorithm": learner.settings.algorithm,

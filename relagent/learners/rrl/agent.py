@@ -67,7 +67,9 @@ class TreeAgent:
         return Decision(best[0], f"{'P' if self.p_tree else 'Q'} = {most:.3g}")
 
     def memory(self) -> Hashable:
-        return self._wins.total() + self._escapes  # the counts only rise, so their sum tells them apart
+        """The counts only rise, so they tell one memory from another."""
+        visited = len(self._taken) if self._escapes < _MOST_ESCAPES else 0
+        return self._wins.total(), self._escapes, visited
 
 
 def _digest(percept: Percept) -> bytes:

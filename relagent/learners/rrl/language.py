@@ -169,9 +169,6 @@ def _comparisons(domain: Domain) -> Iterator[Query]:
         number = Atom(name, tuple(gap.name for gap in gaps))
         for comparison in "<>":
             yield Query(gaps, (Atom(f"{TEST}({comparison} {number} 0)", number.args),))
-        if len(gaps) == 1:
-            both = (gaps[0], Variable("?1", gaps[0].types))
-            yield Query(both, (Atom(f"{TEST}(< {number} ({name} ?1))", ("?0", "?1")),))
 
 
 def _with_new_variables(pattern: Query, scope: Scope) -> Query:

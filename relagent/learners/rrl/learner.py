@@ -33,6 +33,10 @@ class Progress:
     tested: int = 0  # the tasks of its last test
     solved: int = 0
 
+    @property
+    def has_signal(self) -> bool:
+        return bool(self.goals or self.rewarded)
+
 
 class Learner(ABC):
     """Its whole state is `progress`, the `growers` and the `trees` that are finished, each by name."""
@@ -57,7 +61,7 @@ class Learner(ABC):
         episode = self._learn(Random(f"{self.seed} {progress.episodes}"))
         progress.episodes += 1
         progress.goals += episode.solved and bool(episode.steps)
-        progress.rewarded += episode.reward > 0
+        progress.rewarded += episode.reward != 0
         progress.reward += (episode.reward - progress.reward) / min(progress.episodes, _RECENT)
 
     def grower(self, name: str, tree: Tree | None = None) -> Grower:

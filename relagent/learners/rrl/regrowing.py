@@ -22,6 +22,7 @@ _LEVEL_EPISODES = (3, 6, 12, 24, 36, 48)  # by round; the last goes for all late
 _FIRST_REACH = 8
 _WELL_SOLVED = 0.7  # the share of its problems that the agent must solve before it gets larger ones
 _PATIENCE = 4  # rounds without gain
+_MOST_FRUITLESS = 500  # episodes without any reward
 _MEMORY = {"q": 100, "p": 100_000}  # a Q-tree's values rest on its own earlier ones, a P-tree's do not
 
 _BEST, _Q = "best", "last-q"
@@ -35,6 +36,8 @@ class Regrower(Learner):
             self._end_round()
             return self._learn(random)
         lesson = self.course.draw(random, self._reach)
+        if not progress.has_signal:  # the first tree would be grown on nothing
+            progress.q_episodes = 0
         if progress.q_episodes < level * _LEVELS:
             pupil = self.grower("q")
             # The last tree guides until the new one has some shape.
@@ -97,10 +100,15 @@ class Regrower(Learner):
 
     @property
     def settled(self) -> bool:
-        return self.progress.stale >= _PATIENCE and self.progress.round > len(_LEVEL_EPISODES)
+        progress = self.progress
+        if not progress.has_signal:
+            return progress.episodes >= _MOST_FRUITLESS
+        return progress.stale >= _PATIENCE and progress.round > len(_LEVEL_EPISODES)
 
     def agent(self, tested: bool = False) -> TreeAgent:
-        best = self._winner(self._exam(self._reach))[0] if tested and self.growers else self.trees.get(_BEST)
+        best = self.trees.get(_BEST)
+        if tested and self.growers and self.progress.has_signal:
+            best, _ = self._winner(self._exam(self._reach))
         agent = self._agent(self.trees.get(_Q) or self._q_tree(), best)
         agent.varies = self.course.worlds[0].deterministic  # elsewhere, to come back is no sign of a loop
         return agent
