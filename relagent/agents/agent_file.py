@@ -52,6 +52,15 @@ KINDS = {
             "hddl": "relagent.learners.skills.hddl:skills_hddl",
         },
     ),
+    "goals": Kind(
+        "relagent.learners.goals.hierarchy_file:read_goal_agent",
+        {
+            "text": "relagent.learners.goals.forms:goals_text",
+            "dot": "relagent.learners.goals.forms:goals_dot",
+            "prolog": "relagent.learners.goals.forms:goals_prolog",
+            "hddl": "relagent.learners.goals.hddl:goals_hddl",
+        },
+    ),
     "tree": Kind(
         "relagent.learners.rrl.tree_file:read_tree_agent",
         {form: f"relagent.learners.rrl.forms:tree_{form}" for form in ("text", "dot", "prolog", "pddl")},

@@ -85,7 +85,10 @@ class Beliefs:
 
     def update(self, percept: Percept) -> Model:
         """To be called with each percept in order. The model is good until the next call."""
-        adds, deletes = self._tracker.follow(percept)
+        return self.revise(*self._tracker.follow(percept))
+
+    def revise(self, adds: Iterable[Fact], deletes: Iterable[Fact]) -> Model:
+        """Also for facts that no percept has, such as those about the agent itself."""
         changed = set(self._tests)
         for facts, holds in ((deletes, False), (adds, True)):
             for fact in facts:
