@@ -32,7 +32,8 @@ Programs = dict[Hashable, Program]
 def with_goal_predicates(domain: Domain) -> Domain:
     """The vocabulary that an agent's conditions are read against."""
     own = domain.predicates
-    return replace(domain, predicates={**own, **{p + name: own[name] for p in PREFIXES for name in own}})
+    plain = [name for name in own if ":" not in name]  # prefixes do not stack
+    return replace(domain, predicates={**own, **{p + name: own[name] for p in PREFIXES for name in plain}})
 
 
 def goal_facts(goal: Formula) -> Iterator[Fact]:

@@ -61,15 +61,21 @@ def concept_block(rule: Rule) -> Block:
     return hanging(rule_opening(rule), [formula_block(rule.body, 4)])
 
 
-def _rule(conditions: ConditionReader, section: Group) -> PolicyRule:
-    syntax, domain = conditions.syntax, conditions.domain
-    name = syntax.name(syntax.item(section, 1, "the rule's name"), "the rule's name")
+def read_fields(syntax: Syntax, section: Group, start: int, keywords: Sequence[str]) -> dict[str, Node]:
+    """What follows each keyword of a rule, from the item `start` on."""
     fields: dict[str, Node] = {}
-    for position in range(2, len(section.items), 2):
-        keyword = syntax.declared(section.items[position], f"{', '.join(_FIELDS)} or ')'", _FIELDS)
+    for position in range(start, len(section.items), 2):
+        keyword = syntax.declared(section.items[position], f"{', '.join(keywords)} or ')'", keywords)
         if keyword in fields:
             raise syntax.error(section.items[position], f"expected one {keyword} in the rule, found a second")
         fields[keyword] = syntax.item(section, position + 1, f"a list after {keyword}")
+    return fields
+
+
+def _rule(conditions: ConditionReader, section: Group) -> PolicyRule:
+    syntax, domain = conditions.syntax, conditions.domain
+    name = syntax.name(syntax.item(section, 1, "the rule's name"), "the rule's name")
+    fields = read_fields(syntax, section, 2, _FIELDS)
     if ":do" not in fields:
         syntax.item(section, len(section.items), ":do and an action")
     call = syntax.group(fields[":do"], "an action in parentheses")
