@@ -1,0 +1,6 @@
+"""Domains of different shapes, each with a scripted expert that says which goals it pursues."""
+
+from benchmarks.annotated import delivery
+from benchmarks.annotated.domain import AnnotatedDomain
+
+DOMAINS: dict[str, AnnotatedDomain] = {module.DOMAIN.name: module.DOMAIN for module in (delivery,)}
