@@ -16,7 +16,7 @@ from relagent.files import Source, read_source
 if TYPE_CHECKING:
     import yaml
 
-CONFIG_KEYS = ("domain", "problems", "plans", "invalid", "reference")
+CONFIG_KEYS = ("domain", "problems", "plans", "invalid", "reference", "traces")
 CONFIG_SECTIONS = ("rrl",)
 MAX_YAML_CHARACTERS = 100_000
 

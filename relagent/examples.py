@@ -1,7 +1,7 @@
 """The bundled examples: finding them, and copying one to a folder of the user's.
 
-The example NAME is the folders `domains/NAME`, `problems/NAME` and `plans/NAME`. The comment on the first
-line of its `domain.pddl` describes it.
+The example NAME is the folders `domains/NAME`, `problems/NAME`, and `plans/NAME` or `traces/NAME`. The
+comment on the first line of its `domain.pddl` describes it.
 """
 
 from __future__ import annotations
@@ -23,6 +23,7 @@ _CONFIG_PATHS = {
     "plans": "plans",
     "invalid": "plans/invalid",
     "reference": "reference.pddl",
+    "traces": "traces",
 }
 
 
@@ -32,7 +33,8 @@ class Example:
     description: str
     domain: Path
     problems: Path
-    plans: Path
+    plans: Path  # only one of these two folders exists
+    traces: Path
 
 
 def list_examples() -> list[Example]:
@@ -42,7 +44,8 @@ def list_examples() -> list[Example]:
     for domain in sorted(root.glob("domains/*/domain.pddl")):
         name = domain.parent.name
         description = domain.read_text(encoding="utf-8").partition("\n")[0].lstrip("; ")
-        examples.append(Example(name, description, domain, root / "problems" / name, root / "plans" / name))
+        problems, plans, traces = (root / kind / name for kind in ("problems", "plans", "traces"))
+        examples.append(Example(name, description, domain, problems, plans, traces))
     return examples
 
 
@@ -85,6 +88,7 @@ def _contents(example: Example) -> dict[Path, bytes]:
         Path(): example.domain.parent,
         Path("problems"): example.problems,
         Path("plans"): example.plans,
+        Path("traces"): example.traces,
     }
     contents = {
         target / path.relative_to(source): path.read_bytes()

@@ -15,7 +15,8 @@ from relagent.pddl.reader import read_domain, read_problem
 from relagent.planning.replay import replay, replay_all
 from relagent.planning.task import Task
 
-each_example = pytest.mark.parametrize("example", list_examples(), ids=lambda example: example.name)
+WITH_PLANS = [example for example in list_examples() if example.plans.is_dir()]
+each_example = pytest.mark.parametrize("example", WITH_PLANS, ids=lambda example: example.name)
 
 
 def reference_of(example):

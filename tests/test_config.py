@@ -58,4 +58,4 @@ def test_input_past_a_limit_is_refused(read, text):
 
 def test_the_checkout_config_names_what_exists(checkout):
     paths = read_config(checkout / "configs" / "relagent.yaml")
-    assert {key for key, path in paths.items() if path.exists()} == set(CONFIG_KEYS)
+    assert {key for key, path in paths.items() if path.exists()} == set(CONFIG_KEYS) - {"traces"}

@@ -27,7 +27,7 @@ def files_in(folder):
 def test_the_wheel_holds_the_package_and_the_examples(unpacked, checkout):
     assert [path.name for path in unpacked.iterdir() if path.suffix != ".dist-info"] == ["relagent"]
     assert files_in(checkout / "relagent") <= files_in(unpacked / "relagent")
-    for kind in ("domains", "problems", "plans"):
+    for kind in ("domains", "problems", "plans", "traces"):
         assert files_in(unpacked / "relagent" / "bundled" / kind) == files_in(checkout / kind)
 
 

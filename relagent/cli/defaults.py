@@ -11,7 +11,12 @@ from relagent.config import read_config
 from relagent.errors import InputError
 
 _CONFIG_FILES = (Path("relagent.yaml"), Path("configs/relagent.yaml"))
-_USUAL_PATHS = {"domain": Path("domain.pddl"), "problems": Path("problems"), "plans": Path("plans")}
+_USUAL_PATHS = {
+    "domain": Path("domain.pddl"),
+    "problems": Path("problems"),
+    "plans": Path("plans"),
+    "traces": Path("traces"),
+}
 
 # Plans find their problems by name alone, so a default fits only if the call keeps what it goes with.
 _GOES_WITH = {"problems": ("plans",), "invalid": ("plans", "problems")}

@@ -10,12 +10,12 @@ import click
 from relagent.cli import options
 from relagent.cli.messages import explain
 from relagent.cli.output import format_table, write_json, write_result
-from relagent.examples import copy_example, list_examples
+from relagent.examples import copy_example, find_example, list_examples
 
 
 @click.group("examples")
 def command() -> None:
-    """List or copy the bundled domains, problems and plans.
+    """List or copy the bundled domains, problems, plans and traces.
 
     \b
     Example:
@@ -51,8 +51,9 @@ def _complete_name(_context: click.Context, _argument: click.Parameter, start: s
 def copy_command(name: str, folder: Path, as_json: bool) -> None:
     """Copy an example into a folder.
 
-    DIR gets domain.pddl (with a fault to repair), reference.pddl (the true domain), problems/, plans/ and a
-    relagent.yaml that names them. No file that is already there is replaced.
+    DIR gets domain.pddl, problems/, either plans/ or traces/, and a relagent.yaml that names them. With
+    plans, domain.pddl has a fault to repair and reference.pddl is the true domain. No file that is already
+    there is replaced.
 
     \b
     Example:
@@ -62,4 +63,10 @@ def copy_command(name: str, folder: Path, as_json: bool) -> None:
     if as_json:
         write_json({"example": name, "folder": str(folder), "written": [str(path) for path in written]})
     explain(f"copied {name} to {folder}" if written else f"{folder} already holds {name}")
-    explain(f"try: cd {shlex.quote(str(folder))} && relagent learn-derived domain.pddl plans/")
+    explain(f"try: cd {shlex.quote(str(folder))} && relagent {_first_call(name)}")
+
+
+def _first_call(name: str) -> str:
+    if find_example(name).traces.is_dir():
+        return f"learn-goals domain.pddl traces/ -o {name}.agent"
+    return "learn-derived domain.pddl plans/"

@@ -7,15 +7,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from relagent.config import CONFIG_KEYS, Setting
+from relagent.config import Setting
 from relagent.errors import InputError, Notice
 from relagent.examples import find_example, list_examples
 from relagent.pddl.folders import load_evidence, load_problems
 from relagent.pddl.model import Attempt, Domain, Problem
 from relagent.pddl.reader import read_domain
 
+_PATH_KEYS = ("domain", "problems", "plans", "invalid", "reference")
 # Each kind of task, with the keys that go with it.
-_KINDS = {"example": (), "domain": CONFIG_KEYS[1:], "simulator": ("settings",)}
+_KINDS = {"example": (), "domain": _PATH_KEYS[1:], "simulator": ("settings",)}
 _KEYS = ("name", *(key for kind, others in _KINDS.items() for key in (kind, *others)))
 
 
@@ -57,7 +58,7 @@ def _read_task(setting: Setting, needs: Sequence[str]) -> StudyTask:
         if key not in ("name", kind, *_KINDS[kind]):
             raise InputError(f"expected no '{key}' in a task that has '{kind}'", entry.location)
     name = entries["name"].text() if "name" in entries else None
-    paths = {key: _existing(entries[key]) for key in CONFIG_KEYS if key in entries}
+    paths = {key: _existing(entries[key]) for key in _PATH_KEYS if key in entries}
     if kind == "example":
         example = entries[kind].choice([each.name for each in list_examples()], "examples")
         name, paths = name or example, _example_paths(example)

@@ -17,7 +17,20 @@ def test_a_copy_is_complete(relagent, tmp_path):
     names = {path.name for path in folder.iterdir()}
     assert names == {"domain.pddl", "reference.pddl", "problems", "plans", "relagent.yaml"}
     paths = read_config(folder / "relagent.yaml")
-    assert {key for key, path in paths.items() if path.exists()} == set(CONFIG_KEYS)
+    assert {key for key, path in paths.items() if path.exists()} == set(CONFIG_KEYS) - {"traces"}
+
+
+def test_an_example_with_traces_is_copied_with_them_and_suggests_their_learner(relagent, tmp_path):
+    result = relagent("examples", "copy", "delivery", tmp_path)
+    assert "relagent learn-goals domain.pddl traces/ -o delivery.agent" in result.stderr
+    assert {path.name for path in tmp_path.iterdir()} == {
+        "domain.pddl",
+        "problems",
+        "traces",
+        "relagent.yaml",
+    }
+    paths = read_config(tmp_path / "relagent.yaml")
+    assert {key for key, path in paths.items() if path.exists()} == {"domain", "problems", "traces"}
 
 
 def test_copying_again_restores_only_what_is_missing(relagent, tmp_path):

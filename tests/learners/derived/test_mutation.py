@@ -12,7 +12,8 @@ from relagent.pddl.plans import parse_plan
 from relagent.pddl.reader import parse_domain, parse_problem, read_domain
 from relagent.pddl.rewrite import rewrite
 
-REFERENCES = [read_domain(example.domain.with_name("reference.pddl")) for example in list_examples()]
+WITH_PLANS = [example for example in list_examples() if example.plans.is_dir()]
+REFERENCES = [read_domain(example.domain.with_name("reference.pddl")) for example in WITH_PLANS]
 each_domain = pytest.mark.parametrize("domain", REFERENCES, ids=lambda domain: domain.name)
 
 

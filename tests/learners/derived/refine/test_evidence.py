@@ -81,7 +81,7 @@ def test_mutants_of_generated_worlds(name):
     assert convicted > 10
 
 
-@pytest.mark.parametrize("name", [example.name for example in list_examples()])
+@pytest.mark.parametrize("name", [example.name for example in list_examples() if example.plans.is_dir()])
 def test_mutants_of_the_bundled_examples(true_job, name):
     job, convicted = true_job(name), 0
     assert contradictions(job) == []

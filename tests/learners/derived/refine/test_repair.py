@@ -146,7 +146,9 @@ def test_no_plans_leave_the_domain_as_it_is():
     assert (repair.domain, repair.edits, repair.unexplained) == (job.domain, (), ())
 
 
-@pytest.mark.parametrize("example", list_examples(), ids=lambda example: example.name)
+@pytest.mark.parametrize(
+    "example", [each for each in list_examples() if each.plans.is_dir()], ids=lambda example: example.name
+)
 def test_other_tools_can_use_the_repair_of_a_bundled_example(example, true_job, fast_downward, tmp_path):
     truth, given, path = true_job(example.name), read_domain(example.domain), tmp_path / "repair.pddl"
     repair = refine(replace(truth, domain=given))
