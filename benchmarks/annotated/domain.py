@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,7 +26,8 @@ class AnnotatedDomain:
         """The text of a solvable problem in which `items` things are still to be dealt with."""
         name = f"{self.name}-{items}-{seed}"
         objects, init, goal = self.world(items, Random(name))
-        return problem_text(name, self.name, objects, init, [goal])
+        text = problem_text(name, self.name, objects, init, [goal])
+        return re.sub(r"\s+-\s+object\b", "", text)  # an untyped domain names no type at all
 
 
 def names(stem: str, count: int, random: Random) -> list[str]:
