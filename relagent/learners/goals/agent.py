@@ -6,11 +6,18 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from typing import NamedTuple
 
 from relagent.agents.beliefs import Beliefs, Programs
 from relagent.agents.protocols import Decision, Percept
-from relagent.learners.goals.hierarchy import COMPLETED, PURSUING, Concept, GoalRule, Hierarchy, Operator
+from relagent.learners.goals.hierarchy import (
+    COMPLETED,
+    PURSUING,
+    Choice,
+    Concept,
+    GoalRule,
+    Hierarchy,
+    Operator,
+)
 from relagent.logic.evaluator import Table
 from relagent.logic.formulas import And, Fact, Variable, substitute
 from relagent.logic.relations import Row
@@ -19,15 +26,6 @@ from relagent.pddl.model import Domain, Problem, Step
 MOST_DEPTH = 200
 _MOST_TRIED = 2_000  # selections in one cycle, of which all but a few came to nothing
 _MOST_COUNTED = 20  # selections of one among equals; the counts then stand still, so a loop is seen as one
-
-
-class Choice(NamedTuple):
-    operator: Operator
-    args: Row
-
-    @property
-    def fact(self) -> Fact:
-        return (self.operator.name, *self.args)
 
 
 @dataclass

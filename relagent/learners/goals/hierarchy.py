@@ -11,9 +11,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import Enum
+from typing import NamedTuple
 
 from relagent.agents.beliefs import with_goal_predicates
-from relagent.logic.formulas import Atom, Formula, Rule, Variable
+from relagent.logic.formulas import Atom, Fact, Formula, Rule, Variable
+from relagent.logic.relations import Row
 from relagent.pddl.model import Domain
 
 PURSUING, COMPLETED = "pursuing:", "completed:"
@@ -37,6 +39,15 @@ class Operator:
 
     name: str
     is_action: bool = False
+
+
+class Choice(NamedTuple):
+    operator: Operator
+    args: Row
+
+    @property
+    def fact(self) -> Fact:
+        return (self.operator.name, *self.args)
 
 
 @dataclass(frozen=True, slots=True)

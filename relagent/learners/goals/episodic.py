@@ -1,0 +1,158 @@
+"""The episodic database (section 3.5): each fact is kept as the times at which it changes.
+
+A situation has two times. At the first its facts hold, and the goals of the last situation are still
+active, to be ended or kept. At the second, those that follow them have been selected.
+"""
+
+from __future__ import annotations
+
+from array import array
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from heapq import merge
+from itertools import groupby, islice, pairwise
+
+from relagent.agents.beliefs import goal_facts, open_rules
+from relagent.learners.goals.hierarchy import COMPLETED, PURSUING
+from relagent.learners.goals.pursuits import pursuits_of
+from relagent.logic.compiler import Compiler
+from relagent.logic.evaluator import Model
+from relagent.logic.formulas import Fact, Formula, Variable, predicates_in
+from relagent.logic.program import Program
+from relagent.logic.relations import Database, Relation, Row, bits
+from relagent.pddl.model import Domain
+from relagent.pddl.traces import Trace
+from relagent.planning.task import objects_of
+
+Timeline = Sequence[int]  # a fact becomes true at the first time, false at the second, and so on
+
+_WINDOW = 4096  # stretches without a change that are tested in one go
+
+
+def ending(situation: int) -> int:
+    return 2 * situation
+
+
+def selecting(situation: int) -> int:
+    return 2 * situation + 1
+
+
+class EpisodicDatabase:
+    """One trace. Facts, the task's goal, the annotations and the domain's rules are all asked alike."""
+
+    def __init__(self, domain: Domain, trace: Trace) -> None:
+        self.trace = trace
+        self.root = pursuits_of(trace)
+        self.objects = objects_of(domain, trace.problem)
+        goals = list(goal_facts(trace.problem.goal))
+        self._timelines: dict[str, dict[Row, array[int]]] = {}
+        for fact in dict.fromkeys((*trace.problem.init, *goals)):
+            self._flip(fact, 0)
+        for number, situation in enumerate(trace.situations):
+            for fact in (*situation.adds, *situation.deletes):
+                self._flip(fact, ending(number))
+        # All bits are set in -1, so these relations and their indexes serve every choice of times.
+        self.static = {
+            name: Relation(self.objects, dict.fromkeys(rows, -1))
+            for name, rows in self._timelines.items()
+            if all(len(timeline) == 1 and not timeline[0] for timeline in rows.values())
+        }
+        self.annotate()
+        asked = dict.fromkeys(fact[0].partition(":")[2] for fact in goals)
+        sizes = Database(self.objects, dict.fromkeys((*trace.problem.init, *goals), 1))
+        self._program = Program((*domain.rules, *open_rules(domain, asked)), Compiler(sizes))
+
+    def annotate(self) -> None:
+        """To be called again when more pursuits are known to have been interrupted."""
+        for name in [name for name in self._timelines if name.startswith((PURSUING, COMPLETED))]:
+            del self._timelines[name]
+        spans: dict[Fact, list[tuple[int, int]]] = {}
+        for pursuit in self.root.tree():
+            if pursuit.choice and pursuit.parent and not pursuit.choice.operator.is_action:
+                name, *args = pursuit.choice.fact
+                span = selecting(pursuit.start), selecting(pursuit.end)
+                spans.setdefault((PURSUING + name, *args), []).append(span)
+                if not pursuit.interrupted:
+                    span = ending(pursuit.end), selecting(pursuit.parent.end)
+                    spans.setdefault((COMPLETED + name, *args), []).append(span)
+        for fact, own in spans.items():
+            times = self._timelines.setdefault(fact[0], {})[fact[1:]] = array("q")
+            for start, end in sorted(own):
+                if times and start <= times[-1]:
+                    times[-1] = max(times[-1], end)
+                else:
+                    times.extend((start, end))
+
+    @property
+    def predicates(self) -> list[str]:
+        return list(dict.fromkeys((*self._timelines, *self._program.rules_of)))
+
+    def query(self, formula: Formula, situation: int, unknown: Sequence[Variable] = ()) -> list[Row]:
+        """The values of the `unknown` variables for which a formula holds in one situation."""
+        return list(self.model([selecting(situation)]).solve(formula, unknown=unknown).rows)
+
+    def ranges(self, formula: Formula, unknown: Sequence[Variable] = ()) -> dict[Row, list[range]]:
+        """The same for all situations at once. Work and memory follow the changes of what it tests."""
+        found: dict[Row, list[range]] = {}
+        stretches = pairwise(self._changes(formula))
+        while window := list(islice(stretches, _WINDOW)):
+            edges = [start for start, _ in window] + [window[-1][1]]
+            model = self.model([selecting(start) for start in edges[:-1]])
+            for row, mask in model.solve(formula, unknown=unknown).rows.items():
+                own, flips = found.setdefault(row, []), bits(mask ^ mask << 1)
+                for first, last in zip(flips, flips, strict=True):
+                    joins = own and own[-1].stop == edges[first]
+                    own.append(range(own.pop().start if joins else edges[first], edges[last]))
+        return found
+
+    def model(self, times: Sequence[int]) -> Model:
+        """Bit i stands for `times[i]`, which must not fall. A predicate is looked up when first tested."""
+        return Model(self._program, _Snapshots(self, times))
+
+    def rows(self, predicate: str, times: Sequence[int]) -> dict[Row, int]:
+        timelines = self._timelines.get(predicate, {})
+        return {row: mask for row, timeline in timelines.items() if (mask := _mask(timeline, times))}
+
+    def _changes(self, formula: Formula) -> Iterator[int]:
+        """The situations in which the formula's truth may change, from the first to the one after the last."""
+        tested = predicates_in(formula)
+        tested = tested.union(*(self._program.below.get(name, ()) for name in tested))
+        timelines: list[Iterable[int]] = [
+            timeline
+            for name in tested - self.static.keys()
+            for timeline in self._timelines.get(name, {}).values()
+        ]
+        times = merge([0, ending(len(self.trace.situations))], *timelines)
+        return (situation for situation, _ in groupby(time // 2 for time in times))
+
+    def _flip(self, fact: Fact, time: int) -> None:
+        rows = self._timelines.setdefault(fact[0], {})
+        if fact[1:] not in rows:
+            rows[fact[1:]] = array("q")
+        rows[fact[1:]].append(time)
+
+
+class _Snapshots(Database):
+    def __init__(self, episodes: EpisodicDatabase, times: Sequence[int]) -> None:
+        super().__init__(episodes.objects, {}, len(times))
+        self._episodes, self._times = episodes, times
+
+    def relation(self, predicate: str) -> Relation:
+        if predicate not in self.relations:
+            static = self._episodes.static.get(predicate)
+            self.relations[predicate] = static or Relation(
+                self.objects, self._episodes.rows(predicate, self._times)
+            )
+        return self.relations[predicate]
+
+
+def _mask(timeline: Timeline, times: Sequence[int]) -> int:
+    """By binary search of the shorter list in the longer."""
+    first, last = bisect_right(timeline, times[0]), bisect_right(timeline, times[-1])
+    if last - first > len(times):
+        return sum((bisect_right(timeline, time) & 1) << at for at, time in enumerate(times))
+    everywhere = (1 << len(times)) - 1
+    mask = everywhere * (first & 1)
+    for change in timeline[first:last]:
+        mask ^= everywhere >> (at := bisect_left(times, change)) << at
+    return mask

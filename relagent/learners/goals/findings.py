@@ -1,0 +1,67 @@
+"""How well each concept was learned, and what is wrong if it was not."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from relagent.learners.goals import costs
+from relagent.learners.goals.hierarchy import Concept
+from relagent.learners.goals.outline import Edge
+from relagent.learners.goals.theories import Theory
+from relagent.pddl.syntax import counted
+
+LEAST_EXAMPLES = 5
+_TOLERATED = 0.1  # errors, as a share of the positives
+
+
+@dataclass(frozen=True)
+class Finding:
+    edge: Edge
+    concept: Concept
+    rules: int
+    positives: int
+    covered: int
+    wrong: int  # moments with a sure negative that it covers
+    choices: float  # how many it leaves to choose from, where it covers the expert's
+    offered: float  # how many there were
+
+    @property
+    def is_scarce(self) -> bool:
+        return self.concept is Concept.SELECT and self.positives < LEAST_EXAMPLES
+
+    @property
+    def misfits(self) -> bool:
+        errors = self.positives - self.covered + self.wrong
+        return self.concept in (Concept.SELECT, Concept.TERMINATE) and errors > _TOLERATED * self.positives
+
+    @property
+    def complaint(self) -> str | None:
+        if self.is_scarce:
+            seen = f"it was selected {counted(self.positives, 'time')}, and a rule needs {LEAST_EXAMPLES} or more"
+            return f"too few examples of {self.edge}: {seen}; add traces that use it"
+        if self.misfits:
+            did, what = (
+                ("ended", "ends") if self.concept is Concept.TERMINATE else ("selected", "is selected")
+            )
+            return (
+                f"no rule fits when {self.edge} {what}: the best holds for {self.covered} of the {self.positives} "
+                f"times that it was {did}, and {counted(self.wrong, 'time')} when it must not; the annotations may "
+                "disagree, or the reason may be a fact that the domain lacks"
+            )
+        if self.concept is Concept.SELECT and self.choices > max(2, 0.95 * self.offered):
+            return (
+                f"no rule fits which arguments {self.edge} takes: nothing in the states tells the expert's from "
+                f"about {self.offered:.0f} others, so the agent takes any"
+            )
+        return None
+
+
+def finding_of(edge: Edge, concept: Concept, theory: Theory) -> Finding:
+    covered = theory.covered
+    right = costs.union(covered.positives)
+    choices, offered = (
+        2 ** (costs.doubt(costs.tally(rows.values()), right) / max(right.bit_count(), 1))
+        for rows in (covered.heuristic, theory.examples.heuristic)
+    )
+    positives, wrong = costs.count(theory.examples.positives), costs.union(covered.negatives).bit_count()
+    return Finding(edge, concept, len(theory.clauses), positives, right.bit_count(), wrong, choices, offered)

@@ -1,0 +1,145 @@
+"""What the annotations say before anything is learned: the goals, their types, and what stands under each."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from relagent.errors import InputError, Location
+from relagent.learners.goals.episodic import EpisodicDatabase, selecting
+from relagent.learners.goals.hierarchy import COMPLETED, PURSUING, Operator
+from relagent.learners.goals.pursuits import Pursuit
+from relagent.learners.goals.samples import Library, Moment
+from relagent.logic.formulas import OBJECT, Atom, Fact, Types, Variable, fresh_name
+from relagent.logic.relations import Row
+from relagent.pddl.model import Domain
+from relagent.pddl.syntax import counted
+from relagent.pddl.traces import Trace
+
+Variables = tuple[Variable, ...]
+
+
+class Edge(NamedTuple):
+    """An operator is learned apart under each goal that it serves. None is the top."""
+
+    parent: str | None
+    operator: Operator
+
+    def __str__(self) -> str:
+        own = f"{'action' if self.operator.is_action else 'goal'} '{self.operator.name}'"
+        return f"{own} under '{self.parent}'" if self.parent else own
+
+
+class Outline:
+    def __init__(self, domain: Domain, traces: Sequence[Trace]) -> None:
+        self.library = Library(domain, [EpisodicDatabase(domain, trace) for trace in traces])
+        self.under: dict[str | None, list[tuple[int, Pursuit]]] = {None: []}  # with the trace's number
+        kinds: dict[str, list[set[Types]]] = {}
+        for number, episode in enumerate(self.library.episodes):
+            if not episode.query(episode.trace.problem.goal, len(episode.trace.situations) - 1):
+                for last in episode.root.children[-1:]:  # the recording broke off
+                    last.interrupt()
+                episode.annotate()
+            for pursuit in episode.root.tree():
+                if pursuit.choice and pursuit.parent:
+                    self.under.setdefault(pursuit.parent.name, []).append((number, pursuit))
+                    if not pursuit.choice.operator.is_action:
+                        _note_types(kinds, pursuit.choice.fact, episode.trace, domain)
+        self.goals = {
+            name: _named([_common(own, domain) for own in places]) for name, places in kinds.items()
+        }
+        self.edges = list(
+            dict.fromkeys(
+                Edge(parent, pursuit.choice.operator)
+                for parent, own in self.under.items()
+                for _, pursuit in own
+                if pursuit.choice
+            )
+        )
+        self.rejections = self._rejections()
+
+    def pursuits(self, edge: Edge) -> list[tuple[int, Pursuit]]:
+        return [(n, p) for n, p in self.under[edge.parent] if p.choice and p.choice.operator == edge.operator]
+
+    def parameters(self, operator: Operator) -> Variables:
+        actions = self.library.domain.actions
+        return actions[operator.name].parameters if operator.is_action else self.goals[operator.name]
+
+    def variables(self, edge: Edge) -> tuple[Variables, Variables]:
+        """The parent's and the operator's, with no name in common."""
+        above = self.goals[edge.parent] if edge.parent else ()
+        taken = [variable.name for variable in above]
+        own = []
+        for parameter in self.parameters(edge.operator):
+            taken.append(fresh_name(parameter.name, taken))
+            own.append(Variable(taken[-1], parameter.types))
+        return above, tuple(own)
+
+    def heads(self, edge: Edge) -> tuple[Atom | None, Atom]:
+        above, own = ([variable.name for variable in part] for part in self.variables(edge))
+        return Atom(edge.parent, tuple(above)) if edge.parent else None, Atom(edge.operator.name, tuple(own))
+
+    def visible(self, edge: Edge, at_its_end: bool = False) -> Callable[[str], bool]:
+        """Of the annotations, a rule may test only those that the agent has made when it asks the rule."""
+        below = self._reached(edge.parent, downwards=True)
+        above = self._reached(edge.parent, downwards=False)
+        pursued = above - below - {edge.parent}
+        if at_its_end:
+            own = None if edge.operator.is_action else edge.operator.name
+            completed = (self._children(own) if own else set()) - above - self._children(edge.parent)
+        else:
+            completed = self._children(edge.parent).union(*map(self._children, (None, *above)))
+        shown = {*(PURSUING + name for name in pursued if name), *(COMPLETED + name for name in completed)}
+        return lambda name: name in shown or not name.startswith((PURSUING, COMPLETED))
+
+    def _children(self, goal: str | None) -> set[str]:
+        return {e.operator.name for e in self.edges if e.parent == goal and not e.operator.is_action}
+
+    def _reached(self, goal: str | None, downwards: bool) -> set[str]:
+        links = [(e.parent, e.operator.name) for e in self.edges if not e.operator.is_action]
+        found: set[str] = set()
+        frontier = {goal}
+        while frontier:
+            ends = (pair if downwards else pair[::-1] for pair in links)
+            new = {far for near, far in ends if near in frontier and far} - found
+            found, frontier = found | new, {*new}
+        return found
+
+    def _rejections(self) -> dict[Edge, list[tuple[Moment, Row, Row]]]:
+        """With the parent's arguments and the operator's. What the expert never chose needs no refusing."""
+        found: dict[Edge, list[tuple[Moment, Row, Row]]] = defaultdict(list)
+        for number, episode in enumerate(self.library.episodes):
+            for at, situation in enumerate(episode.trace.situations):
+                for *parents, (name, *args) in situation.rejected:
+                    parent, above = (parents[-1][0], parents[-1][1:]) if parents else (None, ())
+                    for edge in (Edge(parent, Operator(name, is_action)) for is_action in (False, True)):
+                        if edge in self.edges and [*map(len, self.variables(edge))] == [
+                            len(above),
+                            len(args),
+                        ]:
+                            found[edge].append((Moment(number, selecting(at)), above, tuple(args)))
+                            break
+        return found
+
+
+def _note_types(kinds: dict[str, list[set[Types]]], goal: Fact, trace: Trace, domain: Domain) -> None:
+    places = kinds.setdefault(goal[0], [set() for _ in goal[1:]])
+    if len(places) != len(goal) - 1:
+        wanted = f"{counted(len(places), 'argument')} for the goal '{goal[0]}', as in an earlier trace"
+        raise InputError(f"expected {wanted}, found {len(goal) - 1}", Location(trace.path))
+    for place, name in zip(places, goal[1:], strict=True):
+        place.add(trace.problem.objects.get(name) or domain.constants[name])
+
+
+def _common(seen: set[Types], domain: Domain) -> Types:
+    """The narrowest type of all that was seen."""
+    shared = set.intersection(*map(domain.supertypes, seen))
+    return (max(sorted(shared), key=lambda name: len(domain.supertypes((name,)))),)
+
+
+def _named(types: Sequence[Types]) -> Variables:
+    taken: list[str] = []
+    for own in types:
+        taken.append(fresh_name("?x" if own == (OBJECT,) else f"?{own[0]}", taken))
+    return tuple(map(Variable, taken, types))

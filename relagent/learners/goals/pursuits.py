@@ -1,0 +1,62 @@
+"""A trace's annotations as a tree of regions: each goal and action with the situations that it lasted."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from relagent.learners.goals.hierarchy import Choice, Operator
+from relagent.pddl.traces import Trace
+
+
+@dataclass(eq=False)
+class Pursuit:
+    """Active from `start` up to but not in `end`. The root of a trace has no choice."""
+
+    choice: Choice | None
+    parent: Pursuit | None
+    start: int
+    end: int = 0
+    interrupted: bool = False  # it ended without being completed, or the trace broke off
+    children: list[Pursuit] = field(default_factory=list)
+
+    @property
+    def name(self) -> str | None:
+        return self.choice.operator.name if self.choice else None
+
+    @property
+    def args(self) -> tuple[str, ...]:
+        return self.choice.args if self.choice else ()
+
+    def tree(self) -> Iterator[Pursuit]:
+        """Itself and all below it, each after its parent."""
+        pending = [self]
+        while pending:
+            yield (pursuit := pending.pop())
+            pending += reversed(pursuit.children)
+
+    def interrupt(self) -> None:
+        """What was still going on below it is cut off too."""
+        pursuit: Pursuit | None = self
+        while pursuit and pursuit.end == self.end:
+            pursuit.interrupted = True
+            pursuit = pursuit.children[-1] if pursuit.children else None
+
+
+def pursuits_of(trace: Trace) -> Pursuit:
+    stack = [Pursuit(None, None, 0, len(trace.situations))]
+    for number, situation in enumerate(trace.situations):
+        chosen = [Choice(Operator(goal[0]), goal[1:]) for goal in situation.pursuing]
+        if step := situation.action:
+            chosen.append(Choice(Operator(step.action, is_action=True), step.args))
+        kept = 1
+        while kept < min(len(stack), len(chosen) + 1) and stack[kept].choice == chosen[kept - 1]:
+            kept += 1
+        while len(stack) > kept:
+            stack.pop().end = number
+        for choice in chosen[kept - 1 :]:
+            stack[-1].children.append(Pursuit(choice, stack[-1], number))
+            stack.append(stack[-1].children[-1])
+    for unfinished in stack[1:]:
+        unfinished.end, unfinished.interrupted = len(trace.situations), True
+    return stack[0]
