@@ -9,6 +9,7 @@ from relagent.agents.beliefs import OPEN, OPEN_NOT, open_rules
 from relagent.agents.policy import Policy
 from relagent.logic.formulas import Atom, Rule, conjuncts, predicates_in
 from relagent.logic.text import formula_text, rule_text, rules_text
+from relagent.pddl.model import Domain
 
 
 def policy_text(policy: Policy) -> str:
@@ -69,7 +70,10 @@ def used_predicates(policy: Policy) -> set[str]:
 
 
 def used_open_rules(policy: Policy) -> list[Rule]:
-    used, domain = used_predicates(policy), policy.domain
+    return open_rules_among(policy.domain, used_predicates(policy))
+
+
+def open_rules_among(domain: Domain, used: set[str]) -> list[Rule]:
     wanted = [name for name in domain.predicates if OPEN + name in used or OPEN_NOT + name in used]
     return [rule for rule in open_rules(domain, wanted) if rule.head.predicate in used]
 

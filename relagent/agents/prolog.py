@@ -76,9 +76,16 @@ def clause(
     functor: str, labels: Iterable[str], head: Atom, variables: Sequence[Variable], body: Formula
 ) -> str:
     """`functor(labels..., head) :- body.`"""
+    return tagged_clause(functor, [*labels, ("", head)], variables, body)
+
+
+def tagged_clause(
+    functor: str, terms: Iterable[str | tuple[str, Atom]], variables: Sequence[Variable], body: Formula
+) -> str:
+    """`functor(terms...) :- body.` A term is a name, or an atom inside a tag, which may be empty."""
     writer = _Clause()
     names = writer.declare(variables, {})
-    arguments = ", ".join([*map(quoted, labels), _term(head, names)])
+    arguments = ", ".join(quoted(t) if isinstance(t, str) else _tagged(*t, names) for t in terms)
     return f"{functor}({arguments}) :-\n    " + ",\n    ".join(writer.goals(body, variables, names)) + "."
 
 
@@ -92,6 +99,10 @@ def count(name: str, parameters: Sequence[Variable], counted: Sequence[Variable]
         f"findall([{', '.join(names[variable.name] for variable in counted)}], ({', '.join(goals)}), All_)"
     )
     return f"value({head}, Count_) :-\n    " + ",\n    ".join([*types, found, _DISTINCT]) + "."
+
+
+def _tagged(tag: str, atom: Atom, names: Mapping[str, str]) -> str:
+    return f"{tag}({_term(atom, names)})" if tag else _term(atom, names)
 
 
 def _term(atom: Atom, names: Mapping[str, str]) -> str:

@@ -8,6 +8,7 @@ from relagent.agents.agent_file import AgentFile, write_agent_file
 from relagent.agents.policy_file import concept_block, read_concepts, read_fields
 from relagent.learners.goals.agent import GoalAgent
 from relagent.learners.goals.hierarchy import Concept, GoalRule, Goals, Hierarchy, vocabulary
+from relagent.learners.goals.plain_rules import plain
 from relagent.logic.formulas import (
     EQUALS,
     TRUE,
@@ -121,8 +122,7 @@ def _warn_of_idle_rules(syntax: Syntax, rules: Sequence[GoalRule], sections: Seq
 
 
 def _rule_block(rule: GoalRule) -> Block:
-    under = f" :under {rule.parent}" if rule.parent else ""
-    opening = f"(:{rule.concept.value}{under} {':do' if rule.is_action else ':goal'} {rule.head}"
-    return hanging(
-        opening, [] if rule.condition == TRUE else [after(":if", formula_block(rule.condition, 8))]
-    )
+    parent, head, condition = plain(rule)
+    under = f" :under {parent}" if parent else ""
+    opening = f"(:{rule.concept.value}{under} {':do' if rule.is_action else ':goal'} {head}"
+    return hanging(opening, [] if condition == TRUE else [after(":if", formula_block(condition, 8))])

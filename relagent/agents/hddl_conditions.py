@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 from relagent.agents.beliefs import GOAL, GOAL_NOT, OPEN, OPEN_NOT
@@ -39,7 +40,7 @@ _MOST_ATOMS = 200_000  # definitions that use each other twice double at each le
 
 
 def refusal(reason: str) -> InputError:
-    return InputError(f"these skills have no HDDL form: {reason}; the forms text and dot can show them")
+    return InputError(f"this agent has no HDDL form: {reason}; the forms text and dot can show it")
 
 
 def check_declaration(name: str, types: Types = (OBJECT,)) -> None:
@@ -52,7 +53,8 @@ def check_declaration(name: str, types: Types = (OBJECT,)) -> None:
 class Expander:
     """`predicates` are those to declare. HDDL checks types strictly, so a use may widen a declaration."""
 
-    def __init__(self, domain: Domain) -> None:
+    def __init__(self, domain: Domain, new_name: Callable[[str], str]) -> None:
+        self._new_name = new_name
         self._domain, self._below = domain, dependencies(domain.rules)
         self.predicates = {
             name: [
@@ -81,7 +83,7 @@ class Expander:
         name = atom.predicate
         self._room -= 1
         if self._room < 0:
-            raise refusal("their concepts are too large when written out")
+            raise refusal("its concepts are too large when written out")
         if name[0] == TEST:
             raise refusal(f"HDDL has no numeric tests, such as {comparison_text(atom)}")
         if name.startswith((OPEN, OPEN_NOT)):
@@ -108,8 +110,7 @@ class Expander:
 
     def _goal_predicate(self, atom: Atom) -> str:
         if atom.predicate not in self.goal_predicates:
-            taken = [*self.predicates, *self._domain.types, *self._domain.actions, *self._domain.constants]
-            name = self.goal_predicates[atom.predicate] = fresh_name(atom.predicate.replace(":", "-"), taken)
+            name = self.goal_predicates[atom.predicate] = self._new_name(atom.predicate.replace(":", "-"))
             self.predicates[name] = [Variable(f"?x{n}") for n, _ in enumerate(atom.args, 1)]
         return self.goal_predicates[atom.predicate]
 

@@ -1,0 +1,147 @@
+"""A goal hierarchy as text for people, as a Graphviz picture and as Prolog."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from textwrap import indent, wrap
+
+from relagent.agents import prolog
+from relagent.agents.policy_forms import dot_string, open_rules_among
+from relagent.learners.goals.agent import GoalAgent
+from relagent.learners.goals.hierarchy import PURSUING, Concept, GoalRule, Hierarchy, Operator
+from relagent.learners.goals.plain_rules import plain, rule_variables
+from relagent.logic.formulas import TRUE, And, Atom, Exists, Formula, Rule, conjuncts, predicates_in
+from relagent.logic.text import formula_text, rule_text, rules_text
+from relagent.pddl.layout import is_literal
+
+_MOST_LINES = 6  # of one rule on an edge
+_FUNCTORS = {
+    Concept.SELECT: "selection",
+    Concept.OVERRIDE: "overriding",
+    Concept.MAINTAIN: "maintenance",
+    Concept.TERMINATE: "termination",
+    Concept.PREFER: "preference",
+}
+_MAY_START = f"""\
+may_start(Parent, Operator) :-
+    setof(Parent-Operator, proposed(Parent, Operator), Pairs),
+    member(Parent-Operator, Pairs),
+    \\+ active(Operator),
+    \\+ termination(Parent, Operator),
+    (needs_maintenance(Parent, Operator) -> once(maintenance(Parent, Operator)) ; true).
+
+proposed(Parent, Operator) :-
+    (overriding(Parent, Operator) ; selection(Parent, Operator)),
+    possible(Operator).
+
+active(goal(Goal)) :-
+    Goal =.. [Name | Arguments],
+    atom_concat('{PURSUING}', Name, Predicate),
+    Fact =.. [Predicate | Arguments],
+    fact(Fact).
+
+possible(goal(_)).
+possible(action(Action)) :- once(available(Action))."""
+
+
+def goals_text(agent: GoalAgent) -> str:
+    hierarchy = agent.hierarchy
+    # Rules under one goal may name its arguments differently, and each naming gets a heading.
+    groups: dict[Atom | None, list[str]] = defaultdict(list)
+    order = [None, *hierarchy.goals]
+    for rule in sorted(hierarchy.rules, key=lambda rule: order.index(rule.under)):
+        groups[plain(rule).parent].append(indent(_rule_text(rule), "    "))
+    title = f"Goals {hierarchy.name} for {hierarchy.domain.name}{'.' if groups else ': no rules yet.'}"
+    sections = [
+        "\n".join([f"Under {formula_text(parent)}" if parent else "At the top", *lines])
+        for parent, lines in groups.items()
+    ]
+    concepts = ["Concepts", rules_text(hierarchy.concepts)] if hierarchy.concepts else []
+    return "\n\n".join([title, *sections, *concepts]) + "\n"
+
+
+def goals_dot(agent: GoalAgent) -> str:
+    """Goals are ellipses and actions are grey boxes. An edge bears all rules for a child under a parent."""
+    hierarchy = agent.hierarchy
+    operators = dict.fromkeys([*map(Operator, hierarchy.goals), *(r.operator for r in hierarchy.rules)])
+    nodes = {operator: f"n{number}" for number, operator in enumerate(operators)}
+    lines = [
+        f"digraph {dot_string(hierarchy.name)} {{",
+        "  rankdir=LR;",
+        "  edge [fontsize=10];",
+        f"  top [label={dot_string(hierarchy.name)}, shape=plaintext];",
+    ]
+    for operator, node in nodes.items():
+        call = Atom(operator.name, tuple(p.name for p in hierarchy.parameters(operator)))
+        style = "shape=box, style=filled" if operator.is_action else "shape=ellipse"
+        lines.append(f"  {node} [label={dot_string(formula_text(call))}, {style}];")
+    edges: dict[tuple[str, str], list[GoalRule]] = defaultdict(list)
+    for rule in hierarchy.rules:
+        edges[nodes[Operator(rule.under)] if rule.under else "top", nodes[rule.operator]].append(rule)
+    for (parent, child), rules in edges.items():
+        label = dot_string(*(line for rule in rules for line in _brief(rule)), " ")
+        bold = ", style=bold" if any(rule.concept is Concept.OVERRIDE for rule in rules) else ""
+        lines.append(f"  {parent} -> {child} [label={label}{bold}];")
+    return "\n".join([*lines, "}"]) + "\n"
+
+
+def goals_prolog(agent: GoalAgent) -> str:
+    hierarchy, domain = agent.hierarchy, agent.hierarchy.domain
+    conditions = [*(rule.condition for rule in hierarchy.rules), *(rule.body for rule in hierarchy.concepts)]
+    opens = open_rules_among(domain, predicates_in(And(tuple(conditions))))
+    lines = [
+        f"% The goals {hierarchy.name} for {domain.name}. Ask may_start(Parent, Operator).",
+        "% A parent is top or goal(G), and an operator is goal(G) or action(A).",
+        f"% Give the agent's own goals as facts too: fact('{PURSUING}get'(a)), fact('completed:get'(a)).",
+        *prolog.program([*domain.rules, *opens, *hierarchy.concepts]),
+        "",
+        _MAY_START,
+        "",
+        *_available(hierarchy),
+    ]
+    for concept, functor in _FUNCTORS.items():
+        clauses = [
+            _clause(hierarchy, functor, r, r.condition) for r in hierarchy.rules if r.concept is concept
+        ]
+        lines += ["", *(clauses or [f"{functor}(_, _) :- fail."])]
+    maintained = {(r.under, r.operator): r for r in hierarchy.rules if r.concept is Concept.MAINTAIN}
+    needs = [_clause(hierarchy, "needs_maintenance", rule, TRUE) for rule in maintained.values()]
+    return "\n".join([*lines, "", *(needs or ["needs_maintenance(_, _) :- fail."])]) + "\n"
+
+
+def _available(hierarchy: Hierarchy) -> Iterator[str]:
+    used = dict.fromkeys(rule.head.predicate for rule in hierarchy.rules if rule.is_action)
+    if not (hierarchy.domain.models_actions and used):
+        yield from ("% Give the actions that the world offers as available/1.", ":- dynamic available/1.")
+        return
+    for action in (hierarchy.domain.actions[name] for name in used):
+        call = Atom(action.name, tuple(parameter.name for parameter in action.parameters))
+        yield prolog.clause("available", (), call, action.parameters, action.precondition)
+
+
+def _clause(hierarchy: Hierarchy, functor: str, rule: GoalRule, body: Formula) -> str:
+    parent = ("goal", rule.parent) if rule.parent else "top"
+    head = ("action" if rule.is_action else "goal", rule.head)
+    return prolog.tagged_clause(functor, [parent, head], rule_variables(hierarchy, rule), body)
+
+
+def _rule_text(rule: GoalRule) -> str:
+    _, head, condition = plain(rule)
+    head = Atom(f"{rule.concept.value} {'action ' * rule.is_action}{head.predicate}", head.args)
+    return formula_text(head) if condition == TRUE else rule_text(Rule(head, (), condition))
+
+
+def _brief(rule: GoalRule) -> list[str]:
+    """In the names of the rule's own head, and without the outermost quantifiers."""
+    _, head, condition = plain(rule)
+    text = rule.concept.value + (f" ({', '.join(head.args)})" if head.args else "")
+    tests = (
+        t for part in conjuncts(condition) for t in conjuncts(part.body if isinstance(part, Exists) else part)
+    )
+    # Lines do not break within a literal, so its spaces are hidden meanwhile.
+    words = [formula_text(test) if is_literal(test) else f"({formula_text(test)})" for test in tests]
+    if words:
+        text += " if " + ", ".join(word.replace(", ", ",\0").replace("not ", "not\0") for word in words)
+    lines = wrap(text, 50, break_long_words=False, break_on_hyphens=False, max_lines=_MOST_LINES)
+    return [line.replace("\0", " ") for line in lines]
