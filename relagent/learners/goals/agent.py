@@ -99,18 +99,18 @@ class GoalAgent:
                 if rivals and self.stack[depth].choice not in rivals:
                     active = self.stack[depth:]
                     del self.stack[depth:]
-                    if self._select():
+                    if self._select(among=rivals):
                         return
                     self.stack += active
 
-    def _select(self) -> bool:
+    def _select(self, among: Sequence[Choice] = ()) -> bool:
         """Extend the stack down to an action, or leave it as it is."""
         last = self.stack[-1].choice
         if last and last.operator.is_action:
             return True
         for choice in self._proposals() if len(self.stack) <= MOST_DEPTH else ():
             self._tried += 1
-            if self._tried > _MOST_TRIED:
+            if self._tried > _MOST_TRIED or (among and choice not in among):
                 break
             self.stack.append(Frame(choice))
             if self._select():

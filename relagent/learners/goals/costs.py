@@ -81,10 +81,13 @@ def length(parts: Iterable[Formula], head: Sequence[str]) -> float:
 
 
 def lacking(parts: Iterable[Formula], inputs: Sequence[str], outputs: Sequence[str]) -> float:
-    """About the literals still needed to generate the operator's arguments, from the parent's if it has any."""
+    """About the literals still needed to generate the operator's arguments from the parent's, if any."""
     atoms = [set(part.args) for part in parts if isinstance(part, Atom)]
     mentioned = set().union(*atoms)
     reached = set(inputs)
     while linked := [args for args in atoms if args & reached and not args <= reached]:
         reached.update(*linked)
-    return _LACKING * sum((name not in reached) * (0.1 if name in mentioned else 1) for name in outputs)
+    return _LACKING * sum(
+        (name not in reached) * (0.5 if name in mentioned and inputs else name not in mentioned)
+        for name in outputs
+    )

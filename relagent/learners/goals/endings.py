@@ -15,7 +15,7 @@ from relagent.learners.goals.pursuits import Pursuit
 from relagent.learners.goals.theories import Theory
 from relagent.logic.relations import Rows, bits
 
-Learn = Callable[[Edge, Concept], Theory]
+Learn = Callable[[Edge, Concept, bool], Theory]  # last, whether it may test what was completed
 
 _MOSTLY = 0.9
 _LEAST_INTERRUPTIONS = 2
@@ -42,6 +42,7 @@ class Endings:
                 for pursuit in cut:
                     if self._next[pursuit] in overriding:
                         pursuit.interrupt()
+        outline.annotate()
         for edge in lasting:
             unexplained = self._drop_interruptions(edge, learn)
             if every_concept or len(unexplained) >= _LEAST_INTERRUPTIONS:
@@ -49,7 +50,7 @@ class Endings:
 
     def _terminate(self, edge: Edge, learn: Learn) -> list[Pursuit]:
         """The ends that look like interruptions."""
-        theory = self.theories[edge, Concept.TERMINATE] = learn(edge, Concept.TERMINATE)
+        theory = self.theories[edge, Concept.TERMINATE] = learn(edge, Concept.TERMINATE, False)
         completed: set[Pursuit] = set()
         for cover in theory.covers:
             ended = _pursuits(theory, cover.positives)
@@ -62,7 +63,7 @@ class Endings:
 
     def _override(self, edge: Edge, learn: Learn, needed: set[Pursuit] | None) -> set[Pursuit]:
         """The starts that it explains. A rule that would have interrupted the expert is of no use."""
-        theory = learn(edge, Concept.OVERRIDE)
+        theory = learn(edge, Concept.OVERRIDE, False)
         sound = [
             number
             for number, cover in enumerate(theory.covers)
@@ -73,14 +74,17 @@ class Endings:
         return set(_pursuits(theory, theory.covered.positives))
 
     def _drop_interruptions(self, edge: Edge, learn: Learn) -> list[Pursuit]:
-        """The ends that nothing explains."""
+        """The ends that nothing explains. Only now is it known which subgoals were completed."""
         theory = self.theories[edge, Concept.TERMINATE]
         if any(pursuit.interrupted for pursuit in _pursuits(theory, theory.examples.positives)):
-            theory = self.theories[edge, Concept.TERMINATE] = learn(edge, Concept.TERMINATE)
+            theory = learn(edge, Concept.TERMINATE, False)
+        if theory.left.positives or theory.covered.negatives or len(theory.clauses) > 1:
+            theory = min(theory, learn(edge, Concept.TERMINATE, True), key=Theory.cost)
+        self.theories[edge, Concept.TERMINATE] = theory
         return [pursuit for pursuit in _pursuits(theory, theory.left.positives) if pursuit in self._next]
 
     def _maintain(self, edge: Edge, learn: Learn, unexplained: list[Pursuit], anyway: bool) -> None:
-        theory = learn(edge, Concept.MAINTAIN)
+        theory = learn(edge, Concept.MAINTAIN, False)
         stopped = set(_pursuits(theory, theory.left.negatives)).intersection(unexplained)
         if not theory.left.positives and (anyway or len(stopped) >= _MOSTLY * len(unexplained)):
             self.theories[edge, Concept.MAINTAIN] = theory

@@ -63,7 +63,7 @@ class EpisodicDatabase:
         self._program = Program((*domain.rules, *open_rules(domain, asked)), Compiler(sizes))
 
     def annotate(self) -> None:
-        """To be called again when more pursuits are known to have been interrupted."""
+        """Write down the pursuits as they now stand."""
         for name in [name for name in self._timelines if name.startswith((PURSUING, COMPLETED))]:
             del self._timelines[name]
         spans: dict[Fact, list[tuple[int, int]]] = {}

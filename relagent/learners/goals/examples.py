@@ -61,9 +61,12 @@ class Examples:
     heuristic: Rows = field(default_factory=dict)
 
 
-def examples_of(outline: Outline, edge: Edge, concept: Concept, random: Random) -> Examples:
+def examples_of(
+    outline: Outline, edge: Edge, concept: Concept, random: Random, beliefs: bool = True
+) -> Examples:
+    """Without `beliefs`, no clause sees which goals are completed."""
     cases = _CASES[concept](outline, edge, random)
-    return tabulated(outline, edge, cases, outline.visible(edge, concept is Concept.TERMINATE))
+    return tabulated(outline, edge, cases, outline.visible(edge, concept is Concept.TERMINATE, beliefs))
 
 
 def tabulated(
@@ -161,7 +164,8 @@ def _selection(outline: Outline, edge: Edge, random: Random) -> list[Case]:
 
 
 def _overriding(outline: Outline, edge: Edge, random: Random) -> list[Case]:
-    cases, last = [], None
+    cases: list[Case] = []
+    last: Pursuit | None = None
     for trace, pursuit in outline.under[edge.parent]:
         first, *later = (shown(moment, pursuit, edge.operator) for moment in _throughout(trace, pursuit))
         if first.right is None:

@@ -37,7 +37,7 @@ def learn_goals(
     seed: int = 0,
     on_concept: Callable[[str], None] = lambda text: None,
 ) -> GoalLearning:
-    """Overriding selection and maintenance are learned where an end calls for them, or for `every_concept`."""
+    """Overriding selection and maintenance are learned where an end needs them, or with `every_concept`."""
     learner = _Learner(domain, traces, time.monotonic() + (time_limit or inf), seed, on_concept)
     interrupted = False
     try:
@@ -82,10 +82,9 @@ class _Learner:
         # Ends come first, as they settle which goals count as completed.
         for edges in families:
             self.theories |= Endings(outline, edges, self._learn, every_concept).theories
-        for episode in outline.library.episodes:
-            episode.annotate()
+        outline.annotate()
         for edge in outline.edges:
-            self.theories[edge, Concept.SELECT] = self._learn(edge, Concept.SELECT)
+            self.theories[edge, Concept.SELECT] = self._learn(edge, Concept.SELECT, True)
         for edges in families:
             theories = {edge: self.theories[edge, Concept.SELECT] for edge in edges}
             if any(theory.covered.heuristic for theory in theories.values()):
@@ -99,13 +98,13 @@ class _Learner:
                 )
         self.hurried |= time.monotonic() > self._deadline
 
-    def _learn(self, edge: Edge, concept: Concept) -> Theory:
+    def _learn(self, edge: Edge, concept: Concept, beliefs: bool) -> Theory:
         """Under a time limit a concept gets a few times its share, so that the last ones get some too."""
         self._on_concept(f"when to {concept.value} {edge}")
         now, random = time.monotonic(), Random(f"{self._seed} {edge} {concept.value}")
         deadline = now + (self._deadline - now) * min(1, 4 / max(self._left, 1))
         self._left -= 1
-        examples = examples_of(self.outline, edge, concept, random)
+        examples = examples_of(self.outline, edge, concept, random, beliefs)
         theory = learn_theory(examples, self._vocabulary, random, concept is not Concept.TERMINATE, deadline)
         self.hurried |= time.monotonic() > deadline
         return theory

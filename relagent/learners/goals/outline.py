@@ -40,7 +40,6 @@ class Outline:
             if not episode.query(episode.trace.problem.goal, len(episode.trace.situations) - 1):
                 for last in episode.root.children[-1:]:  # the recording broke off
                     last.interrupt()
-                episode.annotate()
             for pursuit in episode.root.tree():
                 if pursuit.choice and pursuit.parent:
                     self.under.setdefault(pursuit.parent.name, []).append((number, pursuit))
@@ -58,6 +57,12 @@ class Outline:
             )
         )
         self.rejections = self._rejections()
+        self.annotate()
+
+    def annotate(self) -> None:
+        """To be called when more pursuits are known to have been interrupted."""
+        for episode in self.library.episodes:
+            episode.annotate()
 
     def pursuits(self, edge: Edge) -> list[tuple[int, Pursuit]]:
         return [(n, p) for n, p in self.under[edge.parent] if p.choice and p.choice.operator == edge.operator]
@@ -80,7 +85,7 @@ class Outline:
         above, own = ([variable.name for variable in part] for part in self.variables(edge))
         return Atom(edge.parent, tuple(above)) if edge.parent else None, Atom(edge.operator.name, tuple(own))
 
-    def visible(self, edge: Edge, at_its_end: bool = False) -> Callable[[str], bool]:
+    def visible(self, edge: Edge, at_its_end: bool = False, beliefs: bool = True) -> Callable[[str], bool]:
         """Of the annotations, a rule may test only those that the agent has made when it asks the rule."""
         below = self._reached(edge.parent, downwards=True)
         above = self._reached(edge.parent, downwards=False)
@@ -90,7 +95,10 @@ class Outline:
             completed = (self._children(own) if own else set()) - above - self._children(edge.parent)
         else:
             completed = self._children(edge.parent).union(*map(self._children, (None, *above)))
-        shown = {*(PURSUING + name for name in pursued if name), *(COMPLETED + name for name in completed)}
+        shown = {
+            *(PURSUING + name for name in pursued if name),
+            *(COMPLETED + name for name in completed if beliefs),
+        }
         return lambda name: name in shown or not name.startswith((PURSUING, COMPLETED))
 
     def _children(self, goal: str | None) -> set[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from heapq import heappop, heappush
@@ -23,6 +24,7 @@ from relagent.pddl.model import Domain
 _LONGEST_CHAIN = 3
 _MOST_LITERALS = 10
 _PATIENCE = 8  # expansions without a better clause
+_MOST_IDLE_TESTS = 2_000  # or clauses tested
 _SEEDS = 3
 _PROBES = 60  # negatives, of which a chain must shut out one before it is tried on all
 _BUDGET = 1_000_000  # rows, for one test of one clause
@@ -74,6 +76,7 @@ class ClauseSearch:
         self._head = tuple(variable.name for variable in self.examples.columns)
         self._price = costs.literal_price(costs.count(self.examples.positives))
         self._bottoms: dict[tuple[Row, int], BottomClause] = {}
+        self._idle_tests = 0
 
     def best(self) -> Scored:
         best = root = self._scored(EMPTY, self.left)
@@ -89,8 +92,8 @@ class ClauseSearch:
             for child in self._children(node, length, best.score, seen):
                 heappush(agenda, (-child.score, next(order), 1, child))
                 if child.score > best.score:
-                    best, idle = child, 0
-            if time.monotonic() > self.deadline:
+                    best, idle, self._idle_tests = child, 0, 0
+            if self._idle_tests > _MOST_IDLE_TESTS or time.monotonic() > self.deadline:
                 break
         return self._reduced(best)
 
@@ -108,9 +111,10 @@ class ClauseSearch:
             longer = Query(clause.variables + step.variables, clause.parts + step.parts)
             if (key := frozenset(longer.parts)) in seen or len(key) > _MOST_LITERALS:
                 continue
-            if length > 1 and time.monotonic() > self.deadline:
+            if length > 1 and (self._idle_tests > _MOST_IDLE_TESTS or time.monotonic() > self.deadline):
                 return
             seen.add(key)
+            self._idle_tests += 1
             try:
                 kept = self._covered(step, wanted)
                 if self._hope(longer, kept, 0) <= best or (
@@ -131,7 +135,8 @@ class ClauseSearch:
         for rows in node.cover[1:] if length < _LONGEST_CHAIN else ():
             for chain in self._chains(node.clause, unwanted, rows, length):
                 steps.append(Query((), (Not(closed(chain)),)))
-        return list(dict.fromkeys(steps))
+        # Those that hold of several seeds come first, in case the search gives up.
+        return [step for step, _ in Counter(steps).most_common()]
 
     def _chains(self, clause: Query, bindings: Table, examples: Rows, length: int) -> list[Query]:
         found = []

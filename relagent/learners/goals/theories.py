@@ -40,11 +40,14 @@ class Theory:
             self.examples, tuple(self.clauses[n] for n in numbers), tuple(self.covers[n] for n in numbers)
         )
 
-    def cost(self) -> float:
-        """The bits of the clauses, and of the examples given the clauses."""
+    def cost(self, finished: bool = True) -> float:
+        """The bits of the clauses, and of the examples given the clauses.
+
+        Unless `finished`, more clauses are trusted to cover the rest for nothing.
+        """
         covered, price = self.covered, costs.literal_price(costs.count(self.examples.positives))
         right, counts = costs.union(covered.positives), costs.tally(covered.heuristic.values())
-        missed = costs.union(self.left.positives)
+        missed = costs.union(self.left.positives) * finished
         errors = missed.bit_count() + costs.union(covered.negatives).bit_count()
         head = [variable.name for variable in self.examples.columns]
         return (
@@ -69,12 +72,17 @@ def learn_theory(
     wide = _covering(examples, vocabulary, Weights(generates=generates), random, deadline)
     if not wide.covered.heuristic:
         return wide
-    narrow = _covering(examples, vocabulary, Weights(_NARROW, generates=generates), random, deadline)
+    narrow = _covering(examples, vocabulary, Weights(_NARROW, generates=generates), random, deadline, wide)
     return min(wide, narrow, key=Theory.cost)
 
 
 def _covering(
-    examples: Examples, vocabulary: Domain, weights: Weights, random: Random, deadline: float
+    examples: Examples,
+    vocabulary: Domain,
+    weights: Weights,
+    random: Random,
+    deadline: float,
+    rival: Theory | None = None,
 ) -> Theory:
     theory, rivals = Theory(examples, (), ()), costs.tally(examples.heuristic.values())
     while (left := theory.left).positives and len(theory.clauses) < _MOST_CLAUSES:
@@ -84,6 +92,9 @@ def _covering(
         if longer.cost() >= theory.cost():
             break
         theory = longer
+        # One that begins as the rival does, or has already cost more, will not beat it.
+        if rival and (cover in rival.covers[:1] or theory.cost(finished=False) >= rival.cost()):
+            break
     for clause in theory.clauses[:-1]:
         shorter = theory.keeping([n for n, other in enumerate(theory.clauses) if other is not clause])
         theory = min(shorter, theory, key=Theory.cost)

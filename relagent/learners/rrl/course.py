@@ -14,6 +14,7 @@ from relagent.agents.protocols import Agent, Environment, Percept
 from relagent.logic.formulas import Formula
 from relagent.pddl.model import Problem
 
+MOST_WANDERING = 6  # random steps at the start of a task, which lead to states that none begins in
 _SAMPLED_GOALS = 30
 _SEEDS = 2**31
 

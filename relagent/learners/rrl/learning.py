@@ -19,7 +19,7 @@ from relagent.learners.rrl.settings import REGROW, TG, RrlSettings
 from relagent.pddl.model import Problem
 
 LEARNERS: dict[str, type[Learner]] = {REGROW: Regrower, TG: PaperLearner}
-USUAL_EPISODES = {REGROW: 20_000, TG: 2_000}  # at most, where no number is given
+USUAL_EPISODES = {REGROW: 30_000, TG: 2_000}  # at most, where no number is given
 
 
 @dataclass(frozen=True)

@@ -18,10 +18,12 @@ from relagent.learners.rrl.trees import Tree
 from relagent.learners.rrl.trials import Trials
 
 _LEVELS = 12
-_LEVEL_EPISODES = (3, 6, 12, 24, 36, 48)  # by round; the last goes for all later ones
+_LEVEL_EPISODES = (3, 6, 12, 24, 48, 72, 96, 144, 192)  # by round; the last goes for all later ones
 _FIRST_REACH = 8
 _WELL_SOLVED = 0.7  # the share of its problems that the agent must solve before it gets larger ones
-_PATIENCE = 4  # rounds without gain
+_LEAST_ROUNDS = 6
+_LITTLE_DOUBT = 0.01
+_PATIENCE = 3  # rounds without gain
 _MOST_FRUITLESS = 500  # episodes without any reward
 _MEMORY = {"q": 100, "p": 100_000}  # a Q-tree's values rest on its own earlier ones, a P-tree's do not
 
@@ -57,9 +59,8 @@ class Regrower(Learner):
 
     def _end_round(self) -> None:
         progress, problems, reach = self.progress, len(self.course.problems), self._reach
-        exam = self._exam(reach)
-        best, better = self._winner(exam)
-        mark = exam.mark(best)
+        best, better = self._winner()
+        mark = self._exam(reach).mark(best)
         while reach < problems and mark.solved >= _WELL_SOLVED * mark.tasks:
             reach = min(2 * reach, problems)
             mark = self._exam(reach).mark(best)
@@ -76,17 +77,22 @@ class Regrower(Learner):
         progress.q_episodes = _LEVEL_EPISODES[-1] * _LEVELS if mark.solved == mark.tasks else 0
         progress.p_episodes = 0
 
-    def _winner(self, exam: Exam) -> tuple[Tree, bool]:
-        """The best tree, the smallest among equals, and whether it does better than the best before."""
-        earlier = self.trees.get(_BEST)
+    def _winner(self) -> tuple[Tree, bool]:
+        """The best tree, and whether it does better than the best before.
+
+        Of those that do as well on small problems, the surest is the likeliest to do so on large ones.
+        """
+        earlier, exam = self.trees.get(_BEST), self._exam(self._reach, wandering=True)
         trees = [earlier] if earlier else []
         trees += [grower.tree.finished() for grower in self.growers.values()]
-        best = max(trees, key=lambda tree: (exam.mark(tree).score, -len(tree.leaves())))
+        best = max(trees, key=lambda tree: (exam.mark(tree).score, -_doubt(tree), -len(tree.leaves())))
         return best, earlier is None or exam.mark(best).score > exam.mark(earlier).score
 
-    def _exam(self, reach: int) -> Exam:
+    def _exam(self, reach: int, wandering: bool = False) -> Exam:
         random = Random(f"{self.seed} round {self.progress.round}")
-        return Exam(self.course, reach, random, self.settings, lambda tree: self._agent(tree, None))
+        return Exam(
+            self.course, reach, random, self.settings, lambda tree: self._agent(tree, None), wandering
+        )
 
     @property
     def _reach(self) -> int:
@@ -103,15 +109,26 @@ class Regrower(Learner):
         progress = self.progress
         if not progress.has_signal:
             return progress.episodes >= _MOST_FRUITLESS
-        return progress.stale >= _PATIENCE and progress.round > len(_LEVEL_EPISODES)
+        if progress.stale < _PATIENCE or progress.round < _LEAST_ROUNDS or _BEST not in self.trees:
+            return False
+        # A little doubt is a rare case that a further round may settle. Much is the language's limit.
+        doubt = _doubt(self.trees[_BEST])
+        return not doubt or progress.round >= len(_LEVEL_EPISODES) + _PATIENCE * (doubt < _LITTLE_DOUBT)
 
     def agent(self, tested: bool = False) -> TreeAgent:
         best = self.trees.get(_BEST)
         if tested and self.growers and self.progress.has_signal:
-            best, _ = self._winner(self._exam(self._reach))
+            best, _ = self._winner()
         agent = self._agent(self.trees.get(_Q) or self._q_tree(), best)
         agent.varies = self.course.worlds[0].deterministic  # elsewhere, to come back is no sign of a loop
         return agent
 
     def adopt(self, agent: TreeAgent) -> None:
         self.trees = {_Q: agent.q_tree, _BEST: agent.p_tree or agent.q_tree}
+
+
+def _doubt(tree: Tree) -> float:
+    """The variance that is left in the leaves of a P-tree, whose examples are all 0 or 1."""
+    leaves = tree.leaves()
+    variance = sum(leaf.weight * abs(leaf.value * (1 - leaf.value)) for leaf in leaves)
+    return round(variance / (sum(leaf.weight for leaf in leaves) or 1), 4)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from relagent.agents.episodes import Episode
 from relagent.agents.protocols import Decision, Percept
-from relagent.learners.rrl.course import Course, Lesson, state_of
+from relagent.learners.rrl.course import MOST_WANDERING, Course, Lesson, state_of
 from relagent.learners.rrl.senses import Senses
 from relagent.learners.rrl.settings import RrlSettings
 from relagent.learners.rrl.tg import Example, Grower
@@ -22,7 +22,6 @@ from relagent.learners.rrl.trees import Tree
 from relagent.logic.evaluator import Model
 from relagent.pddl.model import Domain, Problem, Step
 
-_MOST_WANDERING = 4  # random steps at the start, which lead to states that no task begins in
 _STATES = 4  # of one episode
 _ACTIONS = 8  # tried in one state
 _HORIZON = 20  # the steps of a trial, where the guide reached no goal to compare with
@@ -47,7 +46,7 @@ class Trials:
 
     def learn(self, course: Course, lesson: Lesson) -> Episode:
         self._course, self._lesson = course, lesson
-        first = _Follower(self, wandering=self.random.randint(0, _MOST_WANDERING))
+        first = _Follower(self, wandering=self.random.randint(0, MOST_WANDERING))
         episode, _ = self._play(first, self.settings.max_steps)
         steps = episode.steps
         # From the goal backwards, so that a short cut found late helps the states before it.
@@ -83,8 +82,9 @@ class Trials:
         later, returns = follower.rest, []
         for at in reversed(range(len(rewards))):
             returns.append(later := rewards[at] + self.settings.discount * later)
-            if self._lesson.world.deterministic and (later > 0 or follower.visits[at].state in self._worth):
-                state = follower.visits[at].state
+            # After a step that was not the guide's, a return says too little of what the state is worth.
+            state, guided = follower.visits[at].state, at >= follower.unguided
+            if self._lesson.world.deterministic and ((guided and later > 0) or state in self._worth):
                 later = self._worth[state] = max(later, self._worth.get(state, later))
         return episode, returns[::-1]
 
@@ -101,7 +101,8 @@ class _Follower:
     ) -> None:
         self.visits: list[_Visit] = []
         self.rest = 0.0
-        self._trials, self._given, self._look, self._wandering = trials, given, look, wandering
+        self.unguided = len(given) + wandering
+        self._trials, self._given, self._look = trials, given, look
         self._tried: Counter[tuple[Hashable, Step]] = Counter()
 
     def start(self, domain: Domain, problem: Problem, seed: int = 0) -> None:
@@ -121,13 +122,13 @@ class _Follower:
         self.visits.append(_Visit(state, offered := actions()))
         if not offered:
             return None
-        values = [0.0] * len(offered) if at < self._wandering else trials.guide.values(model, offered)
+        values = [0.0] * len(offered) if at < self.unguided else trials.guide.values(model, offered)
         ranks = [(self._tried[state, step], -value) for step, value in zip(offered, values, strict=True)]
         first = min(ranks)
         step = trials.random.choice(
             [step for step, rank in zip(offered, ranks, strict=True) if rank == first]
         )
-        self._tried[state, step] += at >= self._wandering
+        self._tried[state, step] += at >= self.unguided
         return Decision(step)
 
     def memory(self) -> Hashable:
