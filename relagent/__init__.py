@@ -7,6 +7,8 @@ from importlib import import_module
 from typing import Any
 
 _HOMES = {
+    "EpisodicDatabase": "learners.goals.episodic",
+    "GoalAgent": "learners.goals.agent",
     "InputError": "errors",
     "Job": "learners.derived.job",
     "PddlEnvironment": "agents.pddl_environment",
@@ -28,6 +30,7 @@ _HOMES = {
     "imitate": "learners.imitation.learning",
     "initial_program": "learners.skills.skill_file",
     "learn_derived": "learners.derived.algorithms",
+    "learn_goals": "learners.goals.learning",
     "lint": "pddl.lint",
     "list_examples": "examples",
     "load_attempts": "pddl.folders",
@@ -45,6 +48,7 @@ _HOMES = {
     "read_trace": "agents.trace_files",
     "record": "agents.recording",
     "replay_all": "planning.replay",
+    "review": "learners.goals.teaching",
     "rewrite": "pddl.rewrite",
     "rrl": "learners.rrl.learning",
     "rrl_learner": "learners.rrl.learning",
@@ -53,6 +57,7 @@ _HOMES = {
     "save_learner": "learners.rrl.saving",
     "solve_problems": "learners.skills.skill_file_store",
     "write_domain": "pddl.writer",
+    "write_hierarchy": "learners.goals.hierarchy_file",
     "write_problem": "pddl.writer",
     "write_skills": "learners.skills.skill_file",
     "write_trace": "pddl.traces",

@@ -73,6 +73,7 @@ class Decision:
     action: Step
     rule: str = ""  # why, in the agent's own terms
     pursuing: tuple[Fact, ...] = ()  # the goals that it serves, outermost first
+    rejected: tuple[tuple[Fact, ...], ...] = ()  # what an expert refused first, as in a trace
 
 
 class Agent(Protocol):

@@ -49,7 +49,9 @@ class _Recorder:
         else:
             before = self._situations.pop()
             self._situations += [
-                replace(before, pursuing=decision.pursuing, action=decision.action),
+                replace(
+                    before, pursuing=decision.pursuing, rejected=decision.rejected, action=decision.action
+                ),
                 Situation(adds, deletes, value_changes(self._values, percept.values)),
             ]
         self._values = percept.values

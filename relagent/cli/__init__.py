@@ -22,6 +22,7 @@ COMMANDS = {
     "solve": ("solve", "Solve problems from skills and search, and learn skills."),
     "imitate": ("imitate", "Learn a policy from a teacher's plans, traces or play."),
     "rrl": ("rrl", "Learn an agent by reinforcement, with first-order trees."),
+    "learn-goals": ("learn_goals", "Learn a goal hierarchy from annotated traces."),
     "sim": ("sim", "List, run or record the simulators."),
     "experiment": ("experiment", "Run a sweep of learners, tasks and seeds, to tables and plots."),
     "run": ("run", "Execute an agent, with no search."),

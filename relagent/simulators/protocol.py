@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 from relagent.agents.protocols import Agent, Environment, Percept
+from relagent.logic.formulas import Fact
+from relagent.pddl.model import Step
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,6 +26,15 @@ class Simulator(Environment, Protocol):
 class HasExpert(Protocol):
     def expert(self) -> Agent:
         """A scripted agent that does well in this world."""
+
+
+@runtime_checkable
+class Judges(Agent, Protocol):
+    """An expert that can say what it would accept under some goals, which are given outermost first."""
+
+    def acceptable_goals(self, percept: Percept, parents: Sequence[Fact]) -> Sequence[Fact]: ...
+
+    def acceptable_actions(self, percept: Percept, parents: Sequence[Fact]) -> Sequence[Step]: ...
 
 
 @runtime_checkable

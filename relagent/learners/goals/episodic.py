@@ -114,7 +114,7 @@ class EpisodicDatabase:
         return {row: mask for row, timeline in timelines.items() if (mask := _mask(timeline, times))}
 
     def _changes(self, formula: Formula) -> Iterator[int]:
-        """The situations in which the formula's truth may change, from the first to the one after the last."""
+        """The situations in which its truth may change, with the first and the one after the last."""
         tested = predicates_in(formula)
         tested = tested.union(*(self._program.below.get(name, ()) for name in tested))
         timelines: list[Iterable[int]] = [

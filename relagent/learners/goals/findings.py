@@ -37,23 +37,35 @@ class Finding:
     @property
     def complaint(self) -> str | None:
         if self.is_scarce:
-            seen = f"it was selected {counted(self.positives, 'time')}, and a rule needs {LEAST_EXAMPLES} or more"
-            return f"too few examples of {self.edge}: {seen}; add traces that use it"
-        if self.misfits:
-            did, what = (
-                ("ended", "ends") if self.concept is Concept.TERMINATE else ("selected", "is selected")
-            )
             return (
-                f"no rule fits when {self.edge} {what}: the best holds for {self.covered} of the {self.positives} "
-                f"times that it was {did}, and {counted(self.wrong, 'time')} when it must not; the annotations may "
-                "disagree, or the reason may be a fact that the domain lacks"
+                f"too few examples of {self.edge}: it was selected {counted(self.positives, 'time')}, "
+                f"and a rule needs {LEAST_EXAMPLES} or more; add traces that use it"
+            )
+        if self.misfits:
+            when = "ends" if self.concept is Concept.TERMINATE else "is selected"
+            return (
+                f"no rule fits when {self.edge} {when}: the best explains {self.covered} of "
+                f"{self.positives} times, and fires {counted(self.wrong, 'time')} when it must not; "
+                "the annotations may disagree, or the reason may be a fact that the domain lacks"
             )
         if self.concept is Concept.SELECT and self.choices > max(2, 0.95 * self.offered):
             return (
-                f"no rule fits which arguments {self.edge} takes: nothing in the states tells the expert's from "
-                f"about {self.offered:.0f} others, so the agent takes any"
+                f"no rule fits the arguments of {self.edge}: nothing in the states tells the expert's "
+                f"among about {self.offered:.0f}, so the agent takes any"
             )
         return None
+
+    def summary(self) -> dict[str, object]:
+        return {
+            "action" if self.edge.operator.is_action else "goal": self.edge.operator.name,
+            "under": self.edge.parent,
+            "concept": self.concept.value,
+            "rules": self.rules,
+            "positives": self.positives,
+            "covered": self.covered,
+            "wrong": self.wrong,
+            "complaint": self.complaint,
+        }
 
 
 def finding_of(edge: Edge, concept: Concept, theory: Theory) -> Finding:

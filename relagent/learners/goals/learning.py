@@ -25,6 +25,7 @@ from relagent.pddl.traces import Trace
 class GoalLearning:
     hierarchy: Hierarchy
     findings: tuple[Finding, ...]
+    solved: Sequence[Trace]  # those in which the expert reached a goal
     out_of_time: bool = False
     interrupted: bool = False
 
@@ -55,7 +56,11 @@ def learn_goals(
     )
     findings = tuple(finding_of(*key, learner.theories[key]) for key in ranked)
     return GoalLearning(
-        Hierarchy(domain.name, domain, outline.goals, rules), findings, learner.hurried, interrupted
+        Hierarchy(domain.name, domain, outline.goals, rules),
+        findings,
+        outline.solved,
+        learner.hurried,
+        interrupted,
     )
 
 

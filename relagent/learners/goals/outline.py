@@ -11,7 +11,7 @@ from relagent.learners.goals.episodic import EpisodicDatabase, selecting
 from relagent.learners.goals.hierarchy import COMPLETED, PURSUING, Operator
 from relagent.learners.goals.pursuits import Pursuit
 from relagent.learners.goals.samples import Library, Moment
-from relagent.logic.formulas import OBJECT, Atom, Fact, Types, Variable, fresh_name
+from relagent.logic.formulas import OBJECT, TRUE, Atom, Fact, Types, Variable, fresh_name
 from relagent.logic.relations import Row
 from relagent.pddl.model import Domain
 from relagent.pddl.syntax import counted
@@ -35,11 +35,14 @@ class Outline:
     def __init__(self, domain: Domain, traces: Sequence[Trace]) -> None:
         self.library = Library(domain, [EpisodicDatabase(domain, trace) for trace in traces])
         self.under: dict[str | None, list[tuple[int, Pursuit]]] = {None: []}  # with the trace's number
+        self.solved: list[Trace] = []
         kinds: dict[str, list[set[Types]]] = {}
         for number, episode in enumerate(self.library.episodes):
             if not episode.query(episode.trace.problem.goal, len(episode.trace.situations) - 1):
                 for last in episode.root.children[-1:]:  # the recording broke off
                     last.interrupt()
+            elif episode.trace.problem.goal != TRUE:
+                self.solved.append(episode.trace)
             for pursuit in episode.root.tree():
                 if pursuit.choice and pursuit.parent:
                     self.under.setdefault(pursuit.parent.name, []).append((number, pursuit))

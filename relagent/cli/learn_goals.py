@@ -1,0 +1,250 @@
+"""`relagent learn-goals`: learn a goal hierarchy from annotated traces, and from an expert's verdicts."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count
+from math import inf
+from pathlib import Path
+
+import click
+
+from relagent.agents.episodes import run_episode
+from relagent.agents.pddl_environment import PddlEnvironment
+from relagent.agents.protocols import Environment
+from relagent.agents.recording import record
+from relagent.agents.trace_files import load_traces
+from relagent.cli import EXIT_INTERRUPTED, options
+from relagent.cli.defaults import fill_in
+from relagent.cli.environments import refuse_simulator_options
+from relagent.cli.interrupts import interrupt_postponed
+from relagent.cli.messages import explain, live_view, warn
+from relagent.cli.output import agent_file, write_json, write_result
+from relagent.cli.person import Person
+from relagent.errors import InputError, Location, Notice
+from relagent.files import write_atomically
+from relagent.learners.goals.agent import GoalAgent
+from relagent.learners.goals.hierarchy_file import write_hierarchy
+from relagent.learners.goals.learning import GoalLearning, learn_goals
+from relagent.learners.goals.teaching import Expert, ScriptedExpert, manages_alone, review
+from relagent.pddl.folders import load_problems
+from relagent.pddl.model import Problem
+from relagent.pddl.reader import read_domain
+from relagent.pddl.syntax import counted
+from relagent.pddl.traces import Trace, write_trace
+from relagent.simulators import registry
+from relagent.simulators.protocol import HasExpert, Judges
+
+_EPISODES = 20
+_MOST_REHEARSED = 100  # problems
+
+
+@click.command("learn-goals")
+@click.argument("domain_path", metavar="[DOMAIN]", type=options.PATH, required=False)
+@click.argument("source", metavar="[TRACES_DIR]", type=options.PATH, required=False)
+@click.option("--problems", type=options.PATH, metavar="DIR", help="Look here first for a trace's problem.")
+@click.option("--every-concept", is_flag=True, help="Learn all four decision concepts, needed or not.")
+@click.option("--sim", metavar="NAME", help="Watch this simulator's expert, in place of the files.")
+@options.settings
+@click.option(
+    "--episodes",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help=f"Tasks that the simulator's expert shows.  [default: {_EPISODES}]",
+)
+@click.option(
+    "--review",
+    "reviewed",
+    metavar="PROBLEMS|N",
+    help="Then let the agent act on these problems, or on N tasks of the simulator, and judge its proposals.",
+)
+@click.option("--person", is_flag=True, help="Judge them yourself, though the simulator's expert could.")
+@click.option("--only-failures", is_flag=True, help="Review only the tasks that the agent cannot do alone.")
+@click.option(
+    "--verdicts",
+    type=click.Path(path_type=Path, file_okay=False),
+    metavar="DIR",
+    help="Save the traces of reviews here.  [default: TRACES_DIR, or traces/]",
+)
+@options.time_limit
+@options.seed
+@options.config
+@click.option("--json", "as_json", is_flag=True, help="Print the summary as one JSON object.")
+@options.output
+def command(
+    domain_path: Path | None,
+    source: Path | None,
+    problems: Path | None,
+    every_concept: bool,
+    sim: str | None,
+    settings: dict[str, str],
+    episodes: int | None,
+    reviewed: str | None,
+    person: bool,
+    only_failures: bool,
+    verdicts: Path | None,
+    time_limit: float | None,
+    seed: int,
+    config: Path | None,
+    as_json: bool,
+    output: Path | None,
+) -> None:
+    """Learn when to select, keep, interrupt and end goals, from traces that say which were pursued.
+
+    Exits with 1 if no rule fits some goal, or if the agent fails on a problem that the expert solved.
+
+    \b
+    Example:
+      relagent learn-goals domain.pddl traces/ -o delivery.agent
+      relagent learn-goals domain.pddl traces/ --review problems/p01.pddl -o delivery.agent
+      relagent learn-goals --sim building --episodes 1 --review 20 --only-failures -o fetcher.agent
+    """
+    started, _ = time.monotonic(), agent_file(output)
+    if reviewed is None and (person or only_failures or verdicts):
+        raise click.UsageError("--person, --only-failures and --verdicts go with --review")
+    world: Environment
+    tasks: list[tuple[int, Problem | None]]
+    if sim is not None:
+        if domain_path or problems:
+            raise click.UsageError("expected either --sim NAME or a domain with traces, found both")
+        if not (reviewed or "0").isdecimal() or len(reviewed or "") > 6:
+            raise click.UsageError(f"with --sim, expected a number of tasks for --review, found '{reviewed}'")
+        world, after = registry.make(sim, settings), seed + (episodes or _EPISODES)
+        if not isinstance(world, HasExpert):
+            raise InputError(f"the simulator '{sim}' has no expert to learn from")
+        traces = [record(world, world.expert(), number)[1] for number in range(seed, after)]
+        tasks, folder = (
+            [(number, None) for number in range(after, after + int(reviewed or 0))],
+            Path("traces"),
+        )
+    else:
+        refuse_simulator_options(settings, episodes)
+        paths = fill_in(config, ["domain", "traces"], domain=domain_path, traces=source)
+        world = PddlEnvironment(domain := read_domain(paths["domain"]))
+        traces = load_traces(domain, paths["traces"], problems)
+        warn([*domain.notices, *(notice for trace in traces for notice in trace.problem.notices)])
+        if reviewed and not domain.models_actions:
+            raise InputError(f"the actions of '{domain.name}' have no effects, so a review needs --sim NAME")
+        tasks = [(seed, task) for task in load_problems(domain, [Path(reviewed)])] if reviewed else []
+        folder = paths["traces"] if paths["traces"].is_dir() else paths["traces"].parent
+    traces = _usable(traces)
+
+    def learn(limit: float | None) -> GoalLearning:
+        with live_view() as show:
+            return learn_goals(
+                world.domain, traces, every_concept, limit, seed, lambda text: show(f"learning {text}")
+            )
+
+    result = learn(time_limit and max(started + time_limit - time.monotonic(), 1e-9))
+    expert = _expert(world, result, person) if tasks else None
+    for task_seed, task in tasks:
+        if result.interrupted or expert is None:
+            break
+        if only_failures and manages_alone(world, result.hierarchy, task_seed, task):
+            continue
+        done = review(world, result.hierarchy, expert, task_seed, task)
+        if done.trace.steps or done.rejections:
+            path = _save_trace(done.trace, world, verdicts or folder)
+            explain(
+                f"wrote {path}: {counted(done.annotations, 'annotation')}, {counted(done.rejections, 'rejection')}"
+            )
+            traces.append(done.trace)
+        if isinstance(expert, Person) and expert.interrupted:
+            result = replace(result, interrupted=True)
+        elif done.trace.steps or done.rejections:
+            result = learn(time_limit)
+        if done.stopped:
+            break
+    with interrupt_postponed():
+        if not as_json or agent_file(output):
+            write_result(write_hierarchy(result.hierarchy), output)
+    fine = _report(result, traces, world, as_json, output, started + (time_limit or inf))
+    sys.exit(EXIT_INTERRUPTED if result.interrupted else 0 if fine else 1)
+
+
+def _usable(traces: Sequence[Trace]) -> list[Trace]:
+    """A trace without annotations would teach the agent to act with no goal, which the others contradict."""
+    if not any(trace.steps for trace in traces):
+        raise InputError("expected at least one step of the expert to learn from, found none")
+    bare = [trace for trace in traces if trace.steps and not any(s.pursuing for s in trace.situations)]
+    if len(bare) == sum(bool(trace.steps) for trace in traces):
+        warn(
+            [
+                Notice(
+                    "no trace has a :pursuing section, so the agent gets no goals; `imitate` suits such data",
+                    None,
+                )
+            ]
+        )
+        return list(traces)
+    warn(
+        Notice("the trace has no :pursuing section, and is left out", Location(trace.path)) for trace in bare
+    )
+    return [trace for trace in traces if not any(trace is other for other in bare)]
+
+
+def _expert(world: Environment, result: GoalLearning, person: bool) -> Expert:
+    script = world.expert() if isinstance(world, HasExpert) and not person else None
+    return ScriptedExpert(script) if isinstance(script, Judges) else Person(world, result.hierarchy.goals)
+
+
+def _save_trace(trace: Trace, world: Environment, folder: Path) -> Path:
+    folder.mkdir(parents=True, exist_ok=True)
+    name = "".join(letter if letter.isalnum() or letter in "-_" else "-" for letter in trace.problem.name)
+    path = next(path for number in count(1) if not (path := folder / f"{name}.review{number}.trace").exists())
+    write_atomically(path, write_trace(trace, world.domain))
+    return path
+
+
+def _report(
+    result: GoalLearning,
+    traces: Sequence[Trace],
+    world: Environment,
+    as_json: bool,
+    output: Path | None,
+    deadline: float,
+) -> bool:
+    """Whether all is well."""
+    hierarchy, cut_short = result.hierarchy, result.interrupted or result.out_of_time
+    if cut_short:
+        explain(
+            f"{'interrupted' if result.interrupted else 'the time limit was reached'}: this is the agent so far",
+            "yellow",
+        )
+    complaints = [finding.complaint for finding in result.findings if finding.complaint]
+    warn(Notice(complaint, None) for complaint in complaints)
+    sizes = (
+        counted(len(hierarchy.goals), "goal"),
+        counted(len(hierarchy.rules), "rule"),
+        counted(len(traces), "trace"),
+    )
+    explain("{} and {} from {}".format(*sizes) + (f"; wrote {output}" if agent_file(output) else ""))
+    solved, agent = [], GoalAgent(hierarchy)
+    for trace in (
+        result.solved[:_MOST_REHEARSED]
+        if world.has_model and world.domain.models_actions and not cut_short
+        else ()
+    ):
+        if (left := deadline - time.monotonic()) > 0:
+            steps = 10 * len(trace.steps) + 20
+            solved.append(
+                run_episode(world, agent, task=trace.problem, max_steps=steps, time_limit=left).solved
+            )
+    if solved:
+        explain(f"the agent solves {sum(solved)} of {counted(len(solved), 'training problem')}")
+    if as_json:
+        summary = {
+            "traces": len(traces),
+            "goals": list(hierarchy.goals),
+            "rules": len(hierarchy.rules),
+            "concepts": [finding.summary() for finding in result.findings],
+            "problems": len(solved),
+            "solved": sum(solved),
+            "out_of_time": result.out_of_time,
+            "interrupted": result.interrupted,
+        }
+        write_json(summary | ({} if agent_file(output) else {"agent": write_hierarchy(hierarchy)}))
+    return cut_short or (all(solved) and not any(finding.misfits for finding in result.findings))
