@@ -8,6 +8,7 @@ parameters:
   episodes: 1000
   p-learning: 1000
   min-sample: 100
+  temperature: 0.2
   declare: >-
     (:count (height ?x - place) (?y - block) (or (= ?x ?y) (above ?x ?y)))
     (:count (blocks) (?x - block) (and))

@@ -148,9 +148,7 @@ def command(
         done = review(world, result.hierarchy, expert, task_seed, task)
         if done.trace.steps or done.rejections:
             path = _save_trace(done.trace, world, verdicts or folder)
-            explain(
-                f"wrote {path}: {counted(done.annotations, 'annotation')}, {counted(done.rejections, 'rejection')}"
-            )
+            explain(f"wrote {path}: {counted(done.annotations, 'annotation')}, {done.rejections} rejected")
             traces.append(done.trace)
         if isinstance(expert, Person) and expert.interrupted:
             result = replace(result, interrupted=True)
@@ -210,8 +208,9 @@ def _report(
     """Whether all is well."""
     hierarchy, cut_short = result.hierarchy, result.interrupted or result.out_of_time
     if cut_short:
+        reason = "interrupted" if result.interrupted else "the time limit was reached"
         explain(
-            f"{'interrupted' if result.interrupted else 'the time limit was reached'}: this is the agent so far",
+            f"{reason}: this is the agent so far",
             "yellow",
         )
     complaints = [finding.complaint for finding in result.findings if finding.complaint]

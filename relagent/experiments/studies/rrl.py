@@ -27,6 +27,7 @@ def run(job: StudyJob) -> Iterator[Row]:
     settings = RrlSettings(
         job.learner,
         min_sample=parameters["min-sample"],
+        temperature=parameters["temperature"],
         p_learning=parameters["p-learning"],
         max_steps=parameters["max-steps"],
         lookahead=parameters["lookahead"],
@@ -71,6 +72,7 @@ STUDY = Study(
         "test-variants": Parameter(()),
         "test-tasks": Parameter(200, least=1),
         "min-sample": Parameter(_USUAL.min_sample),
+        "temperature": Parameter(_USUAL.temperature),
         "p-learning": Parameter(_USUAL.p_learning),
         "max-steps": Parameter(_USUAL.max_steps, least=1),
         "lookahead": Parameter(_USUAL.lookahead, LOOKAHEADS),

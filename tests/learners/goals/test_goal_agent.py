@@ -88,3 +88,8 @@ def test_a_goal_does_not_start_under_itself(chores):
 def test_the_sample_fetches_every_item(relagent):
     options = "--set", "rooms=13", "--set", "wanted=3", "--episodes", 10
     assert "10 of 10 solved" in relagent("run", "--sim", "building", *options, "--agent", FETCHER).stdout
+
+
+def test_an_override_that_leads_to_no_action_leaves_the_active_goal_alone(chores):
+    agent = chores(CLEAN + "(:goal (idle)) (:override :goal (idle) :if (ringing))")
+    assert actions(agent, "dirty pan", "dirty cup, ringing") == ["wash pan", "wash pan"]
