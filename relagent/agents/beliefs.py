@@ -86,7 +86,9 @@ class Beliefs:
 
     def update(self, percept: Percept) -> Model:
         """To be called with each percept in order. The model is good until the next call."""
-        return self.revise(*self._tracker.follow(percept))
+        adds, deletes = self._tracker.follow(percept)
+        self.last_change = adds + deletes
+        return self.revise(adds, deletes)
 
     def revise(self, adds: Iterable[Fact], deletes: Iterable[Fact]) -> Model:
         """Also for facts that no percept has, such as those about the agent itself."""

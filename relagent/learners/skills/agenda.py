@@ -6,10 +6,20 @@ the first comes before the second.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from itertools import islice
 
-from relagent.learners.skills.paths import Survey
-from relagent.learners.skills.program import Goal, Literal, Precedence, SkillProgram, atom_of, goal_of, unify
+from relagent.learners.skills.paths import Chooser, Effort, effort_for
+from relagent.learners.skills.program import (
+    Goal,
+    Literal,
+    Order,
+    Precedence,
+    SkillProgram,
+    atom_of,
+    goal_of,
+    unify,
+)
 from relagent.learners.skills.situation import Situation
 from relagent.logic.formulas import (
     And,
@@ -17,6 +27,7 @@ from relagent.logic.formulas import (
     Forall,
     Formula,
     Imply,
+    Variable,
     conjuncts,
     free_variables,
     predicates_in,
@@ -25,58 +36,121 @@ from relagent.logic.formulas import (
 from relagent.pddl.model import Domain
 
 SEEN_IF_UNRELATED = 3  # goals that share no object undo each other by chance now and then
-COMPARED = 40  # goals whose expected steps are compared, to find the nearest
+_MOST_TRIED = 40  # goals, of which none has a skill that can start, before that counts as an impasse
+_FEW_GOALS = 3  # an object that more goals name, such as a place, says little of which is under way
 
 
 class Agenda:
-    """`goals` are the literals of the task's goal. `others` are its parts that no skill can be about."""
+    """`goals` are the literals of the task's goal. `others` are its parts that no skill can be about.
 
-    def __init__(self, situation: Situation) -> None:
+    It follows the changes of the state, so a question costs little however many goals there are.
+    """
+
+    def __init__(self, situation: Situation, effort: Effort | None = None) -> None:
         self._situation = situation
         parts = list(dict.fromkeys(_parts(situation, situation.problem.goal)))
         self.goals = [goal_of(part, {}) for part in parts if atom_of(part)]
         self.others = [part for part in parts if not atom_of(part)]
+        self.chooser = Chooser(situation, effort or effort_for(len(self.goals)))
+        self._derived = [goal for goal in self.goals if goal.fact[0] in situation.knowledge.derived]
+        self._naming: dict[str, list[Goal]] = {}
+        for goal in self.goals:
+            for name in goal.fact[1:]:
+                self._naming.setdefault(name, []).append(goal)
+        self._changed = situation.watch()
+        self._touched: dict[Goal, None] = {}
         self.reorder()
 
     def reorder(self) -> None:
-        """To be called when the program's precedences have changed."""
-        self._before: dict[Goal, list[Goal]] = {goal: [] for goal in self.goals}
-        for precedence in active(self._situation.knowledge.program):
-            shared = [v for v in free_variables(precedence.first) if v in free_variables(precedence.second)]
-            firsts: dict[tuple[str, ...], list[Goal]] = {}
-            for goal in self.goals:
-                if (binding := unify(precedence.first, goal)) is not None:
-                    firsts.setdefault(tuple(binding[v] for v in shared), []).append(goal)
-            for goal in self.goals:
-                if (binding := unify(precedence.second, goal)) is not None:
-                    self._before[goal] += [
-                        g for g in firsts.get(tuple(binding[v] for v in shared), ()) if g != goal
-                    ]
-        self._order = _topological(self._before)
+        """To be called when the program's orders have changed."""
+        program = self._situation.knowledge.program
+        before: dict[Goal, list[Goal]] = {goal: [] for goal in self.goals}
+        orders = [Order(p.first, p.second) for p in active(program)] + program.orders
+        for first, second in dict.fromkeys(pair for order in orders for pair in self._pairs(order)):
+            before[second].append(first)
+        self._order = _topological(before)
+        rank = {goal: number for number, goal in enumerate(self._order)}
+        self._after: dict[Goal, list[Goal]] = {goal: [] for goal in self.goals}
+        self._waits = dict.fromkeys(self.goals, 0)
+        for goal, firsts in before.items():
+            for first in firsts:
+                if rank[first] < rank[goal]:
+                    self._after[first].append(goal)
+                    self._waits[goal] += 1
+        self._start_over()
 
-    def achieved(self) -> list[Goal]:
+    def _pairs(self, order: Order) -> Iterator[tuple[Goal, Goal]]:
+        """The goals that match the first literal are joined with the condition, and then with the second."""
+        situation = self._situation
+        bound = dict.fromkeys((*free_variables(order.first), *free_variables(order.condition)))
+        shared = [name for name in free_variables(order.second) if name in bound]
+        seconds: dict[tuple[str, ...], list[Goal]] = {}
+        for goal in self.goals:
+            if (binding := unify(order.second, goal)) is not None:
+                seconds.setdefault(tuple(binding[name] for name in shared), []).append(goal)
+        for goal in self.goals if seconds else ():
+            if (given := unify(order.first, goal)) is not None:
+                for whole in situation.bindings([*map(Variable, bound)], order.condition, given, most=None):
+                    later = seconds.get(tuple(whole[name] for name in shared), ())
+                    yield from ((goal, other) for other in later if other != goal)
+
+    def achieved(self) -> Collection[Goal]:
         """Those that hold and that nothing still to be done is known to undo."""
-        return self._survey_goals()[0]
+        self._catch_up()
+        return self._settled
 
-    def ready(self) -> list[Goal]:
+    def ready(self) -> Collection[Goal]:
         """The goals that do not hold and wait for no other."""
-        return self._survey_goals()[1]
+        self._catch_up()
+        return self._ready
 
-    def nearest_first(self) -> list[Goal]:
-        ready, survey = self.ready(), Survey(self._situation)
-        return sorted(ready[:COMPARED], key=survey.cost) + ready[COMPARED:] if len(ready) > 1 else ready
+    def nearest(self) -> Goal | None:
+        """Of a few, among which are those whose objects were last acted on. None if all goals hold."""
+        ready, most = self.ready(), self.chooser.effort.compared
+        if len(ready) <= 1:
+            return next(iter(ready), None)
+        lately = [] if len(ready) <= most else [goal for goal in reversed(self._touched) if goal in ready]
+        self._touched = dict.fromkeys(reversed(lately[: 10 * most]))
+        candidates = iter(dict.fromkeys([*lately[: most - 1], *islice(ready, _MOST_TRIED)]))
+        while batch := list(islice(candidates, most)):
+            if path := self.chooser.survey().path(batch, {}):
+                return path[0].goal
+        return next(iter(ready))
 
-    def _survey_goals(self) -> tuple[list[Goal], list[Goal]]:
-        settled, ready, waiting = [], [], set[Goal]()
-        for goal in self._order:
-            if not waiting.isdisjoint(self._before[goal]):
-                waiting.add(goal)
-            elif self._situation.holds(goal):
-                settled.append(goal)
-            else:
-                ready.append(goal)
-                waiting.add(goal)
-        return settled, ready
+    def _start_over(self) -> None:
+        self._changed.clear()
+        self._settled: dict[Goal, None] = {}
+        self._ready = dict.fromkeys(goal for goal in self._order if not self._waits[goal])
+        self._waiting = dict(self._waits)
+        self._settle(list(self._ready))
+
+    def _catch_up(self) -> None:
+        changed = [Goal(fact, wanted) for fact in self._changed for wanted in (True, False)] + self._derived
+        for fact in self._changed:
+            for name in fact[1:]:
+                for goal in named if len(named := self._naming.get(name, ())) <= _FEW_GOALS else ():
+                    self._touched.pop(goal, None)
+                    self._touched[goal] = None
+        self._changed.clear()
+        for goal in changed:
+            if goal in self._settled and not self._situation.holds(goal):
+                if self._after[goal]:
+                    self._start_over()
+                    return
+                del self._settled[goal]
+                self._ready[goal] = None
+        self._settle([goal for goal in changed if goal in self._ready])
+
+    def _settle(self, goals: list[Goal]) -> None:
+        for goal in goals:
+            if goal in self._ready and self._situation.holds(goal):
+                del self._ready[goal]
+                self._settled[goal] = None
+                for later in self._after[goal]:
+                    self._waiting[later] -= 1
+                    if not self._waiting[later]:
+                        self._ready[later] = None
+                        goals.append(later)
 
     def note(self, achieved: Goal, held: Iterable[Goal]) -> bool:
         """Counts which of the goals that `held` were undone by achieving one. Tells if the order changed."""

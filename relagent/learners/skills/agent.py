@@ -51,9 +51,9 @@ class _Pursuit:
         interpreter, agenda = self._interpreter, self._agenda
         if interpreter and not self.situation.holds(interpreter.goal) and (step := interpreter.next_step()):
             return self._decision(interpreter, step)
-        if not (ready := agenda.nearest_first()):
+        if (goal := agenda.nearest()) is None:
             return None
-        interpreter = self._interpreter = Interpreter(self.situation, ready[0], agenda.achieved())
+        interpreter = self._interpreter = Interpreter(agenda.chooser, goal, agenda.achieved())
         step = interpreter.next_step()
         return self._decision(interpreter, step) if step else None
 

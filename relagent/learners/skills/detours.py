@@ -2,28 +2,67 @@
 
 from __future__ import annotations
 
-from relagent.learners.skills.agenda import COMPARED, Agenda
+from collections.abc import Iterator
+
+from relagent.learners.skills.agenda import Agenda
 from relagent.learners.skills.interpreter import Interpreter
 from relagent.learners.skills.knowledge import call_of
-from relagent.learners.skills.paths import Protected, Survey
-from relagent.learners.skills.program import atom_of, unify
-from relagent.learners.skills.situation import Instance, Situation
+from relagent.learners.skills.paths import Protected
+from relagent.learners.skills.program import Binding, Chance, Goal, Primitive, atom_of, goal_of, unify
+from relagent.learners.skills.situation import Situation
+from relagent.logic.formulas import And, Formula, Not, conjuncts, substitute
 from relagent.pddl.model import Step
+
+FEW_GOALS = 40  # with no more, a detour is also found by asking each goal what it would do next
 
 
 class Detours:
-    """A detour undoes nothing that the present path needs, and none is taken twice, so none can loop."""
+    """A detour undoes nothing that the present path needs, and none is taken twice, so none can loop.
 
-    def __init__(self, situation: Situation, agenda: Agenda) -> None:
+    The program's chances say which are worth taking. `found` has those that the goals asked for.
+    """
+
+    def __init__(self, situation: Situation, agenda: Agenda, asks_goals: bool = True) -> None:
+        self.found: list[tuple[Step, Goal]] = []
         self._situation, self._agenda = situation, agenda
+        self._asks_goals = asks_goals and len(agenda.goals) <= FEW_GOALS
         self._taken: set[Step] = set()
+        self._gained: dict[Goal, int] = {}  # by the detours before this step, which the next must not undo
         self._named = {name for goal in agenda.goals for name in goal.fact[1:]}
+        knowledge = situation.knowledge
+        self._chances = [
+            _as_condition(chance, knowledge.primitives[chance.call.predicate])
+            for chance in knowledge.program.chances
+        ]
 
     def __call__(self, interpreter: Interpreter, step: Step) -> Step:
-        situation, first, last = self._situation, interpreter.path[0], interpreter.path[-1]
-        needed = {**interpreter.needed(), **dict.fromkeys(situation.needed_by(last.skill, last.binding), 0)}
-        if not (chances := self._last_chances(last, needed)):
+        if not (self._chances or self._asks_goals):
             return step
+        situation, last = self._situation, interpreter.path[-1]
+        lost = list(situation.undone_by(last.skill, last.binding))
+        needed = {**interpreter.needed(), **dict.fromkeys(situation.needed_by(last.skill, last.binding), 0)}
+        needed.update(self._gained)
+        known = (other for pair in self._chances for other in self._last_chances(*pair, lost, needed))
+        chosen = next((other for other in known if other != step), None)
+        if chosen is None and self._asks_goals:
+            chosen = self._asked_for(interpreter, step, lost, needed)
+        if chosen is None:
+            self._gained.clear()
+            return step
+        self._taken.add(chosen)
+        change = situation.task.change(situation.task.firings(chosen, situation.model))
+        self._gained.update(
+            dict.fromkeys((Goal(fact) for fact in change.adds if set(fact[1:]) & self._named), 0)
+        )
+        return chosen
+
+    def _asked_for(
+        self, interpreter: Interpreter, step: Step, lost: list[Goal], needed: Protected
+    ) -> Step | None:
+        situation, first = self._situation, interpreter.path[0]
+        primitives = situation.knowledge.primitives.values()
+        if not (chances := {s for p in primitives for s in self._last_chances(p, p.start, lost, needed)}):
+            return None
         goals = [goal for goal in self._agenda.ready() if goal != interpreter.goal]
         # An object that the task names is moved for the goals that name it. Any other may serve any goal.
         concerned = [set(chance.args).difference(step.args) for chance in chances]
@@ -31,28 +70,47 @@ class Detours:
             objects = set().union(*concerned)
             goals = [goal for goal in goals if set() in concerned or objects.intersection(goal.fact[1:])]
         # What one goal is going to use up, the next must find elsewhere.
-        survey, reserved = Survey(situation), set(situation.undone_by(first.skill, first.binding))
-        for goal in goals[:COMPARED]:
-            if path := survey.path(goal, needed, reserved):
+        survey, reserved = self._agenda.chooser.survey(), set(situation.undone_by(first.skill, first.binding))
+        for goal in goals:
+            if path := survey.path([goal], needed, reserved):
                 reserved.update(situation.undone_by(path[0].skill, path[0].binding))
                 call = path[-1].skill.primitive
                 if call and (other := situation.action_of(call, path[-1].binding, starting=True)) in chances:
-                    self._taken.add(other)
+                    self.found.append((other, goal))
                     return other
-        return step
+        return None
 
-    def _last_chances(self, last: Instance, needed: Protected) -> set[Step]:
-        """The steps that need something which the next one undoes, and undo nothing that is needed."""
-        situation, knowledge, found = self._situation, self._situation.knowledge, set()
-        for lost in situation.undone_by(last.skill, last.binding):
-            for primitive in knowledge.primitives.values():
-                skill = knowledge.direct(primitive, lost.literal)
-                for given in (unify(part, lost) for part in skill.start if atom_of(part)):
-                    for binding in (
-                        situation.bindings(skill.variables, primitive.start, given)
-                        if given is not None
-                        else ()
-                    ):
-                        if needed.keys().isdisjoint(situation.undone_by(skill, binding)):
-                            found.add(situation.action_of(call_of(primitive), binding, starting=False))
-        return {step for step in found if step and step not in self._taken}
+    def _last_chances(
+        self, primitive: Primitive, condition: Formula, lost: list[Goal], needed: Protected
+    ) -> Iterator[Step]:
+        """Its steps that need something which is about to be lost, and undo nothing that is needed."""
+        situation = self._situation
+        for goal in lost:
+            skill = situation.knowledge.direct(primitive, goal.literal)
+            for given in (unify(part, goal) for part in skill.start if atom_of(part)):
+                if given is None or self._always_clashes(primitive, given, needed):
+                    continue
+                for binding in situation.bindings(skill.variables, condition, given):
+                    if needed.keys().isdisjoint(situation.undone_by(skill, binding)):
+                        step = situation.action_of(call_of(primitive), binding, starting=False)
+                        if step and step not in self._taken and self._changes_anything(primitive, binding):
+                            yield step
+
+    def _always_clashes(self, primitive: Primitive, given: Binding, needed: Protected) -> bool:
+        """As another move of the vehicle does, which spares listing all the places that it could move to."""
+        deleted = (goal_of(effect.body, given) for effect in primitive.effects if isinstance(effect, Not))
+        return any(
+            goal in needed and self._situation.holds(goal) and self._is_lost(primitive, goal, given)
+            for goal in deleted
+        )
+
+    def _is_lost(self, primitive: Primitive, goal: Goal, given: Binding) -> bool:
+        return all(goal_of(effect, given) != goal for effect in primitive.effects)
+
+    def _changes_anything(self, primitive: Primitive, binding: Binding) -> bool:
+        return not all(self._situation.holds(goal_of(effect, binding)) for effect in primitive.effects)
+
+
+def _as_condition(chance: Chance, primitive: Primitive) -> tuple[Primitive, Formula]:
+    names = dict(zip(chance.call.args, call_of(primitive).args, strict=True))
+    return primitive, And((*conjuncts(primitive.start), substitute(chance.condition, names)))

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from relagent.learners.skills.acting import Actor
 from relagent.learners.skills.experience import Experience, Use
 from relagent.learners.skills.interpreter import Interpreter
+from relagent.learners.skills.paths import Chooser
 from relagent.learners.skills.program import Goal, Skill
 from relagent.pddl.model import Step
 
@@ -25,6 +26,7 @@ class Run:
 
 def execute(
     actor: Actor,
+    chooser: Chooser,
     goal: Goal,
     protected: Iterable[Goal],
     experience: Experience | None,
@@ -32,16 +34,18 @@ def execute(
     detour: Callable[[Interpreter, Step], Step] = lambda interpreter, step: step,
 ) -> Run:
     """`experience` is told of the skills that worked. `detour` may put another step before the chosen one."""
-    interpreter, run = Interpreter(actor, goal, protected, above), Run()
+    interpreter, run = Interpreter(chooser, goal, protected, above), Run()
     visits: Counter[int | None] = Counter()
     uses: list[Use] = []
+    is_detour = False
     while not actor.holds(goal):
-        visits[actor.key] += 1
+        visits[actor.key] += not is_detour  # none is taken twice, so they make no loop
         run.looped = actor.key is not None and visits[actor.key] >= _VISITS
         if run.looped or (step := interpreter.next_step()) is None:
             return run
         run.skill = run.skill or interpreter.path[0].skill
-        step = detour(interpreter, step)
+        meant, step = step, detour(interpreter, step)
+        is_detour = step != meant
         if experience:
             kept = len(interpreter.path) - len(interpreter.started)
             facts = experience.snapshot(actor) if interpreter.started else None

@@ -22,11 +22,17 @@ def skills_text(agent: SkillAgent) -> str:
         f"{_text(order.first)} before {_text(order.second)}  (seen {order.seen}x)"
         for order in active(program)
     ]
+    orders += [
+        f"{_text(order.first)} before {_text(order.second)} if {_text(order.condition)}"
+        for order in program.orders
+    ]
+    chances = [f"{_text(chance.call)} if {_text(chance.condition)}" for chance in program.chances]
     sections = {
         "Concepts": rules_text(replace(rule, body=_infix(rule.body)) for rule in _concepts(agent)),
         "Primitive skills": "\n\n".join("\n".join(_primitive_lines(p)) for p in program.primitives),
         "Skills": "\n\n".join("\n".join(skill_lines(skill)) for skill in program.skills),
         "Order of goals": "\n".join(orders),
+        "Chances, taken before a step that would end them": "\n".join(chances),
     }
     filled = [f"{title}\n\n{text}" for title, text in sections.items() if text]
     title = f"Skills {agent.name} for {agent.domain.name}{'.' if filled else ': none yet.'}"

@@ -7,10 +7,11 @@ Persistent: as much as possible of the last cycle's path is kept, without asking
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 
-from relagent.learners.skills.paths import Protected, Survey
+from relagent.learners.skills.paths import Chooser, Protected
 from relagent.learners.skills.program import Goal
-from relagent.learners.skills.situation import Instance, Situation
+from relagent.learners.skills.situation import Instance
 from relagent.logic.formulas import Atom
 from relagent.pddl.model import Step
 
@@ -22,12 +23,12 @@ class Interpreter:
     """
 
     def __init__(
-        self, situation: Situation, goal: Goal, protected: Iterable[Goal] = (), above: Collection[Goal] = ()
+        self, chooser: Chooser, goal: Goal, protected: Iterable[Goal] = (), above: Collection[Goal] = ()
     ) -> None:
         self.goal = goal
         self.path: list[Instance] = []
         self.started: list[Instance] = []  # the part of the path that is new in this cycle
-        self._situation = situation
+        self._chooser, self._situation = chooser, chooser.situation
         self._protected = dict.fromkeys(protected, 0)
         self._above = above
         self._undone: set[Goal] = set()
@@ -35,26 +36,53 @@ class Interpreter:
 
     def next_step(self) -> Step | None:
         """None at an impasse. The goal must not hold yet."""
-        situation, path = self._situation, self.path
+        path = self.path
         wanted: Goal | None = self.goal
-        self.started = []
+        self.started, moved_on = [], False
         for depth, instance in enumerate(path):
             if instance.goal != wanted:
                 del path[depth:]
+                moved_on = True
                 break
             wanted = self._unmet(instance, path[depth + 1].goal if depth + 1 < len(path) else None)
         if wanted is None and (step := self._act()):
             return step
+        if moved_on and wanted is not None and self._rebind():
+            return self._act()
         while True:
             if wanted is not None:
-                survey = Survey(situation, {*self._above, *(instance.goal for instance in path)})
-                if rest := survey.path(wanted, self.needed()):
+                if rest := self._survey(wanted):
                     path += rest
                     self.started = rest
                     return self._act()
             if not path:
                 return None
             wanted = path.pop().goal
+
+    def _survey(self, goal: Goal, like: Instance | None = None) -> list[Instance] | None:
+        above = {*self._above, *(instance.goal for instance in self.path)}
+        return self._chooser.survey(above).path([goal], self.needed(), like=like)
+
+    def _rebind(self) -> bool:
+        """When a primitive's start moves on to its next part, objects that only later parts name are chosen
+        again, as the state is no longer the one that they were chosen in."""
+        situation, path = self._situation, self.path
+        if (
+            len(path) < 2
+            or not path[-2].skill.primitive
+            or path[-1].goal.fact[0] not in situation.knowledge.started_by
+        ):
+            return False
+        outer, inner = path[-2:]
+        met = [goal for goal in (outer.goal, *inner.subgoals) if goal is outer.goal or situation.holds(goal)]
+        fixed = {name for goal in met for name in goal.fact[1:]}
+        if all(fixed.issuperset(goal.fact[1:]) for goal in inner.subgoals):
+            return False
+        del path[-2:]
+        kept = {variable: name for variable, name in outer.binding.items() if name in fixed}
+        self.started = self._survey(outer.goal, replace(outer, binding=kept)) or []
+        path += self.started or (outer, inner)
+        return bool(self.started)
 
     def needed(self) -> Protected:
         return self._protected | {

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice, product
 
+from relagent.agents.beliefs import GOAL, GOAL_NOT
+from relagent.learners.skills.methods import Method, methods_of
 from relagent.learners.skills.program import Goal, Literal, Primitive, Skill, SkillProgram, atom_of, goal_of
 from relagent.logic.formulas import (
     EQUALS,
@@ -25,6 +27,7 @@ from relagent.logic.formulas import (
     predicates_in,
     substitute,
 )
+from relagent.logic.normal import TEST
 from relagent.logic.strata import dependencies
 from relagent.pddl.model import Action, Domain, Effect
 
@@ -76,6 +79,7 @@ class Knowledge:
             name for name, used in dependencies(self.domain.rules).items() if used & changed
         }
         self._skills: dict[Key, list[Skill]] = {}
+        self._methods: dict[Key, list[Method]] = {}
 
     def is_achievable(self, formula: Formula) -> bool:
         """Whether it is a literal that acting might make true. Other conditions can only be checked."""
@@ -88,6 +92,13 @@ class Knowledge:
     def is_static(self, predicate: str) -> bool:
         return predicate not in self._changing
 
+    def is_fixed(self, predicate: str) -> bool:
+        """Whether its facts are sure to stay as they are. Without a model, the world may change any."""
+        name = predicate.partition(":")[2] or predicate
+        if predicate == EQUALS or predicate.startswith((GOAL, GOAL_NOT)):
+            return True
+        return self.has_model and name[0] != TEST and name not in self.derived and self.is_static(name)
+
     def lasting_part(self, primitive: Primitive) -> Formula:
         """Of its start condition, what no action can change."""
         return And(tuple(p for p in conjuncts(primitive.start) if all(map(self.is_static, predicates_in(p)))))
@@ -98,6 +109,8 @@ class Knowledge:
         for primitive in self.program.primitives:
             yield from (primitive.requires, *(condition for condition, _ in primitive.actions))
         yield from (part for skill in self.program.skills for part in (*skill.start, *skill.provided))
+        yield from (chance.condition for chance in self.program.chances)
+        yield from (order.condition for order in self.program.orders)
 
     def skills_for(self, goal: Goal) -> list[Skill]:
         """The program's skills, then each primitive with the goal as an effect, as a skill of one step."""
@@ -107,6 +120,24 @@ class Knowledge:
             direct = (self.direct(primitive, effect) for primitive, effect in self.achievers.get(key, ()))
             self._skills[key] = own + [skill for skill in direct if skill not in own]
         return self._skills[key]
+
+    def methods_for(self, goal: Goal) -> list[Method]:
+        key = goal.fact[0], goal.wanted
+        if key not in self._methods:
+            self._methods[key] = methods_of(self.skills_for(goal), self)
+        return self._methods[key]
+
+    def effects_of(self, call: Atom) -> list[Formula]:
+        primitive = self.primitives[call.predicate]
+        terms = dict(zip(call_of(primitive).args, call.args, strict=True))
+        return [substitute(effect, terms) for effect in primitive.effects]
+
+    def skills_for_start(self, skill: Skill) -> list[Skill] | None:
+        """Those for a skill's only subgoal, if that is the start of a primitive."""
+        if len(skill.subgoals) != 1 or not skill.primitive:
+            return None
+        subgoal = goal_of(skill.subgoals[0], {})
+        return self.skills_for(subgoal) if subgoal.wanted and subgoal.fact[0] in self.started_by else None
 
     def ways_to_start(self, primitive: Primitive) -> list[Way]:
         start = self.start_of[primitive.name]
@@ -120,8 +151,10 @@ class Knowledge:
         return Skill(effect, primitive.parameters, conjuncts(primitive.start), (), call_of(primitive))
 
     def set_skills(self, skills: Iterable[Skill]) -> None:
-        self.program.skills = list(skills)
-        self._skills.clear()
+        earlier, self.program.skills = self.program.skills, list(skills)
+        if [(s, s.provided) for s in earlier] != [(s, s.provided) for s in self.program.skills]:
+            self._skills.clear()
+            self._methods.clear()
 
     def _start_concept(
         self, primitive: Primitive, predicates: dict[str, tuple[Variable, ...]]

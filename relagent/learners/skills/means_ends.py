@@ -15,6 +15,7 @@ from relagent.learners.skills.composition import from_concept_chaining, from_ski
 from relagent.learners.skills.execution import execute
 from relagent.learners.skills.experience import Experience, Use
 from relagent.learners.skills.knowledge import call_of
+from relagent.learners.skills.paths import Chooser
 from relagent.learners.skills.program import Binding, Goal, Literal, Primitive, Skill, goal_of, unify
 from relagent.logic.formulas import And, Formula, Variable, conjuncts
 
@@ -32,8 +33,8 @@ class Success:
 class MeansEnds:
     """Without `experience`, nothing is learned."""
 
-    def __init__(self, actor: Actor, experience: Experience | None, random: Random) -> None:
-        self._actor, self._knowledge = actor, actor.knowledge
+    def __init__(self, actor: Actor, chooser: Chooser, experience: Experience | None, random: Random) -> None:
+        self._actor, self._chooser, self._knowledge = actor, chooser, actor.knowledge
         self._experience, self._random = experience, random
         self._stack: list[Goal] = []
         self._failed: dict[object, int] = {}  # with the depth that was left
@@ -51,7 +52,7 @@ class MeansEnds:
         if goal in self._stack:
             return None
         mark = self._mark()
-        run = execute(actor, goal, protected, self._experience, self._stack)
+        run = execute(actor, self._chooser, goal, protected, self._experience, self._stack)
         if run.achieved:
             return Success(run.skill)
         if not run.looped and len(actor.steps) > mark[0] and self._chain(goal, protected, depth):

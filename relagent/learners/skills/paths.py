@@ -2,132 +2,314 @@
 
 The paper takes any applicable path. Here it is the one with the fewest expected steps, which also decides the
 bindings: the nearest vehicle, the shortest route. It is read off the present beliefs; no action is tried.
+Paths are looked at cheapest first, so the work follows how far the goal is, not how large the task.
 """
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Container, Iterable, Iterator, Mapping, Set
+from collections.abc import Container, Iterator, Mapping, Sequence, Set
+from dataclasses import dataclass
+from heapq import heappop, heappush
+from itertools import count, filterfalse
 from math import inf
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
-from relagent.learners.skills.program import Goal, Skill
+from relagent.learners.skills.matching import Matcher, Option
+from relagent.learners.skills.methods import Method
+from relagent.learners.skills.program import Binding, Goal, goal_of
 from relagent.learners.skills.situation import Instance, Situation
+from relagent.logic.formulas import Formula
 
 _LEVEL = 0.01  # so that of two paths with the same steps, the shorter is cheaper
 _VARIABLE = 0.001  # a skill that involves fewer objects disturbs fewer
 _NOT_YET = 25.0  # a later subgoal for which no skill can start now
 _CLASH = 2.0  # undoing something that the path above still needs
-_MOST_INSTANCES = 20_000
-
+_REST = 4.0
+_MOST_LOOKS = 20_000
+_WIDEST = 1_000
 
 # Goals that are better left standing, each with how far down the path it is needed.
 Protected: TypeAlias = Mapping[Goal, int]
 
 
-def protecting(protected: Protected, instance: Instance) -> Protected:
-    return {**protected, **dict.fromkeys(instance.needs, max(protected.values(), default=0) + 1)}
+class Effort(NamedTuple):
+    """How hard the interpreter looks for the best choice, once it has one."""
+
+    width: int  # instances of one method for one goal
+    looks: int  # at the ways to a later subgoal, to tell how far it is
+    compared: int  # goals of the task, to find the nearest
+
+
+def effort_for(goals: int) -> Effort:
+    """The more goals a task has, the less is spent on each."""
+    share = min(max(600 // max(goals, 1), 3), 40)
+    return Effort(share, 2 * share, share)
+
+
+HASTY = effort_for(10**6)
+
+
+@dataclass(eq=False, slots=True)
+class _Node:
+    """A goal, and the way down to it. `cost` counts one step for each goal that is still open."""
+
+    goal: Goal
+    cost: float
+    width: int
+    depth: int = 0
+    above: _Node | None = None
+    option: Option | None = None  # of the goal above
+    needed: dict[Goal, int] | None = None  # by the path so far
+    followed: int = 0  # choices among its instances
+    rests_until: float = 0.0  # the cost at which more of them are looked at
+
+
+class _Untried(NamedTuple):
+    node: _Node
+    method: Method
+    met: tuple[Formula, ...]
+    given: Binding
+
+
+class _Unlisted(NamedTuple):
+    node: _Node
+    method: Method
+    options: Iterator[Option]
+
+
+class _Step(NamedTuple):
+    node: _Node
+    method: Method
+    option: Option
+    unmet: list[Goal]
+    is_weighed: bool = False
+
+
+_Entry: TypeAlias = _Untried | _Unlisted | _Step
+
+
+class Chooser:
+    """What lasts from one survey of an episode to the next."""
+
+    def __init__(self, situation: Situation, effort: Effort) -> None:
+        self.situation, self.effort, self.matcher = situation, effort, Matcher(situation)
+
+    def survey(self, above: Container[Goal] = ()) -> Survey:
+        return Survey(self, above)
 
 
 class Survey:
-    """The skill instances that can start in one state, and the steps expected for each goal.
+    """The skill instances that can start in one state.
 
     No path may pass through a goal in `above`, as that is being pursued already.
     """
 
-    def __init__(self, situation: Situation, above: Container[Goal] = ()) -> None:
-        self._situation, self._above = situation, above
-        self._options: dict[Goal, list[tuple[Instance, list[Goal]]]] = {}
-        self._complete: set[Goal] = set()
-        self._costs: dict[Goal, float] = {}
-        self._room = _MOST_INSTANCES
-
-    def cost(self, goal: Goal) -> float:
-        self._explore(goal, fully=False)
-        return self._costs.get(goal, inf)
+    def __init__(self, chooser: Chooser, above: Container[Goal]) -> None:
+        self.situation, self.matcher, self.effort = chooser.situation, chooser.matcher, chooser.effort
+        self.above = above
+        self._distances: dict[Goal, float] = {}
+        self._usual: dict[str, float] = {}  # the largest for each predicate
 
     def path(
-        self, goal: Goal, protected: Protected, reserved: Set[Goal] = frozenset()
+        self,
+        goals: Sequence[Goal],
+        protected: Protected,
+        reserved: Set[Goal] = frozenset(),
+        like: Instance | None = None,
     ) -> list[Instance] | None:
-        """Depth first, the cheapest instance first. `protected` goals are undone only if need be.
+        """To the nearest of the goals. `protected` ones are undone only if need be.
 
-        The last step for the goal uses up nothing that is `reserved`.
+        The last step for the goal uses up nothing that is `reserved`. If it is to be `like` an instance, it
+        is by that one's primitive, with the objects of its binding.
         """
-        path: list[Instance] = []
-        guarded, visited = [protected], {goal}
-        undone_by = self._situation.undone_by
-        top = self._ranked(goal, protected)
-        choices: list[Iterator[tuple[Instance, list[Goal]]]] = [
-            (o for o in top if not reserved or reserved.isdisjoint(undone_by(o[0].skill, o[0].binding)))
-        ]
-        while choices:
-            instance, unmet = next(choices[-1], (None, []))
-            if instance is None:
-                del choices[-1], guarded[-1], path[-1:]
-            elif not unmet:
-                return [*path, instance]
-            elif unmet[0] not in visited:
-                visited.add(unmet[0])
-                path.append(instance)
-                guarded.append(protecting(guarded[-1], instance))
-                choices.append(self._ranked(unmet[0], guarded[-1]))
+        width = max(self.effort.width // len(goals), 2)
+        while True:
+            self.matcher.was_cut = False
+            search = _Search(self, protected, width, reserved, like)
+            if (last := search.run(goals, _MOST_LOOKS)) is not None:
+                return _path_to(last)
+            if not self.matcher.was_cut or width >= _WIDEST or search.is_unfinished:
+                return None
+            width *= 8
+
+    def distance(self, goal: Goal) -> float:
+        """The expected steps, or a number that they are at least. Past the effort, that of its like."""
+        if goal not in self._distances and len(self._distances) >= self.effort.looks:
+            return self._usual.get(goal.fact[0], 1.0)
+        if goal not in self._distances:
+            was_cut, search = self.matcher.was_cut, _Search(self, None, max(self.effort.width // 3, 1))
+            self.matcher.was_cut = False
+            sure = not (search.run([goal], self.effort.looks) or search.is_unfinished or self.matcher.was_cut)
+            self._distances[goal] = _NOT_YET if sure else min(search.cost, _NOT_YET)
+            self.matcher.was_cut |= was_cut
+            if not sure:
+                self._usual[goal.fact[0]] = max(self._distances[goal], self._usual.get(goal.fact[0], 0))
+        return self._distances[goal]
+
+
+class _Search:
+    """With nothing `protected`, not even an empty set, it only estimates."""
+
+    def __init__(
+        self,
+        survey: Survey,
+        protected: Protected | None,
+        width: int,
+        reserved: Set[Goal] = frozenset(),
+        like: Instance | None = None,
+    ) -> None:
+        self.cost, self.is_unfinished = 0.0, False
+        self._survey, self._situation = survey, survey.situation
+        self._protected, self._width, self._reserved, self._like = protected, width, reserved, like
+        self._floor = max(protected.values(), default=0) if protected else 0
+        self._queue: list[tuple[float, int, int, _Entry]] = []
+        self._order = count()
+        self._opened: set[Goal] = set()
+        self._offered: dict[Goal, float] = {}
+
+    def run(self, goals: Sequence[Goal], looks: int) -> _Step | None:
+        for goal in goals:
+            if goal not in self._survey.above:
+                self._open(_Node(goal, 1.0, self._width, needed={}))
+        while self._queue and looks > 0:
+            self.cost, depth, _, entry = heappop(self._queue)
+            if self._must_wait(entry):
+                self._push(entry.node.rests_until, -depth, entry)
+            elif isinstance(entry, _Step):
+                if not (entry.unmet and entry.unmet[0] in self._opened):
+                    looks -= 1
+                    if self._take(entry):
+                        return entry
+            else:
+                self._list(entry)
+        self.is_unfinished = bool(self._queue)
         return None
 
-    def _ranked(self, goal: Goal, protected: Protected) -> Iterator[tuple[Instance, list[Goal]]]:
-        nearest = max(protected.values(), default=0)
+    def _must_wait(self, entry: _Entry) -> bool:
+        """A goal with many ways to go about it follows a few, and the others only if those prove dear."""
+        is_choice = bool(entry.method.subgoals) and not entry.method.is_route
+        if isinstance(entry, _Step):
+            is_choice &= bool(entry.unmet) and not entry.is_weighed
+        return is_choice and self.cost < entry.node.rests_until
 
-        def clashes(instance: Instance) -> float:
-            """What is needed soonest weighs most, as there is the least time to restore it."""
-            undone = self._situation.undone_by(instance.skill, instance.binding)
-            return sum(1 + 2 / (1 + nearest - protected[goal]) for goal in undone if goal in protected)
+    def _open(self, node: _Node) -> None:
+        self._opened.add(node.goal)
+        holds, (_, edges, others) = self._situation.holds, self._survey.matcher.ways(node.goal)
+        like = None if node.above else self._like
+        for option, conditions in edges:
+            if all(map(holds, conditions)) and not (
+                like and _given(option.method, option.binding, like) is None
+            ):
+                self._offer(node, option)
+        for method, head in others:
+            if (given := _given(method, head, like) if like else head) is not None:
+                for met in method.head_starts:
+                    least = max(len(method.loose) - len(met), bool(method.inner))
+                    self._push(
+                        node.cost + _own(method) + least, node.depth, _Untried(node, method, met, given)
+                    )
 
-        self._explore(goal, fully=False)
-        if all(unmet or clashes(instance) for instance, unmet in self._options.get(goal, ())):
-            self._explore(goal, fully=True)
-        options = [(self._value(*option), option) for option in self._options.get(goal, ())]
-        scored = [(value + _CLASH * clashes(option[0]), option) for value, option in options if value < inf]
-        return (option for _, option in sorted(scored, key=lambda pair: pair[0]))
+    def _list(self, entry: _Untried | _Unlisted) -> None:
+        """Edges of a map are listed at once, and other instances as they are needed."""
+        node, method = entry[:2]
+        if isinstance(entry, _Untried):
+            entry = _Unlisted(node, method, self._survey.matcher.options(*entry[1:], self._width))
+        for option in entry.options:
+            if self._offer(node, option) and not method.is_route:
+                self._push(self.cost, node.depth, entry)
+                return
 
-    def _explore(self, root: Goal, fully: bool) -> None:
-        """A goal that one step achieves is looked into no further, unless it is the root and `fully`."""
-        if root in self._complete or (root in self._options and not fully):
-            return
-        queue, found = deque([root]), list[Goal]()
-        while queue and self._room > 0:
-            goal = queue.popleft()
-            if goal in self._above or (goal in self._options and (found or not fully)):
-                continue
-            skills = self._situation.knowledge.skills_for(goal)
-            options = list(self._instances(goal, (skill for skill in skills if not skill.subgoals)))
-            if not options or (fully and not found):
-                options += self._instances(goal, (skill for skill in skills if skill.subgoals))
-                self._complete.add(goal)
-            self._options[goal] = options
-            self._room -= len(options)
-            found.append(goal)
-            queue.extend(subgoal for _, unmet in options for subgoal in unmet)
-        improved = True
-        while improved:
-            improved = False
-            for goal in reversed(found):
-                cost = min((self._value(*option) for option in self._options[goal]), default=inf)
-                if cost < self._costs.get(goal, inf):
-                    self._costs[goal], improved = cost, True
+    def _offer(self, node: _Node, option: Option) -> bool:
+        unmet = list(filterfalse(self._situation.holds, option.subgoals))
+        if unmet and (unmet[0] in self._opened or unmet[0] in self._survey.above):
+            return False
+        cost = node.cost + _own(option.method) + len(unmet)
+        if (
+            option.method.is_route and unmet and len(option.subgoals) == 1
+        ):  # on a map, many ways lead to each place
+            if self._offered.get(unmet[0], inf) <= cost:
+                return False
+            self._offered[unmet[0]] = cost
+        self._push(cost, node.depth + 1, _Step(node, option.method, option, unmet))
+        return True
 
-    def _instances(self, goal: Goal, skills: Iterable[Skill]) -> Iterator[tuple[Instance, list[Goal]]]:
-        """Each with its subgoals that are not yet met."""
-        situation = self._situation
-        for skill in skills:
-            for instance in situation.instances(skill, goal):
-                unmet = [subgoal for subgoal in instance.subgoals if not situation.holds(subgoal)]
-                if unmet or (
-                    skill.primitive and situation.action_of(skill.primitive, instance.binding, True)
-                ):
-                    yield instance, unmet
+    def _take(self, step: _Step) -> bool:
+        """Whether the path ends here."""
+        situation, (node, method, option, unmet, is_weighed) = self._situation, step
+        skill, binding = method.skill, option.binding
+        if not is_weighed:
+            if not unmet and not (skill.primitive and situation.action_of(skill.primitive, binding, True)):
+                return False
+            if method.inner and goal_of(skill.subgoals[0], binding) in self._survey.above:
+                return False
+            if unmet and not method.is_route:
+                node.followed += 1
+                if node.followed % node.width == 0:
+                    node.rests_until = round(self.cost + _REST, 6)
+            if (extra := self._weight(step)) > 0:
+                if extra < inf:
+                    self._push(self.cost + extra, node.depth + 1, step._replace(is_weighed=True))
+                return False
+        if unmet:
+            width = node.width if method.is_route else max(node.width // 3, 1)
+            self._open(_Node(unmet[0], self.cost, width, node.depth + 1, node, option))
+        return not unmet
 
-    def _value(self, instance: Instance, unmet: list[Goal]) -> float:
-        own = bool(instance.skill.primitive) + _LEVEL + _VARIABLE * len(instance.binding)
-        if not unmet:
-            return own
-        later = (cost if (cost := self._costs.get(subgoal, inf)) < inf else _NOT_YET for subgoal in unmet[1:])
-        return own + self._costs.get(unmet[0], inf) + sum(min(cost, _NOT_YET) for cost in later)
+    def _weight(self, step: _Step) -> float:
+        """What a step costs beyond one for each subgoal: the later ones may be far, and it may undo things."""
+        if self._protected is None:
+            return 0.0
+        node, method, (_, binding, _), unmet, _ = step
+        undone = list(self._situation.undone_by(method.skill, binding))
+        if not node.above and not self._reserved.isdisjoint(undone):
+            return inf
+        needed, nearest, clashes = _needed(node), self._floor + 2 * node.depth, 0.0
+        for goal in undone:
+            level = self._floor + needed[goal] if goal in needed else self._protected.get(goal)
+            if level is not None:  # what is needed soonest weighs most
+                clashes += 1 + 2 / (1 + nearest - level)
+        return _CLASH * clashes + sum(max(self._distance(goal, node) - 1, 0) for goal in unmet[1:])
+
+    def _distance(self, later: Goal, node: _Node | None) -> float:
+        """To need a goal that the path itself is for is to go round in a circle."""
+        while node and node.goal != later:
+            node = node.above
+        return _NOT_YET if node else self._survey.distance(later)
+
+    def _push(self, cost: float, depth: int, entry: _Entry) -> None:
+        heappush(self._queue, (round(cost, 6), -depth, next(self._order), entry))
+
+
+def _own(method: Method) -> float:
+    """Less the one step that was counted for its goal."""
+    return (
+        bool(method.skill.primitive)
+        - 1
+        + _LEVEL * (1 + bool(method.inner))
+        + _VARIABLE * len(method.variables)
+    )
+
+
+def _given(method: Method, binding: Binding, like: Instance) -> Binding | None:
+    """The binding with the instance's objects, if the method is of its kin and they agree."""
+    if (method.skill.head, method.skill.primitive) != (like.skill.head, like.skill.primitive):
+        return None
+    both = {**like.binding, **binding}
+    return both if both.items() >= like.binding.items() else None
+
+
+def _needed(node: _Node) -> dict[Goal, int]:
+    if node.needed is None:
+        assert node.above and node.option
+        method, binding, _ = node.option
+        own = dict.fromkeys((goal_of(part, binding) for part in method.needs), 2 * node.depth)
+        node.needed = {**_needed(node.above), **own}
+    return node.needed
+
+
+def _path_to(last: _Step) -> list[Instance]:
+    node, path = last.node, last.option.instances(last.node.goal, whole=False)
+    while node.above and node.option:
+        path[:0] = node.option.instances(node.above.goal, whole=True)
+        node = node.above
+    return path

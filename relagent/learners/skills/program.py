@@ -88,6 +88,23 @@ class Precedence:
     seen: int
 
 
+@dataclass(frozen=True)
+class Order:
+    """Two goals for which the condition holds at the start are pursued in this order."""
+
+    first: Literal
+    second: Literal
+    condition: Formula = TRUE
+
+
+@dataclass(frozen=True)
+class Chance:
+    """Where the condition holds, this primitive goes before a step that would make it impossible."""
+
+    call: Atom  # its arguments are distinct variables, and the only free ones of the condition
+    condition: Formula = TRUE
+
+
 @dataclass
 class SkillProgram:
     """A domain's derived predicates and actions are concepts and primitive skills as they stand."""
@@ -96,3 +113,5 @@ class SkillProgram:
     primitives: list[Primitive] = field(default_factory=list)
     skills: list[Skill] = field(default_factory=list)
     precedences: dict[tuple[Literal, Literal], Precedence] = field(default_factory=dict)
+    orders: list[Order] = field(default_factory=list)
+    chances: list[Chance] = field(default_factory=list)

@@ -12,7 +12,7 @@ from relagent.agents.protocols import Percept
 from relagent.learners.skills.knowledge import Knowledge
 from relagent.learners.skills.program import Binding, Goal, Skill, atom_of, goal_of, unify
 from relagent.logic.evaluator import Table
-from relagent.logic.formulas import EQUALS, And, Atom, Exists, Formula, Variable, conjuncts, predicates_in
+from relagent.logic.formulas import EQUALS, Atom, Exists, Fact, Formula, Variable, conjuncts
 from relagent.logic.normal import TEST
 from relagent.pddl.model import Problem, Step
 from relagent.planning.task import Task
@@ -40,8 +40,9 @@ class Situation:
         self.problem = problem
         self.task = Task(knowledge.domain, problem)
         tests = tests_in(knowledge.formulas(), lambda: self.percept.values)
-        # By the identity of a skill: itself, what its start rests on, and its instances for each goal.
-        self._instances: dict[int, tuple[Skill, set[str], dict[Goal, list[Instance]]]] = {}
+        self.percepts = 0
+        self.recent: dict[str, int] = {}  # the percept in which a fact about each object last changed
+        self._changed: dict[Fact, None] = {}
         self._possible: dict[Goal, bool] = {}
         self._beliefs = Beliefs(knowledge.domain, problem, tests=tests)
         self.perceive(percept)
@@ -51,31 +52,17 @@ class Situation:
         self.percept = percept
         self.model = self._beliefs.update(percept)
         self._known: dict[Goal, bool] = {}
-        change = percept.change
-        changed = {fact[0] for fact in (*change.adds, *change.deletes)} if change else None
-        for _, rests_on, found in self._instances.values():
-            if changed is None or not rests_on.isdisjoint(changed):
-                found.clear()
+        self.percepts += 1
+        for fact in self._beliefs.last_change if self.percepts > 1 else ():
+            self._changed[fact] = None
+            self.recent.update(dict.fromkeys(fact[1:], self.percepts))
 
-    def instances(self, skill: Skill, goal: Goal) -> list[Instance]:
-        """Those whose start condition holds. They are found again only when that can have changed."""
-        if id(skill) not in self._instances:
-            tested = predicates_in(And((*skill.start, *skill.provided)))
-            below = tested.union(*(self.model.program.below.get(name, ()) for name in tested))
-            self._instances[id(skill)] = skill, {name.rpartition(":")[2] for name in below}, {}
-        found = self._instances[id(skill)][2]
-        if goal not in found:
-            given, start = unify(skill.head, goal), And((*skill.start, *skill.provided))
-            every = (
-                Instance(
-                    goal, skill, binding, tuple([goal_of(subgoal, binding) for subgoal in skill.subgoals])
-                )
-                for binding in (self.bindings(skill.variables, start, given) if given is not None else ())
-            )
-            found[goal] = [instance for instance in every if all(map(self._is_possible, instance.subgoals))]
-        return found[goal]
+    def watch(self) -> dict[Fact, None]:
+        """An ordered set to which every fact that changes is added. It is for the last caller to empty."""
+        self._changed = {}
+        return self._changed
 
-    def _is_possible(self, goal: Goal) -> bool:
+    def is_possible(self, goal: Goal) -> bool:
         """False if facts that never change rule out every way to the goal, as for a van in another town."""
         if goal not in self._possible:
             self._possible[goal] = self._could_achieve(goal)
@@ -86,7 +73,7 @@ class Situation:
         if primitive := knowledge.started_by.get(goal.fact[0]):
             binding = dict(zip((p.name for p in primitive.parameters), goal.fact[1:], strict=True))
             parts = (part for part in conjuncts(primitive.start) if knowledge.is_achievable(part))
-            return all(self._is_possible(goal_of(part, binding)) for part in parts)
+            return all(self.is_possible(goal_of(part, binding)) for part in parts)
         if goal.fact[0] in knowledge.derived or not knowledge.has_model:
             return True
         return any(
@@ -97,9 +84,9 @@ class Situation:
 
     def _is_satisfiable(self, variables: Sequence[Variable], condition: Formula, given: Binding) -> bool:
         unknown = tuple(variable for variable in variables if variable.name not in given)
-        return self._fits(variables, given) and bool(self.model.holds(Exists(unknown, condition), given))
+        return self.fits(variables, given) and bool(self.model.holds(Exists(unknown, condition), given))
 
-    def _fits(self, variables: Sequence[Variable], given: Binding) -> bool:
+    def fits(self, variables: Sequence[Variable], given: Binding) -> bool:
         return all(given[v.name] in self.model.objects.of(v.types) for v in variables if v.name in given)
 
     def holds(self, goal: Goal) -> bool:
@@ -130,7 +117,7 @@ class Situation:
         most: int | None = _MOST_BINDINGS,
     ) -> list[Binding]:
         """The ways to give objects to the variables, beyond those given, so that the condition holds."""
-        if not self._fits(variables, given):
+        if not self.fits(variables, given):
             return []
         if not (unknown := [variable for variable in variables if variable.name not in given]):
             return [given] if self.satisfies(condition, given) else []

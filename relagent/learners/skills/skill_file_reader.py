@@ -10,7 +10,15 @@ from relagent.agents.beliefs import with_goal_predicates
 from relagent.agents.comparisons import COMPARISONS, NumericConditionReader
 from relagent.learners.skills.agenda import SEEN_IF_UNRELATED
 from relagent.learners.skills.knowledge import Knowledge
-from relagent.learners.skills.program import Literal, Precedence, Primitive, Skill, SkillProgram
+from relagent.learners.skills.program import (
+    Chance,
+    Literal,
+    Order,
+    Precedence,
+    Primitive,
+    Skill,
+    SkillProgram,
+)
 from relagent.logic.formulas import TRUE, Atom, Formula, Not, Rule, Variable
 from relagent.logic.strata import NotStratifiedError, dependencies, stratify
 from relagent.pddl.conditions import CONNECTIVES, Scope, variables_in, widened
@@ -18,7 +26,7 @@ from relagent.pddl.domains import read_rules
 from relagent.pddl.sexpr import Group, Node, Word
 
 KIND = "skills"
-SECTIONS = (":concept", ":primitive", ":skill", ":order")
+SECTIONS = (":concept", ":primitive", ":skill", ":order", ":first", ":chance")
 
 Signatures = Mapping[str, tuple[Variable, ...]]
 
@@ -56,6 +64,8 @@ class _Reader:
             order = self._order(section)
             if program.precedences.setdefault((order.first, order.second), order) is not order:
                 raise self._syntax.error(section, "expected one :order for these two goals, found a second")
+        program.orders += map(self._first, self._sections[":first"])
+        program.chances += [self._chance(section, primitives) for section in self._sections[":chance"]]
         return program
 
     def _know(self, predicates: Signatures) -> None:
@@ -126,12 +136,33 @@ class _Reader:
         call = self._call(fields[":do"], "a primitive skill", primitives, scope) if ":do" in fields else None
         return Skill(goal, variables, start, subgoals, call, provided)
 
-    def _order(self, section: Group) -> Precedence:
+    def _two_goals(self, section: Group) -> tuple[Literal, Literal, Scope]:
         goals = [
             self._syntax.item(section, n, f"the {n_th} goal") for n, n_th in ((1, "first"), (2, "second"))
         ]
         scope = widened({}, variables_in(self._syntax, goals))
-        first, second = (self._literal(node, scope) for node in goals)
+        return self._literal(goals[0], scope), self._literal(goals[1], scope), scope
+
+    def _first(self, section: Group) -> Order:
+        first, second, scope = self._two_goals(section)
+        return Order(first, second, self._condition(section, 3, scope))
+
+    def _chance(self, section: Group, primitives: Signatures) -> Chance:
+        node = self._syntax.item(section, 1, "an action with its variables, such as '(load ?x)'")
+        scope = widened({}, variables_in(self._syntax, [node]))
+        call = self._call(node, "an action or a primitive skill", primitives, scope)
+        if len(scope) < len(call.args):
+            raise self._syntax.error(
+                node, "expected a variable of its own for each argument; :if can compare them"
+            )
+        return Chance(call, self._condition(section, 2, scope))
+
+    def _condition(self, section: Group, begin: int, scope: Scope) -> Formula:
+        fields = self._fields(section, begin, (":if",))
+        return self._conditions.condition(fields[":if"], scope) if fields else TRUE
+
+    def _order(self, section: Group) -> Precedence:
+        first, second, _ = self._two_goals(section)
         counts = {
             key: self._count(node) for key, node in self._fields(section, 3, (":undone", ":of")).items()
         }

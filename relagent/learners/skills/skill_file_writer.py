@@ -8,13 +8,13 @@ from itertools import pairwise
 
 from relagent.agents.agent_file import AgentFile, write_agent_file
 from relagent.agents.comparisons import spelt_out
-from relagent.learners.skills.program import Precedence, Primitive, Skill, SkillProgram
+from relagent.learners.skills.program import Chance, Order, Precedence, Primitive, Skill, SkillProgram
 from relagent.learners.skills.skill_file_reader import KIND, SECTIONS, read_program
 from relagent.logic.formulas import TRUE, Formula, Rule
 from relagent.pddl.layout import WIDTH, Block, after, closed, declaration, formula_block, hanging, head_terms
 from relagent.pddl.model import Domain
 
-Part = Rule | Primitive | Skill | Precedence
+Part = Rule | Primitive | Skill | Precedence | Order | Chance
 
 _REST_OF_LINE = re.compile(r"[ \t]*;[^\r\n]*")
 
@@ -32,7 +32,8 @@ def write_skills(program: SkillProgram, domain: Domain, original: AgentFile | No
 
 
 def _parts(program: SkillProgram) -> list[Part]:
-    return [*program.concepts, *program.primitives, *program.skills, *program.precedences.values()]
+    parts: list[Part] = [*program.concepts, *program.primitives, *program.skills]
+    return [*parts, *program.precedences.values(), *program.orders, *program.chances]
 
 
 def _identity(part: Part) -> Hashable:
@@ -62,6 +63,10 @@ def _block(part: Part) -> Block:
         return hanging(f"(:concept {head}", [_formula(part.body, 4)])
     if isinstance(part, Precedence):
         return [f"(:order {part.first} {part.second} :undone {part.undone} :of {part.seen})"]
+    if isinstance(part, Order):
+        return hanging(f"(:first {part.first} {part.second}", [after(":if", _formula(part.condition, 8))])
+    if isinstance(part, Chance):
+        return hanging(f"(:chance {part.call}", [after(":if", _formula(part.condition, 8))])
     return _primitive(part) if isinstance(part, Primitive) else _skill(part)
 
 

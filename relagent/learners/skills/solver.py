@@ -6,6 +6,7 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from math import inf
 from random import Random
@@ -27,8 +28,10 @@ from relagent.learners.skills.experience import Experience
 from relagent.learners.skills.knowledge import Knowledge
 from relagent.learners.skills.means_ends import MeansEnds
 from relagent.learners.skills.observation import Observation
+from relagent.learners.skills.paths import HASTY
 from relagent.learners.skills.program import Goal, Skill, SkillProgram
 from relagent.learners.skills.search import search
+from relagent.learners.skills.tuning import Outcome, Tuner
 from relagent.pddl.model import Domain, Plan, Problem, Step
 from relagent.planning.replay import replay
 from relagent.planning.task import Task
@@ -76,14 +79,16 @@ class Solver:
         self.settings = settings
         self.knowledge = Knowledge(domain, program, has_model)
         self._domain, self._in_model = domain, has_model and settings.in_model
-        self._experience = Experience(self.knowledge)
+        self._experience, self._tuner = Experience(self.knowledge), Tuner(self.knowledge)
 
     def solve(self, problem: Problem, environment: Environment | None = None, seed: int = 0) -> Solution:
         """An environment is needed unless the problem is solved in the model."""
         settings, known = self.settings, self.knowledge.program.skills
         clock = Clock(time.monotonic() + (settings.time_limit or inf))
         random = Random(f"{settings.seed} {seed} {problem.name}")
-        pursuit = _Pursuit(self.knowledge, self._experience if settings.learn else None, settings, random)
+        experience, tuner = (self._experience, self._tuner) if settings.learn else (None, None)
+        pursuit = _Pursuit(self.knowledge, experience, tuner, settings, random)
+        self._tuner.note(problem)
         self._experience.forget_pending()
         out_of_time = False
         try:
@@ -109,7 +114,12 @@ class Solver:
 
 class _Pursuit:
     def __init__(
-        self, knowledge: Knowledge, experience: Experience | None, settings: Settings, random: Random
+        self,
+        knowledge: Knowledge,
+        experience: Experience | None,
+        tuner: Tuner | None,
+        settings: Settings,
+        random: Random,
     ) -> None:
         self.steps: list[Step] | None = None
         self.calls = self.searches = 0
@@ -120,6 +130,7 @@ class _Pursuit:
             settings,
             random,
         )
+        self._tuner = tuner
         self._reordered = False
 
     def in_world(self, environment: Environment, problem: Problem, seed: int, clock: Clock) -> None:
@@ -139,9 +150,15 @@ class _Pursuit:
 
     def in_model(self, actor: InModel) -> None:
         agenda = Agenda(actor)
-        if self._all_goals(actor, agenda, self._settings.means_ends):
+        solved = self._all_goals(actor, agenda, self._settings.means_ends)
+        if self._tuner and (not solved or self.calls) and self._mend(actor, agenda, self._tuner):
+            before = actor.without_loops() if solved else None
+            actor.go_back(0)
+            agenda.reorder()
+            solved, self.steps = self._all_goals(actor, agenda, self._settings.means_ends), before
+        if solved:
             self.steps = actor.without_loops()
-        elif self._settings.search:
+        elif self._settings.search and self.steps is None:
             self._search_whole(actor, agenda)
         # What has just been learned is tried from the start. That fills its gaps, and may shorten the plan.
         seen, known = 0, -1
@@ -154,27 +171,41 @@ class _Pursuit:
             actor.go_back(0)
             if self._all_goals(actor, agenda, self._settings.means_ends) and self.steps:
                 self.steps = min(self.steps, actor.without_loops(), key=len)
+        if self._tuner and self.steps:
+            self._tuner.take_chances(self._detours.found, partial(self._rehearse, actor.clock.deadline))
 
-    def _all_goals(self, actor: Actor, agenda: Agenda, may_solve: bool) -> bool:
-        detours, seen = Detours(actor, agenda), set[int | None]()
-        while ready := agenda.nearest_first():
-            self.stuck_on = str(ready[0])
+    def _mend(self, actor: InModel, agenda: Agenda, tuner: Tuner) -> bool:
+        """In half of the time that is left, as the problem itself is still to be solved."""
+        now = time.monotonic()
+        rehearse = partial(self._rehearse, now + (actor.clock.deadline - now) / 2)
+        try:
+            return not rehearse(actor.problem).solved and tuner.mend(agenda.goals, rehearse)
+        except OutOfTimeError:
+            return False
+
+    def _rehearse(self, deadline: float, problem: Problem) -> Outcome:
+        actor = InModel(self._knowledge, problem, Clock(deadline))
+        alone = _Pursuit(self._knowledge, None, None, self._settings, self._random)
+        solved = alone._all_goals(actor, Agenda(actor, HASTY), may_solve=False, hasty=True)
+        return Outcome(solved, len(actor.steps))
+
+    def _all_goals(self, actor: Actor, agenda: Agenda, may_solve: bool, hasty: bool = False) -> bool:
+        detours, seen = Detours(actor, agenda, asks_goals=not hasty), set[int | None]()
+        self._chooser, self._detours = agenda.chooser, detours
+        while (goal := agenda.nearest()) is not None:
+            self.stuck_on = str(goal)
             if actor.key is not None and actor.key in seen:
                 return False
             seen.add(actor.key)
             held = [goal for goal in agenda.goals if actor.holds(goal)] if self._experience else []
             begin, protected = len(actor.steps), set(agenda.achieved())
-            run = execute(actor, ready[0], protected, self._experience, detour=detours)
-            if (
-                not run.achieved
-                and may_solve
-                and not self._at_impasse(actor, ready[0], protected, begin, run)
-            ):
+            run = execute(actor, self._chooser, goal, protected, self._experience, detour=detours)
+            if not run.achieved and may_solve and not self._at_impasse(actor, goal, protected, begin, run):
                 return False
-            if actor.holds(ready[0]):
+            if actor.holds(goal):
                 if self._experience:
                     self._experience.confirm(actor)
-                self._reordered |= bool(held) and agenda.note(ready[0], held)
+                self._reordered |= bool(held) and agenda.note(goal, held)
             elif len(actor.steps) == begin or run.looped:
                 return False
         unmet = [part for part in agenda.others if not actor.model.holds(part)]
@@ -185,7 +216,7 @@ class _Pursuit:
         """Goes on from where the skills stopped; failing that, from where they began, and blames them."""
         self.calls += 1
         if not isinstance(actor, InModel):
-            return MeansEnds(actor, self._experience, self._random).solve(
+            return MeansEnds(actor, self._chooser, self._experience, self._random).solve(
                 goal, protected, self._settings.depth
             )
         if run.skill and not run.looped and self._solve_goal(actor, goal, protected):
@@ -211,7 +242,7 @@ class _Pursuit:
         clock, begin, skills = actor.clock, len(actor.steps), self._knowledge.program.skills
         for attempt in range(1, self._settings.attempts + 1):
             solver, clock.last_cycle = (
-                MeansEnds(actor, self._experience, self._random),
+                MeansEnds(actor, self._chooser, self._experience, self._random),
                 clock.cycles + self._settings.cycles,
             )
             try:
@@ -259,7 +290,7 @@ class _Pursuit:
         for narrowed in islice(self._experience.narrowings(run.moves[parted][1]), _PROVISOS_TRIED):
             self._knowledge.set_skills(narrowed)
             actor.go_back(begin)
-            if execute(actor, goal, protected, None).achieved:
+            if execute(actor, self._chooser, goal, protected, None).achieved:
                 break
             self._knowledge.set_skills(skills)
         actor.go_back(begin)

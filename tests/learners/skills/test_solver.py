@@ -6,7 +6,7 @@ import pytest
 from benchmarks.small_domains import DOMAINS
 from relagent.agents.protocols import Percept
 from relagent.learners.skills.acting import Clock, InModel
-from relagent.learners.skills.agenda import active
+from relagent.learners.skills.agenda import Agenda, active
 from relagent.learners.skills.interpreter import Interpreter
 from relagent.learners.skills.program import Goal, Skill, SkillProgram
 from relagent.learners.skills.solver import Settings, Solver
@@ -101,7 +101,7 @@ def test_a_subgoal_that_an_outside_event_undoes_is_taken_up_again():
     )
     program.skills = [stack, *(skill for skill in program.skills if skill.head != stack.head)]
     actor = InModel(Solver(BLOCKS, program, ALONE).knowledge, problem, Clock())
-    interpreter = Interpreter(actor, Goal(("on", "a", "b")))
+    interpreter = Interpreter(Agenda(actor).chooser, Goal(("on", "a", "b")))
     for expected in ("(unstack c a)", "(putdown c)"):
         step = interpreter.next_step()
         assert str(step) == expected
