@@ -116,7 +116,9 @@ class ClauseSearch:
             seen.add(key)
             self._idle_tests += 1
             try:
-                kept = self._covered(step, wanted)
+                # Where negatives abound, covering nothing would score best and use up the patience.
+                if not (kept := self._covered(step, wanted)):
+                    continue
                 if self._hope(longer, kept, 0) <= best or (
                     length > 1 and self._covered(step, probes) == probed
                 ):
