@@ -6,11 +6,10 @@ active, to be ended or kept. At the second, those that follow them have been sel
 
 from __future__ import annotations
 
+import re
 from array import array
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Sequence
-from heapq import merge
-from itertools import groupby, islice, pairwise
+from collections.abc import Sequence
 
 from relagent.agents.beliefs import goal_facts, open_rules
 from relagent.learners.goals.hierarchy import COMPLETED, PURSUING
@@ -19,7 +18,7 @@ from relagent.logic.compiler import Compiler
 from relagent.logic.evaluator import Model
 from relagent.logic.formulas import Fact, Formula, Variable, predicates_in
 from relagent.logic.program import Program
-from relagent.logic.relations import Database, Relation, Row, bits
+from relagent.logic.relations import Database, Relation, Row
 from relagent.pddl.model import Domain
 from relagent.pddl.traces import Trace
 from relagent.planning.task import objects_of
@@ -27,6 +26,7 @@ from relagent.planning.task import objects_of
 Timeline = Sequence[int]  # a fact becomes true at the first time, false at the second, and so on
 
 _WINDOW = 4096  # stretches without a change that are tested in one go
+_RUN = re.compile("1+")  # in a mask's digits; faster than taking a long mask apart bit by bit
 
 
 def ending(situation: int) -> int:
@@ -94,15 +94,18 @@ class EpisodicDatabase:
     def ranges(self, formula: Formula, unknown: Sequence[Variable] = ()) -> dict[Row, list[range]]:
         """The same for all situations at once. Work and memory follow the changes of what it tests."""
         found: dict[Row, list[range]] = {}
-        stretches = pairwise(self._changes(formula))
-        while window := list(islice(stretches, _WINDOW)):
-            edges = [start for start, _ in window] + [window[-1][1]]
+        changes = self._changes(formula)
+        for window in range(0, len(changes) - 1, _WINDOW):
+            edges = list(changes[window : window + _WINDOW + 1])
             model = self.model([selecting(start) for start in edges[:-1]])
             for row, mask in model.solve(formula, unknown=unknown).rows.items():
-                own, flips = found.setdefault(row, []), bits(mask ^ mask << 1)
-                for first, last in zip(flips, flips, strict=True):
-                    joins = own and own[-1].stop == edges[first]
-                    own.append(range(own.pop().start if joins else edges[first], edges[last]))
+                own = found.setdefault(row, [])
+                new = [
+                    range(edges[run.start()], edges[run.end()]) for run in _RUN.finditer(f"{mask:b}"[::-1])
+                ]
+                if own and new and own[-1].stop == new[0].start:
+                    new[0] = range(own.pop().start, new[0].stop)
+                own += new
         return found
 
     def model(self, times: Sequence[int]) -> Model:
@@ -113,17 +116,14 @@ class EpisodicDatabase:
         timelines = self._timelines.get(predicate, {})
         return {row: mask for row, timeline in timelines.items() if (mask := _mask(timeline, times))}
 
-    def _changes(self, formula: Formula) -> Iterator[int]:
+    def _changes(self, formula: Formula) -> Sequence[int]:
         """The situations in which its truth may change, with the first and the one after the last."""
         tested = predicates_in(formula)
         tested = tested.union(*(self._program.below.get(name, ()) for name in tested))
-        timelines: list[Iterable[int]] = [
-            timeline
-            for name in tested - self.static.keys()
-            for timeline in self._timelines.get(name, {}).values()
-        ]
-        times = merge([0, ending(len(self.trace.situations))], *timelines)
-        return (situation for situation, _ in groupby(time // 2 for time in times))
+        changing = (self._timelines.get(name, {}).values() for name in tested - self.static.keys())
+        found = {time // 2 for timelines in changing for timeline in timelines for time in timeline}
+        found.update((0, len(self.trace.situations)))
+        return array("q", sorted(found))
 
     def _flip(self, fact: Fact, time: int) -> None:
         rows = self._timelines.setdefault(fact[0], {})
@@ -151,8 +151,10 @@ def _mask(timeline: Timeline, times: Sequence[int]) -> int:
     first, last = bisect_right(timeline, times[0]), bisect_right(timeline, times[-1])
     if last - first > len(times):
         return sum((bisect_right(timeline, time) & 1) << at for at, time in enumerate(times))
-    everywhere = (1 << len(times)) - 1
-    mask = everywhere * (first & 1)
+    mask, shift = first & 1, 1
     for change in timeline[first:last]:
-        mask ^= everywhere >> (at := bisect_left(times, change)) << at
-    return mask
+        mask ^= 1 << bisect_left(times, change)
+    while shift < len(times):  # each bit becomes the parity of the changes up to it
+        mask ^= mask << shift
+        shift *= 2
+    return mask & (1 << len(times)) - 1
