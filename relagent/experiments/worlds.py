@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from relagent.errors import InputError
 from relagent.experiments.tasks import StudyTask
-from relagent.simulators.protocol import Simulator
+from relagent.simulators.protocol import HasExpert, Judges, Simulator
 from relagent.simulators.registry import make
 
 
@@ -17,6 +17,13 @@ def worlds_of(task: StudyTask, variants: Iterable[str], changes: str = "") -> li
         make(task.simulator, {**task.settings, **_options(f"{variant} {changes}")})
         for variant in variants or ("",)
     ]
+
+
+def judge_of(world: Simulator) -> Judges:
+    expert = world.expert() if isinstance(world, HasExpert) else None
+    if not isinstance(expert, Judges):
+        raise InputError("expected a simulator whose expert judges goals, as that of 'building' does")
+    return expert
 
 
 def _options(text: str) -> dict[str, str]:

@@ -10,6 +10,8 @@ from relagent.experiments.study import Study
 STUDIES = {
     "derived": "relagent.experiments.studies.derived",
     "faults": "relagent.experiments.studies.faults",
+    "goal-concept": "relagent.experiments.studies.goal_concept",
+    "goals": "relagent.experiments.studies.goals",
     "imitation": "relagent.experiments.studies.imitation",
     "member": "relagent.experiments.studies.member",
     "rrl": "relagent.experiments.studies.rrl",
