@@ -45,7 +45,14 @@ class Clock:
             raise OutOfTimeError
 
 
-class InModel(Situation):
+class _Timed(Situation):
+    clock: Clock
+
+    def check_time(self) -> None:
+        self.clock.check_time()
+
+
+class InModel(_Timed):
     """`steps` leads from the initial state to this one, and holds nothing that was taken back."""
 
     can_go_back = True
@@ -97,7 +104,7 @@ class InModel(Situation):
         self.perceive(Percept(self.facts, self.problem.function_values, change))
 
 
-class InWorld(Situation):
+class InWorld(_Timed):
     """One episode. What is done stays done."""
 
     can_go_back = False

@@ -6,13 +6,14 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 
-from relagent.learners.skills.acting import Actor
+from relagent.learners.skills.acting import Actor, InModel
 from relagent.learners.skills.experience import Experience, Use
 from relagent.learners.skills.interpreter import Interpreter
-from relagent.learners.skills.paths import Chooser
+from relagent.learners.skills.paths import THOROUGH, Chooser
 from relagent.learners.skills.program import Goal, Skill
 from relagent.pddl.model import Step
 
+_OTHER_CHOICES = 8
 _VISITS = 3  # to one state, before it counts as a loop; the path may differ the second time
 
 
@@ -21,6 +22,7 @@ class Run:
     achieved: bool = False
     looped: bool = False
     skill: Skill | None = None  # the first that was tried for the goal itself
+    objects: set[frozenset[str]] = field(default_factory=set)  # of each instance tried for the goal itself
     moves: list[tuple[Step, list[Use]]] = field(default_factory=list)  # with the path that chose each
 
 
@@ -44,6 +46,7 @@ def execute(
         if run.looped or (step := interpreter.next_step()) is None:
             return run
         run.skill = run.skill or interpreter.path[0].skill
+        run.objects.add(frozenset(interpreter.path[0].binding.values()))
         meant, step = step, detour(interpreter, step)
         is_detour = step != meant
         if experience:
@@ -58,3 +61,22 @@ def execute(
             experience.worked(use, actor)
     run.achieved = True
     return run
+
+
+def execute_otherwise(actor: InModel, goal: Goal, protected: set[Goal], begin: int, failed: Run) -> Run:
+    """The skills again from where they began, with more care and without the choices that came to nothing.
+
+    It is not for learning, which needs the failure.
+    """
+    steps, chooser, run = actor.steps[begin:], Chooser(actor, THOROUGH), failed
+    for _ in range(_OTHER_CHOICES):
+        chooser.shunned.update((goal, objects) for objects in run.objects)
+        actor.go_back(begin)
+        if (run := execute(actor, chooser, goal, protected, None)).achieved:
+            return run
+        if not run.objects:
+            break
+    actor.go_back(begin)
+    for step in steps:
+        actor.do(step)
+    return failed

@@ -50,11 +50,10 @@ class Interpreter:
         if moved_on and wanted is not None and self._rebind():
             return self._act()
         while True:
-            if wanted is not None:
-                if rest := self._survey(wanted):
-                    path += rest
-                    self.started = rest
-                    return self._act()
+            if wanted is not None and (rest := self._survey(wanted)):
+                path += rest
+                self.started = rest
+                return self._act()
             if not path:
                 return None
             wanted = path.pop().goal

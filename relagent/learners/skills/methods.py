@@ -71,7 +71,7 @@ class Method:
 
     @cached_property
     def head_starts(self) -> list[tuple[Formula, ...]]:
-        """Sets of subgoals that may hold already. Asking for them finds the objects that are half way there."""
+        """Sets of subgoals that may hold already. Asking for them finds objects that are half way there."""
         count = len(self.loose)
         sizes = range(count, -1, -1) if count <= _MOST_SUBSETS else (count - 1, 1, 0)
         return [

@@ -26,6 +26,7 @@ _NOT_YET = 25.0  # a later subgoal for which no skill can start now
 _CLASH = 2.0  # undoing something that the path above still needs
 _REST = 4.0
 _MOST_LOOKS = 20_000
+_MOST_FUTILE = 5
 _WIDEST = 1_000
 
 # Goals that are better left standing, each with how far down the path it is needed.
@@ -46,7 +47,7 @@ def effort_for(goals: int) -> Effort:
     return Effort(share, 2 * share, share)
 
 
-HASTY = effort_for(10**6)
+HASTY, THOROUGH = effort_for(10**6), effort_for(1)
 
 
 @dataclass(eq=False, slots=True)
@@ -60,6 +61,7 @@ class _Node:
     above: _Node | None = None
     option: Option | None = None  # of the goal above
     needed: dict[Goal, int] | None = None  # by the path so far
+    is_doubtful: bool = False  # the path has a later subgoal for which no skill can start now
     followed: int = 0  # choices among its instances
     rests_until: float = 0.0  # the cost at which more of them are looked at
 
@@ -93,6 +95,8 @@ class Chooser:
 
     def __init__(self, situation: Situation, effort: Effort) -> None:
         self.situation, self.effort, self.matcher = situation, effort, Matcher(situation)
+        self.shunned: set[tuple[Goal, frozenset[str]]] = set()  # a goal, and objects that failed it
+        self.futile = 0  # wider samples that found nothing better, less those that did
 
     def survey(self, above: Container[Goal] = ()) -> Survey:
         return Survey(self, above)
@@ -106,7 +110,7 @@ class Survey:
 
     def __init__(self, chooser: Chooser, above: Container[Goal]) -> None:
         self.situation, self.matcher, self.effort = chooser.situation, chooser.matcher, chooser.effort
-        self.above = above
+        self.above, self.shunned, self._chooser, self._measured = above, chooser.shunned, chooser, 0
         self._distances: dict[Goal, float] = {}
         self._usual: dict[str, float] = {}  # the largest for each predicate
 
@@ -122,28 +126,39 @@ class Survey:
         The last step for the goal uses up nothing that is `reserved`. If it is to be `like` an instance, it
         is by that one's primitive, with the objects of its binding.
         """
-        width = max(self.effort.width // len(goals), 2)
+        width, doubtful = max(self.effort.width // len(goals), 2), None
         while True:
             self.matcher.was_cut = False
             search = _Search(self, protected, width, reserved, like)
-            if (last := search.run(goals, _MOST_LOOKS)) is not None:
+            last = search.run(goals, _MOST_LOOKS)
+            if last and not last.node.is_doubtful:
+                self._chooser.futile -= doubtful is not None
                 return _path_to(last)
-            if not self.matcher.was_cut or width >= _WIDEST or search.is_unfinished:
-                return None
-            width *= 8
+            doubtful = doubtful or last
+            futile = doubtful is not None and self._chooser.futile > _MOST_FUTILE
+            if not self.matcher.was_cut or width >= _WIDEST or search.is_unfinished or futile:
+                self._chooser.futile += doubtful is not None
+                return _path_to(doubtful) if doubtful else None
+            width *= 6
 
     def distance(self, goal: Goal) -> float:
-        """The expected steps, or a number that they are at least. Past the effort, that of its like."""
-        if goal not in self._distances and len(self._distances) >= self.effort.looks:
-            return self._usual.get(goal.fact[0], 1.0)
+        """The expected steps, or a number that they are at least.
+
+        Past the effort it only asks whether any skill can start, and takes the rest from the goal's like.
+        """
         if goal not in self._distances:
-            was_cut, search = self.matcher.was_cut, _Search(self, None, max(self.effort.width // 3, 1))
-            self.matcher.was_cut = False
-            sure = not (search.run([goal], self.effort.looks) or search.is_unfinished or self.matcher.was_cut)
-            self._distances[goal] = _NOT_YET if sure else min(search.cost, _NOT_YET)
+            was_cut, search = self.matcher.was_cut, _Search(self, None, max(self.effort.width // 3, 2))
+            self.matcher.was_cut, name = False, goal.fact[0]
+            looks = self.effort.looks if self._measured < self.effort.looks else 1
+            if not (search.run([goal], looks) or search.is_unfinished or self.matcher.was_cut):
+                self._distances[goal] = _NOT_YET
+            elif looks > 1:
+                self._measured += 1
+                self._distances[goal] = min(search.cost, _NOT_YET - 1)
+                self._usual[name] = max(self._distances[goal], self._usual.get(name, 0))
+            else:
+                self._distances[goal] = self._usual.get(name, 1.0)
             self.matcher.was_cut |= was_cut
-            if not sure:
-                self._usual[goal.fact[0]] = max(self._distances[goal], self._usual.get(goal.fact[0], 0))
         return self._distances[goal]
 
 
@@ -172,6 +187,7 @@ class _Search:
             if goal not in self._survey.above:
                 self._open(_Node(goal, 1.0, self._width, needed={}))
         while self._queue and looks > 0:
+            self._situation.check_time()
             self.cost, depth, _, entry = heappop(self._queue)
             if self._must_wait(entry):
                 self._push(entry.node.rests_until, -depth, entry)
@@ -242,39 +258,50 @@ class _Search:
                 return False
             if method.inner and goal_of(skill.subgoals[0], binding) in self._survey.above:
                 return False
-            if unmet and not method.is_route:
+            extra = self._weight(step)
+            if unmet and not method.is_route and extra < _NOT_YET - 2:
                 node.followed += 1
                 if node.followed % node.width == 0:
                     node.rests_until = round(self.cost + _REST, 6)
-            if (extra := self._weight(step)) > 0:
+            if extra > 0:
                 if extra < inf:
                     self._push(self.cost + extra, node.depth + 1, step._replace(is_weighed=True))
                 return False
         if unmet:
             width = node.width if method.is_route else max(node.width // 3, 1)
-            self._open(_Node(unmet[0], self.cost, width, node.depth + 1, node, option))
+            below = _Node(unmet[0], self.cost, width, node.depth + 1, node, option)
+            later = unmet[1:] if self._protected is not None else ()
+            below.is_doubtful = node.is_doubtful or _NOT_YET in map(self._survey.distance, later)
+            self._open(below)
         return not unmet
 
     def _weight(self, step: _Step) -> float:
-        """What a step costs beyond one for each subgoal: the later ones may be far, and it may undo things."""
+        """What it costs beyond one for each subgoal: the later ones may be far, and it may undo things."""
         if self._protected is None:
             return 0.0
-        node, method, (_, binding, _), unmet, _ = step
-        undone = list(self._situation.undone_by(method.skill, binding))
-        if not node.above and not self._reserved.isdisjoint(undone):
-            return inf
-        needed, nearest, clashes = _needed(node), self._floor + 2 * node.depth, 0.0
-        for goal in undone:
-            level = self._floor + needed[goal] if goal in needed else self._protected.get(goal)
-            if level is not None:  # what is needed soonest weighs most
-                clashes += 1 + 2 / (1 + nearest - level)
-        return _CLASH * clashes + sum(max(self._distance(goal, node) - 1, 0) for goal in unmet[1:])
+        node, method, option, unmet, _ = step
+        if not node.above:
+            undone = self._situation.undone_by(method.skill, option.binding)
+            shunned = (node.goal, frozenset(option.binding.values())) in self._survey.shunned
+            if shunned or (self._reserved and not self._reserved.isdisjoint(undone)):
+                return inf
+        later = sum(max(self._distance(goal, node) - 1, 0) for goal in unmet[1:])
+        return _CLASH * self._clashes(node, option) + later
 
-    def _distance(self, later: Goal, node: _Node | None) -> float:
+    def _clashes(self, node: _Node, option: Option) -> float:
+        """What is needed soonest weighs most, as there is the least time to restore it."""
+        needed, nearest, total = _needed(node), self._floor + 2 * node.depth, 0.0
+        for goal in self._situation.undone_by(option.method.skill, option.binding):
+            level = self._floor + needed[goal] if goal in needed else (self._protected or {}).get(goal)
+            if level is not None:
+                total += 1 + 2 / (1 + nearest - level)
+        return total
+
+    def _distance(self, later: Goal, node: _Node) -> float:
         """To need a goal that the path itself is for is to go round in a circle."""
-        while node and node.goal != later:
-            node = node.above
-        return _NOT_YET if node else self._survey.distance(later)
+        return (
+            _NOT_YET if any(above.goal == later for above in _chain(node)) else self._survey.distance(later)
+        )
 
     def _push(self, cost: float, depth: int, entry: _Entry) -> None:
         heappush(self._queue, (round(cost, 6), -depth, next(self._order), entry))
@@ -296,6 +323,15 @@ def _given(method: Method, binding: Binding, like: Instance) -> Binding | None:
         return None
     both = {**like.binding, **binding}
     return both if both.items() >= like.binding.items() else None
+
+
+def _chain(node: _Node | None) -> list[_Node]:
+    """A node and those above it."""
+    nodes = []
+    while node:
+        nodes.append(node)
+        node = node.above
+    return nodes
 
 
 def _needed(node: _Node) -> dict[Goal, int]:

@@ -57,6 +57,9 @@ class Situation:
             self._changed[fact] = None
             self.recent.update(dict.fromkeys(fact[1:], self.percepts))
 
+    def check_time(self) -> None:
+        """Called now and then during long thought, for an actor with a time limit to raise."""
+
     def watch(self) -> dict[Fact, None]:
         """An ordered set to which every fact that changes is added. It is for the last caller to empty."""
         self._changed = {}

@@ -1,0 +1,18 @@
+"""What a user may set about solving."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Settings:
+    learn: bool = False
+    means_ends: bool = True
+    search: bool = True  # the complete one, which needs a model
+    in_model: bool = True  # False acts in the world even where there is a model, as the paper does
+    time_limit: float | None = None  # for one problem, in seconds
+    depth: int = 24  # of the goal stack
+    cycles: int = 600  # for one attempt
+    attempts: int = 10
+    seed: int = 0
