@@ -10,6 +10,7 @@ import stat
 import sys
 from contextlib import suppress
 from dataclasses import dataclass
+from hashlib import sha256
 from pathlib import Path
 
 from relagent.errors import InputError, LimitError, Location, suggestion
@@ -116,6 +117,16 @@ def _unmarked_encoding(sample: bytes) -> str:
     if max(even, odd) > len(sample) / 4:
         return "utf-16-le" if odd > even else "utf-16-be"
     return "utf-8"
+
+
+def text_digest(text: str) -> str:
+    """Blind to line ends and indentation."""
+    return sha256(" ".join(text.split()).encode()).hexdigest()[:16]
+
+
+def file_name(name: str) -> str:
+    """A task's name, without what a path would read as more than text."""
+    return "".join(letter if letter.isalnum() or letter in "-_" else "-" for letter in name)
 
 
 def write_atomically(path: str | Path, data: bytes | str) -> None:

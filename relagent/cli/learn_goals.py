@@ -12,7 +12,6 @@ from pathlib import Path
 
 import click
 
-from relagent.agents.episodes import run_episode
 from relagent.agents.pddl_environment import PddlEnvironment
 from relagent.agents.protocols import Environment
 from relagent.agents.recording import record
@@ -20,13 +19,13 @@ from relagent.agents.trace_files import load_traces
 from relagent.cli import EXIT_INTERRUPTED, options
 from relagent.cli.defaults import fill_in
 from relagent.cli.environments import refuse_simulator_options
+from relagent.cli.goals_report import report
 from relagent.cli.interrupts import interrupt_postponed
 from relagent.cli.messages import explain, live_view, warn
-from relagent.cli.output import agent_file, write_json, write_result
+from relagent.cli.output import agent_file, write_result
 from relagent.cli.person import Person
 from relagent.errors import InputError, Location, Notice
-from relagent.files import write_atomically
-from relagent.learners.goals.agent import GoalAgent
+from relagent.files import file_name, write_atomically
 from relagent.learners.goals.hierarchy_file import write_hierarchy
 from relagent.learners.goals.learning import GoalLearning, learn_goals
 from relagent.learners.goals.teaching import Expert, ScriptedExpert, manages_alone, review
@@ -39,7 +38,6 @@ from relagent.simulators import registry
 from relagent.simulators.protocol import HasExpert, Judges
 
 _EPISODES = 20
-_MOST_REHEARSED = 100  # problems
 
 
 @click.command("learn-goals")
@@ -159,7 +157,7 @@ def command(
     with interrupt_postponed():
         if not as_json or agent_file(output):
             write_result(write_hierarchy(result.hierarchy), output)
-    fine = _report(result, traces, world, as_json, output, started + (time_limit or inf))
+    fine = report(result, traces, world, as_json, output, started + (time_limit or inf))
     sys.exit(EXIT_INTERRUPTED if result.interrupted else 0 if fine else 1)
 
 
@@ -191,59 +189,7 @@ def _expert(world: Environment, result: GoalLearning, person: bool) -> Expert:
 
 def _save_trace(trace: Trace, world: Environment, folder: Path) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
-    name = "".join(letter if letter.isalnum() or letter in "-_" else "-" for letter in trace.problem.name)
+    name = file_name(trace.problem.name)
     path = next(path for number in count(1) if not (path := folder / f"{name}.review{number}.trace").exists())
     write_atomically(path, write_trace(trace, world.domain))
     return path
-
-
-def _report(
-    result: GoalLearning,
-    traces: Sequence[Trace],
-    world: Environment,
-    as_json: bool,
-    output: Path | None,
-    deadline: float,
-) -> bool:
-    """Whether all is well."""
-    hierarchy, cut_short = result.hierarchy, result.interrupted or result.out_of_time
-    if cut_short:
-        reason = "interrupted" if result.interrupted else "the time limit was reached"
-        explain(
-            f"{reason}: this is the agent so far",
-            "yellow",
-        )
-    complaints = [finding.complaint for finding in result.findings if finding.complaint]
-    warn(Notice(complaint, None) for complaint in complaints)
-    sizes = (
-        counted(len(hierarchy.goals), "goal"),
-        counted(len(hierarchy.rules), "rule"),
-        counted(len(traces), "trace"),
-    )
-    explain("{} and {} from {}".format(*sizes) + (f"; wrote {output}" if agent_file(output) else ""))
-    solved, agent = [], GoalAgent(hierarchy)
-    for trace in (
-        result.solved[:_MOST_REHEARSED]
-        if world.has_model and world.domain.models_actions and not cut_short
-        else ()
-    ):
-        if (left := deadline - time.monotonic()) > 0:
-            steps = 10 * len(trace.steps) + 20
-            solved.append(
-                run_episode(world, agent, task=trace.problem, max_steps=steps, time_limit=left).solved
-            )
-    if solved:
-        explain(f"the agent solves {sum(solved)} of {counted(len(solved), 'training problem')}")
-    if as_json:
-        summary = {
-            "traces": len(traces),
-            "goals": list(hierarchy.goals),
-            "rules": len(hierarchy.rules),
-            "concepts": [finding.summary() for finding in result.findings],
-            "problems": len(solved),
-            "solved": sum(solved),
-            "out_of_time": result.out_of_time,
-            "interrupted": result.interrupted,
-        }
-        write_json(summary | ({} if agent_file(output) else {"agent": write_hierarchy(hierarchy)}))
-    return cut_short or (all(solved) and not any(finding.misfits for finding in result.findings))

@@ -9,7 +9,7 @@ from relagent.agents.episodes import DEFAULT_MAX_STEPS, Episode
 from relagent.agents.protocols import Agent, Environment
 from relagent.agents.recording import record
 from relagent.errors import InputError, Location
-from relagent.files import read_source, write_atomically
+from relagent.files import file_name, read_source, write_atomically
 from relagent.pddl.plans import write_plan
 from relagent.pddl.traces import write_trace
 from relagent.pddl.writer import write_domain, write_problem
@@ -26,7 +26,7 @@ def record_folder(
     names: set[str] = set()
     for seed in seeds:
         episode, trace = record(world, agent, seed, max_steps=max_steps)
-        name = "".join(c if c.isalnum() or c in "-_" else "-" for c in episode.problem.name)
+        name = file_name(episode.problem.name)
         while name in names:  # a world may give all its tasks one name
             name += f"-{seed}"
         names.add(name)

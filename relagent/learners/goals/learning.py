@@ -16,6 +16,7 @@ from relagent.learners.goals.outline import Edge, Outline
 from relagent.learners.goals.preferences import learn_preferences
 from relagent.learners.goals.search import closed
 from relagent.learners.goals.theories import Theory, learn_theory
+from relagent.logic.formulas import EQUALS, Atom, Formula, conjunction, conjuncts, is_variable, substitute
 from relagent.logic.query_packs import Query
 from relagent.pddl.model import Domain
 from relagent.pddl.traces import Trace
@@ -51,7 +52,7 @@ def learn_goals(
     clauses += [(edge, Concept.PREFER, clause) for edge, clause in learner.preferences]
     clauses.sort(key=lambda entry: list(outline.under).index(entry[0].parent))
     rules = tuple(
-        GoalRule(concept, *outline.heads(edge), edge.operator.is_action, closed(clause))
+        GoalRule(concept, *outline.heads(edge), edge.operator.is_action, _condition(clause))
         for edge, concept, clause in clauses
     )
     findings = tuple(finding_of(*key, learner.theories[key]) for key in ranked)
@@ -62,6 +63,17 @@ def learn_goals(
         learner.hurried,
         interrupted,
     )
+
+
+def _condition(clause: Query) -> Formula:
+    """An argument that equals the parent's goes by that one's name, so the rule can be written with it."""
+    local = {variable.name for variable in clause.variables}
+    same = [
+        p for p in clause.parts if isinstance(p, Atom) and p.predicate == EQUALS and local.isdisjoint(p.args)
+    ]
+    names = {equation.args[0]: equation.args[1] for equation in same if is_variable(equation.args[0])}
+    rest = tuple(dict.fromkeys(substitute(part, names) for part in clause.parts if part not in same))
+    return conjunction([*same, *conjuncts(closed(Query(clause.variables, rest)))])
 
 
 class _Learner:

@@ -6,14 +6,13 @@ The agent's last line is a comment with the digests of its memory and of its own
 from __future__ import annotations
 
 import re
-from hashlib import sha256
 from pathlib import Path
 
 from relagent.agents.agent_file import open_agent_file
 from relagent.agents.policy import Policy
 from relagent.agents.policy_file import write_policy
 from relagent.errors import InputError, Location
-from relagent.files import read_source, write_atomically
+from relagent.files import read_source, text_digest, write_atomically
 from relagent.learners.imitation.memory_file import Memory, parse_memory, write_memory
 from relagent.pddl.model import Domain
 
@@ -28,7 +27,7 @@ def save_imitation(path: str | Path, policy: Policy, memory: Memory) -> None:
     """The memory goes first: after a kill between the two, the old agent still finds its part of it."""
     remembered, rules = write_memory(memory), write_policy(policy)
     count = len(memory.observations)
-    seal = f"; imitated: {count} observations, memory {_digest(remembered)}, rules {_digest(rules)}\n"
+    seal = f"; imitated: {count} observations, memory {text_digest(remembered)}, rules {text_digest(rules)}\n"
     write_atomically(memory_path(path), remembered)
     write_atomically(path, rules + seal)
 
@@ -47,7 +46,7 @@ def load_memory(agent: str | Path, domain: Domain) -> Memory:
         raise InputError(message, Location(source.path))
     whole = parse_memory(read_source(path), domain)
     memory = Memory(domain, whole.strict, whole.observations[: int(seal[1])])
-    if _digest(write_memory(memory)) != seal[2]:
+    if text_digest(write_memory(memory)) != seal[2]:
         message = f"expected the memory of {agent}, found that of another agent, or one that was edited"
         raise InputError(message, Location(str(path)))
     return memory
@@ -57,9 +56,4 @@ def was_edited(agent: str | Path) -> bool:
     """Rules are learned anew from the memory, so changes made by hand do not carry over."""
     text = read_source(agent).text
     seal = _SEAL.search(text)
-    return seal is None or _digest(text.replace(seal[0], "")) != seal[3]
-
-
-def _digest(text: str) -> str:
-    """Blind to line ends and indentation."""
-    return sha256(" ".join(text.split()).encode()).hexdigest()[:16]
+    return seal is None or text_digest(text.replace(seal[0], "")) != seal[3]

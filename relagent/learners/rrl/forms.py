@@ -142,7 +142,10 @@ def _lines(node: Node, margin: str = "  ") -> list[str]:
 
 
 def _test_text(test: Query) -> str:
-    return formula_text(spelt_out(Exists(test.variables, test.condition), comparison_infix))
+    variables, condition = test.variables, test.condition
+    if isinstance(condition, Exists):
+        variables, condition = variables + condition.variables, condition.body
+    return formula_text(spelt_out(Exists(variables, condition), comparison_infix))
 
 
 def _action_text(name: str, root: Node) -> str:

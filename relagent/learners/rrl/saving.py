@@ -9,7 +9,6 @@ import json
 import zlib
 from base64 import b64decode, b64encode
 from dataclasses import asdict, fields, replace
-from hashlib import sha256
 from math import isfinite
 from pathlib import Path
 from typing import Any, TypeVar
@@ -18,7 +17,7 @@ import numpy as np
 
 from relagent.agents.agent_file import open_agent_file
 from relagent.errors import InputError, Location, Notice
-from relagent.files import Source, read_source, write_atomically
+from relagent.files import Source, read_source, text_digest, write_atomically
 from relagent.learners.rrl.agent import TreeAgent
 from relagent.learners.rrl.language import LOOKAHEADS
 from relagent.learners.rrl.learner import Learner, Progress
@@ -39,9 +38,9 @@ def state_path(agent: str | Path) -> Path:
 def save_learner(path: str | Path, learner: Learner, agent: TreeAgent) -> None:
     """The state goes first and owns the old agent too, so a kill between the two files loses nothing."""
     text = write_tree_agent(agent)
-    owned = [_digest(text)]
+    owned = [text_digest(text)]
     if Path(path).is_file():
-        owned.append(_digest(Path(path).read_text("utf-8", "replace")))
+        owned.append(text_digest(Path(path).read_text("utf-8", "replace")))
     state = {
         "format": FORMAT,
         "agents": owned,
@@ -79,7 +78,7 @@ class SavedLearner:
             self.settings = _record(RrlSettings, state["settings"])
             if self.settings.algorithm not in ALGORITHMS or self.settings.lookahead not in LOOKAHEADS:
                 raise ValueError("unknown settings")
-            if _digest(source.text) in state["agents"]:
+            if text_digest(source.text) in state["agents"]:
                 self._state = state
             else:
                 self._note("the agent was edited", source)
@@ -155,9 +154,4 @@ def _packed(sums: np.ndarray[Any, Any] | None) -> str | None:
 
 def _tests_digest(learner: Learner) -> str:
     language = learner.language
-    return _digest(f"{language.patterns} {language.domain.constants} {learner.settings.lookahead}")
-
-
-def _digest(text: str) -> str:
-    """Blind to line ends and indentation."""
-    return sha256(" ".join(text.split()).encode()).hexdigest()[:16]
+    return text_digest(f"{language.patterns} {language.domain.constants} {learner.settings.lookahead}")

@@ -1,0 +1,71 @@
+"""What `learn-goals` says of its result."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from relagent.agents.episodes import Ending, run_episode
+from relagent.agents.protocols import Environment
+from relagent.cli.messages import explain, warn
+from relagent.cli.output import agent_file, write_json
+from relagent.errors import Notice
+from relagent.learners.goals.agent import GoalAgent
+from relagent.learners.goals.hierarchy_file import write_hierarchy
+from relagent.learners.goals.learning import GoalLearning
+from relagent.pddl.syntax import counted
+from relagent.pddl.traces import Trace
+
+_MOST_REHEARSED = 100  # problems
+
+
+def report(
+    result: GoalLearning,
+    traces: Sequence[Trace],
+    world: Environment,
+    as_json: bool,
+    output: Path | None,
+    deadline: float,
+) -> bool:
+    """Whether all is well."""
+    hierarchy, cut_short = result.hierarchy, result.interrupted or result.out_of_time
+    if cut_short:
+        reason = "interrupted" if result.interrupted else "the time limit was reached"
+        explain(f"{reason}: this is the agent so far", "yellow")
+    complaints = [finding.complaint for finding in result.findings if finding.complaint]
+    warn(Notice(complaint, None) for complaint in complaints)
+    sizes = (
+        counted(len(hierarchy.goals), "goal"),
+        counted(len(hierarchy.rules), "rule"),
+        counted(len(traces), "trace"),
+    )
+    explain("{} and {} from {}".format(*sizes) + (f"; wrote {output}" if agent_file(output) else ""))
+    solved = [] if cut_short else _rehearsed(result, world, deadline)
+    if solved:
+        explain(f"the agent solves {sum(solved)} of {counted(len(solved), 'training problem')}")
+    if as_json:
+        summary = {
+            "traces": len(traces),
+            "goals": list(hierarchy.goals),
+            "rules": len(hierarchy.rules),
+            "concepts": [finding.summary() for finding in result.findings],
+            "problems": len(solved),
+            "solved": sum(solved),
+            "out_of_time": result.out_of_time,
+            "interrupted": result.interrupted,
+        }
+        write_json(summary | ({} if agent_file(output) else {"agent": write_hierarchy(hierarchy)}))
+    return cut_short or (all(solved) and not any(finding.misfits for finding in result.findings))
+
+
+def _rehearsed(result: GoalLearning, world: Environment, deadline: float) -> list[bool]:
+    """Whether the agent solves each problem that the expert did, as far as the time goes."""
+    solved, agent = [], GoalAgent(result.hierarchy)
+    for trace in result.solved[:_MOST_REHEARSED] if world.has_model and world.domain.models_actions else ():
+        steps, left = 10 * len(trace.steps) + 20, max(deadline - time.monotonic(), 1e-9)
+        episode = run_episode(world, agent, task=trace.problem, max_steps=steps, time_limit=left)
+        if episode.ending is Ending.TIME_LIMIT:
+            break
+        solved.append(episode.solved)
+    return solved
