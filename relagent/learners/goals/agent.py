@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 
 from relagent.agents.beliefs import Beliefs, Programs
 from relagent.agents.protocols import Decision, Percept
+from relagent.agents.turns import Turns
 from relagent.learners.goals.hierarchy import (
     COMPLETED,
     PURSUING,
@@ -25,7 +26,6 @@ from relagent.pddl.model import Domain, Problem, Step
 
 MOST_DEPTH = 200
 _MOST_TRIED = 2_000  # selections in one cycle, of which all but a few came to nothing
-_MOST_COUNTED = 20  # selections of one among equals; the counts then stand still, so a loop is seen as one
 
 
 @dataclass
@@ -51,7 +51,7 @@ class GoalAgent:
         self._domain = domain
         self.stack = [Frame(None)]
         self._believed: set[Fact] = set()
-        self._wins: Counter[Choice] = Counter()
+        self._turns = Turns()
 
     def decide(self, percept: Percept, actions: Callable[[], Sequence[Step]]) -> Decision | None:
         self._model, self._offered, self._tried = self._beliefs.update(percept), cache(actions), 0
@@ -67,7 +67,7 @@ class GoalAgent:
         return Decision(Step(action.operator.name, action.args), reason, pursuing)
 
     def memory(self) -> Hashable:
-        return tuple((frame.choice, len(frame.completed)) for frame in self.stack), self._wins.total()
+        return tuple((frame.choice, len(frame.completed)) for frame in self.stack), self._turns.total
 
     def _end(self) -> None:
         """From the bottom up, as a goal may be over because a subgoal is."""
@@ -130,9 +130,9 @@ class GoalAgent:
         preferences = self._rules[self._parent(depth)[0], Concept.PREFER] if len(choices) > 1 else []
         favoured = [set(urgent), *(set(self._satisfying(rule, depth, choices)) for rule in preferences)]
         ranks = {choice: [choice not in favourites for favourites in favoured] for choice in choices}
-        for choice in sorted(choices, key=lambda choice: (ranks[choice], self._wins[choice])):
+        for choice in sorted(choices, key=lambda choice: (ranks[choice], self._turns.had(choice))):
             if sum(rank == ranks[choice] for rank in ranks.values()) > 1:
-                self._wins[choice] = min(self._wins[choice] + 1, _MOST_COUNTED)
+                self._turns.note(choice)
             yield choice
 
     def _candidates(self, concept: Concept, depth: int) -> list[Choice]:

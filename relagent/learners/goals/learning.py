@@ -68,9 +68,8 @@ def learn_goals(
 def _condition(clause: Query) -> Formula:
     """An argument that equals the parent's goes by that one's name, so the rule can be written with it."""
     local = {variable.name for variable in clause.variables}
-    same = [
-        p for p in clause.parts if isinstance(p, Atom) and p.predicate == EQUALS and local.isdisjoint(p.args)
-    ]
+    equations = (part for part in clause.parts if isinstance(part, Atom) and part.predicate == EQUALS)
+    same = [equation for equation in equations if local.isdisjoint(equation.args)]
     names = {equation.args[0]: equation.args[1] for equation in same if is_variable(equation.args[0])}
     rest = tuple(dict.fromkeys(substitute(part, names) for part in clause.parts if part not in same))
     return conjunction([*same, *conjuncts(closed(Query(clause.variables, rest)))])

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,13 +9,13 @@ from hashlib import blake2b
 from random import Random
 
 from relagent.agents.protocols import Decision, Percept
+from relagent.agents.turns import Turns
 from relagent.learners.rrl.declarations import Declarations
 from relagent.learners.rrl.senses import Senses
 from relagent.learners.rrl.trees import Tree
 from relagent.pddl.model import Domain, Problem, Step
 
-_MOST_COUNTED = 20  # wins of one action among equals; the counts then stand still, so a loop is seen as one
-_MOST_ESCAPES = 500  # likewise, for returns to a state
+_MOST_ESCAPES = 500  # from a state seen before; it then acts as if it had none, so a loop is seen as one
 
 
 @dataclass
@@ -44,7 +43,7 @@ class TreeAgent:
     def start(self, domain: Domain, problem: Problem, seed: int = 0) -> None:
         self._senses.start(domain, problem)
         self._random = Random(seed)
-        self._wins: Counter[Step] = Counter()
+        self._turns = Turns()
         self._taken: dict[bytes, set[Step]] = {}
         self._escapes = 0
 
@@ -60,16 +59,16 @@ class TreeAgent:
         most = max(values)
         best = [step for step, value in zip(offered, values, strict=True) if value == most]
         if len(best) > 1:
-            fewest = min(self._wins[step] for step in best)
-            best = [self._random.choice([step for step in best if self._wins[step] == fewest])]
-            self._wins[best[0]] = min(fewest + 1, _MOST_COUNTED)
+            fewest = min(map(self._turns.had, best))
+            best = [self._random.choice([step for step in best if self._turns.had(step) == fewest])]
+            self._turns.note(best[0])
         taken.add(best[0])
         return Decision(best[0], f"{'P' if self.p_tree else 'Q'} = {most:.3g}")
 
     def memory(self) -> Hashable:
         """The counts only rise, so they tell one memory from another."""
         visited = len(self._taken) if self._escapes < _MOST_ESCAPES else 0
-        return self._wins.total(), self._escapes, visited
+        return self._turns.total, self._escapes, visited
 
 
 def _digest(percept: Percept) -> bytes:

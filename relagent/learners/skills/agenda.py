@@ -9,7 +9,9 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
 
-from relagent.learners.skills.paths import Chooser, Effort, effort_for
+from relagent.learners.skills.effort import Effort, effort_for
+from relagent.learners.skills.goal_parts import goal_parts
+from relagent.learners.skills.paths import Chooser
 from relagent.learners.skills.program import (
     Goal,
     Literal,
@@ -22,18 +24,9 @@ from relagent.learners.skills.program import (
 )
 from relagent.learners.skills.situation import Situation
 from relagent.logic.formulas import (
-    And,
-    Atom,
-    Forall,
-    Formula,
-    Imply,
     Variable,
-    conjuncts,
     free_variables,
-    predicates_in,
-    substitute,
 )
-from relagent.pddl.model import Domain
 
 SEEN_IF_UNRELATED = 3  # goals that share no object undo each other by chance now and then
 _MOST_TRIED = 40  # goals, of which none has a skill that can start, before that counts as an impasse
@@ -48,7 +41,7 @@ class Agenda:
 
     def __init__(self, situation: Situation, effort: Effort | None = None) -> None:
         self._situation = situation
-        parts = list(dict.fromkeys(_parts(situation, situation.problem.goal)))
+        parts = list(dict.fromkeys(goal_parts(situation, situation.problem.goal)))
         self.goals = [goal_of(part, {}) for part in parts if atom_of(part)]
         self.others = [part for part in parts if not atom_of(part)]
         self.chooser = Chooser(situation, effort or effort_for(len(self.goals)))
@@ -208,33 +201,3 @@ def _topological(before: dict[Goal, list[Goal]]) -> list[Goal]:
                 seen.add(earlier)
                 stack.append((earlier, iter(before[earlier])))
     return order
-
-
-def _parts(situation: Situation, goal: Formula) -> Iterator[Formula]:
-    """The conjuncts, with each `forall` spelt out over the objects that its unchanging conditions admit."""
-    for part in conjuncts(goal):
-        if isinstance(part, Forall):
-            body = part.body
-            fixed = isinstance(body, Imply) and all(
-                map(situation.knowledge.is_static, predicates_in(body.condition))
-            )
-            condition, body = (
-                (body.condition, body.consequence) if fixed and isinstance(body, Imply) else (And(), body)
-            )
-            for binding in situation.bindings(part.variables, condition, {}, most=None):
-                yield from _parts(situation, substitute(body, binding))
-        elif isinstance(part, Atom) and (
-            definition := _universal_definition(situation.knowledge.domain, part)
-        ):
-            yield from _parts(situation, definition)
-        else:
-            yield part
-
-
-def _universal_definition(domain: Domain, atom: Atom) -> Formula | None:
-    """What a derived atom stands for, if it is just a name for a `forall` over basic facts."""
-    match [rule for rule in domain.rules if rule.head.predicate == atom.predicate]:
-        case [rule] if isinstance(rule.body, Forall) and predicates_in(rule.body).isdisjoint(domain.derived):
-            binding = unify(rule.head, goal_of(atom, {}))
-            return None if binding is None else substitute(rule.body, binding)
-    return None

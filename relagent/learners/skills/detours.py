@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from relagent.learners.skills.agenda import Agenda
 from relagent.learners.skills.interpreter import Interpreter
 from relagent.learners.skills.knowledge import call_of
-from relagent.learners.skills.paths import Protected
+from relagent.learners.skills.path_search import Protected
 from relagent.learners.skills.program import Binding, Chance, Goal, Primitive, atom_of, goal_of, unify
 from relagent.learners.skills.situation import Situation
 from relagent.logic.formulas import And, Formula, Not, conjuncts, substitute

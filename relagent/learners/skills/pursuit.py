@@ -22,12 +22,12 @@ from relagent.learners.skills.acting import (
 )
 from relagent.learners.skills.agenda import Agenda
 from relagent.learners.skills.detours import Detours
+from relagent.learners.skills.effort import HASTY
 from relagent.learners.skills.execution import Run, execute, execute_otherwise
 from relagent.learners.skills.experience import Experience
 from relagent.learners.skills.knowledge import Knowledge
 from relagent.learners.skills.means_ends import MeansEnds
 from relagent.learners.skills.observation import Observation
-from relagent.learners.skills.paths import HASTY
 from relagent.learners.skills.program import Goal
 from relagent.learners.skills.search import search
 from relagent.learners.skills.settings import Settings
