@@ -35,6 +35,7 @@ from relagent.learners.skills.tuning import Outcome, Tuner
 from relagent.pddl.model import Problem, Step
 
 _STATES_FOR_ONE_GOAL = 2000
+_FOR_STALLS = 0.3  # of the time limit
 _REHEARSALS = 3
 _PROVISOS_TRIED = 8
 
@@ -58,6 +59,7 @@ class Pursuit:
             random,
         )
         self._tuner = tuner
+        self._time_for_stalls = (settings.time_limit or inf) * (_FOR_STALLS if settings.search else 1)
         self._reordered = False
 
     def in_world(self, environment: Environment, problem: Problem, seed: int, clock: Clock) -> None:
@@ -127,9 +129,7 @@ class Pursuit:
             held = [goal for goal in agenda.goals if actor.holds(goal)] if self._experience else []
             begin, protected = len(actor.steps), set(agenda.achieved())
             run = execute(actor, self._chooser, goal, protected, self._experience, detour=detours)
-            if not run.achieved and may_solve and not self._experience and isinstance(actor, InModel):
-                run = execute_otherwise(actor, goal, protected, begin, run)
-            if not run.achieved and may_solve and not self._at_impasse(actor, goal, protected, begin, run):
+            if not run.achieved and may_solve and not self._when_stalled(actor, goal, protected, begin, run):
                 return False
             if actor.holds(goal):
                 if self._experience:
@@ -140,6 +140,23 @@ class Pursuit:
         unmet = [part for part in agenda.others if not actor.model.holds(part)]
         self.stuck_on = str(unmet[0]) if unmet else ""
         return not unmet
+
+    def _when_stalled(self, actor: Actor, goal: Goal, protected: set[Goal], begin: int, run: Run) -> bool:
+        """Stalls get a share of the time, so that poor skills do not starve the complete search."""
+        if self._experience or not isinstance(actor, InModel):
+            return self._at_impasse(actor, goal, protected, begin, run)
+        clock, start = actor.clock, time.monotonic()
+        deadline, clock.deadline = clock.deadline, min(clock.deadline, start + self._time_for_stalls)
+        try:
+            run = execute_otherwise(actor, goal, protected, begin, run)
+            return run.achieved or self._at_impasse(actor, goal, protected, begin, run)
+        except OutOfTimeError:
+            if time.monotonic() > deadline:
+                raise
+            return False
+        finally:
+            clock.deadline = deadline
+            self._time_for_stalls -= time.monotonic() - start
 
     def _at_impasse(self, actor: Actor, goal: Goal, protected: set[Goal], begin: int, run: Run) -> bool:
         """Goes on from where the skills stopped; failing that, from where they began, and blames them."""
