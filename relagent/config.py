@@ -6,7 +6,7 @@ import math
 import os
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +19,15 @@ if TYPE_CHECKING:
 CONFIG_KEYS = ("domain", "problems", "plans", "invalid", "reference", "traces")
 CONFIG_SECTIONS = ("rrl",)
 MAX_YAML_CHARACTERS = 100_000
+MAX_YAML_VALUES = 100_000  # with aliases written out, as each level of them can multiply the rest
+
+_LONGEST_NUMBER = 100  # a much longer one can be neither printed nor made a float
+_LINE_END = re.compile(r"[\r\n]")
+_NO_TEXT = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
+# Pasted from a web page, where YAML needs a plain space: in an indentation, or after `:`, `-` or `,`.
+_HARD_SPACES = re.compile(r"(?<![^\r\n:,-])[ \xa0]+")
+# YAML forbids what Latin-1 has where Windows has its dashes and curly quotes.
+_WINDOWS = {code: bytes([code]).decode("cp1252", "replace") for code in range(0x80, 0xA0)}
 
 
 @dataclass(frozen=True)
@@ -58,6 +67,8 @@ class Setting:
         entries: dict[str, Setting] = {}
         for key_node, value_node in self._node.value:
             key, place = key_node.value, _locate(self._source, key_node.start_mark)
+            if not isinstance(key, str):
+                raise InputError("expected a name as the key, found a list or a mapping", place)
             if keys is None:
                 if key not in self.value:
                     raise InputError(f"expected a name as the key, found {key}; put it in quotes", place)
@@ -84,7 +95,7 @@ class Setting:
         """As written, so that `on` or `007` is not taken for a truth value or a number."""
         if self._node is None or self.value is None or not isinstance(self._node.value, str):
             raise self.mismatch("text")
-        if not self._node.value.isprintable() or not self._node.value:
+        if not self._node.value or _NO_TEXT.search(self._node.value):
             raise self.mismatch("one line of text")
         return self._node.value
 
@@ -95,20 +106,26 @@ class Setting:
         whole, start = self._source.text, self._node.start_mark.index
         text = self.value
         if whole[start] in "|>":
-            start = whole.find("\n", start) + 1 or len(whole)
+            line_end = _LINE_END.search(whole, start)
+            start = line_end.start() if line_end else len(whole)
             text = whole[start : self._node.end_mark.index]
         return Source(self._source.path, re.sub(r"[^\r\n]", " ", whole[:start]) + text)
 
     def choice(self, names: Collection[str], what: str) -> str:
-        if (name := self.text()) not in names:
+        name = self.text()
+        if name not in names and name.lower() in names:
+            return name.lower()
+        if name not in names:
             message = f"expected one of the {what} {', '.join(names)}, found '{name}'"
             raise InputError(message + suggestion(name, names), self.location)
         return name
 
     def integer(self, least: float = -math.inf, most: float = math.inf) -> int:
-        if type(self.value) is not int or not least <= self.value <= most:
+        is_quoted = isinstance(self.value, str) and re.fullmatch("-?[0-9]{1,18}", self.value)
+        number = int(self.value) if is_quoted else self.value
+        if type(number) is not int or not least <= number <= most:
             raise self.mismatch(f"a whole number{_bounds(least, most)}")
-        return self.value
+        return number
 
     def number(self, least: float = -math.inf, most: float = math.inf) -> float:
         try:
@@ -134,7 +151,7 @@ class Setting:
 
     def path(self) -> Path:
         """The path that the value names. A relative one starts at the YAML file's own folder."""
-        if not isinstance(self.value, str) or not self.value or "\0" in self.value:
+        if not isinstance(self.value, str) or not self.value or _NO_TEXT.search(self.value):
             raise self.mismatch("a path")
         path = Path(self._source.path).parent / os.path.expanduser(self.value)
         # `configs/../plans` reads better as `plans`, unless a symbolic link makes them differ.
@@ -150,8 +167,15 @@ def read_yaml(path: str | Path) -> Setting:
     if len(source.text) > MAX_YAML_CHARACTERS:
         message = f"expected at most {MAX_YAML_CHARACTERS:,} characters, found {len(source.text):,}"
         raise LimitError(message, Location(source.path))
+    text = source.text.translate(_WINDOWS) if source.encoding == "latin-1" else source.text
+    source = replace(source, text=_HARD_SPACES.sub(lambda spaces: " " * len(spaces[0]), text))
     try:
-        return Setting(yaml.safe_load(source.text), yaml.compose(source.text, yaml.SafeLoader), source)
+        root = yaml.compose(source.text, yaml.SafeLoader)
+        _check_size(root, source)
+        return Setting(yaml.safe_load(source.text), root, source)
+    except yaml.reader.ReaderError as error:
+        message = f"not valid YAML: found the control character U+{error.character:04X}"
+        raise InputError(message, source.locate(error.position)) from error
     except yaml.MarkedYAMLError as error:
         raise InputError(f"not valid YAML: {error.problem}", _locate(source, error.problem_mark)) from error
     except RecursionError as error:
@@ -171,6 +195,22 @@ def read_config(path: str | Path) -> dict[str, Path]:
 def read_section(path: str | Path, command: str) -> Setting | None:
     """What a `relagent.yaml` says to one command."""
     return read_yaml(path).mapping((*CONFIG_KEYS, *CONFIG_SECTIONS)).get(command)
+
+
+def _check_size(root: yaml.Node | None, source: Source) -> None:
+    """A value that holds itself has no end, and so passes the limit too."""
+    waiting, count = [root] if root else [], 0
+    while waiting:
+        node = waiting.pop()
+        if isinstance(node.value, list):
+            inside = [part for item in node.value for part in (item if isinstance(item, tuple) else [item])]
+            waiting += inside
+            if (count := count + len(inside)) > MAX_YAML_VALUES:
+                message = f"expected at most {MAX_YAML_VALUES:,} values, found more once aliases are followed"
+                raise LimitError(message, _locate(source, node.start_mark))
+        elif node.tag.endswith((":int", ":float")) and len(node.value) > _LONGEST_NUMBER:
+            message = f"expected a number of at most {_LONGEST_NUMBER} digits, found {len(node.value):,}"
+            raise LimitError(message, _locate(source, node.start_mark))
 
 
 def _bounds(least: float, most: float) -> str:

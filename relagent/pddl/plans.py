@@ -25,7 +25,7 @@ _FAILURE = re.compile(
     r"(?:(?P<goal>goal)\b|(?:step[\s:#]*+)?(?P<step>[0-9]{1,12})\b|step\b)",
     re.IGNORECASE,
 )
-_INVISIBLE = re.compile(r"[\ufeff\u200b\x1a]|\x1b\[[0-9;]*+m")  # the last is a terminal's colour code
+_INVISIBLE = re.compile(r"[\ufeff\u200b\xa0\x1a]|\x1b\[[0-9;]*+m")  # the last is a terminal's colour code
 _LINE_END = re.compile(r"\r\n?|\n")
 
 _BLANK = r"[^\S\r\n]"

@@ -16,7 +16,7 @@ from relagent.files import read_source, text_digest, write_atomically
 from relagent.learners.imitation.memory_file import Memory, parse_memory, write_memory
 from relagent.pddl.model import Domain
 
-_SEAL = re.compile(r"^; imitated: (\d{1,9}) observations, memory (\w+), rules (\w+)", re.MULTILINE)
+_SEAL = re.compile(r"(?<![^\r\n]); imitated: (\d{1,9}) observations, memory (\w+), rules (\w+)")
 
 
 def memory_path(agent: str | Path) -> Path:

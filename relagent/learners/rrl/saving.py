@@ -74,7 +74,7 @@ class SavedLearner:
         try:
             state = json.loads(read_source(state_path(path)).text)
             if state["format"] != FORMAT:
-                raise InputError(f"expected format {FORMAT}, found {state['format']}", self._place)
+                raise InputError(f"expected format {FORMAT}, found {state['format']!r}", self._place)
             self.settings = _record(RrlSettings, state["settings"])
             if self.settings.algorithm not in ALGORITHMS or self.settings.lookahead not in LOOKAHEADS:
                 raise ValueError("unknown settings")
