@@ -9,7 +9,7 @@ from graphlib import CycleError, TopologicalSorter
 from relagent.errors import LimitError, suggestion
 from relagent.files import Source, as_source
 from relagent.logic.formulas import OBJECT, Rule, Types, Variable, is_variable
-from relagent.logic.strata import NotStratifiedError, stratify
+from relagent.logic.strata import Component, NotStratifiedError, signed_predicates, stratify
 from relagent.pddl import requirements
 from relagent.pddl.actions import ActionReader
 from relagent.pddl.conditions import CONNECTIVES, ConditionReader
@@ -20,6 +20,7 @@ from relagent.pddl.syntax import Syntax, merge_types
 # The work on a hierarchy, of types or of rules, grows with the square of its size.
 MAX_TYPES = 2000
 MAX_DERIVED_PREDICATES = 2000
+MAX_CHAIN = 64  # the evaluator recurses from a derived predicate to those that it tests
 
 SECTIONS = (":requirements", ":types", ":constants", ":predicates", ":functions", ":derived", ":action")
 
@@ -125,10 +126,27 @@ def read_rules(conditions: ConditionReader, sections: Sequence[Group]) -> tuple[
         message = f"there are more derived predicates than the limit of {MAX_DERIVED_PREDICATES}"
         raise LimitError(message, conditions.syntax.source.locate(sections[-1].start))
     try:
-        stratify(rules)
+        components = stratify(rules)
     except NotStratifiedError as error:
         raise conditions.syntax.error(sections[rules.index(error.rule)], error.message) from None
+    if too_deep := _past_longest_chain(rules, components):
+        name = too_deep.head.predicate
+        message = f"'{name}' heads a chain of more derived predicates than the limit of {MAX_CHAIN}"
+        raise LimitError(message, conditions.syntax.source.locate(sections[rules.index(too_deep)].start))
     return rules
+
+
+def _past_longest_chain(rules: Sequence[Rule], components: Sequence[Component]) -> Rule | None:
+    """Predicates that are defined through each other count as one."""
+    place = {name: at for at, component in enumerate(components) for name in component.predicates}
+    lengths = [1] * len(components)
+    for rule in sorted(rules, key=lambda rule: place[rule.head.predicate]):
+        own = place[rule.head.predicate]
+        below = (lengths[place[name]] for name, _ in signed_predicates(rule) if place.get(name, own) != own)
+        lengths[own] = max(lengths[own], 1 + max(below, default=0))
+        if lengths[own] > MAX_CHAIN:
+            return rule
+    return None
 
 
 def _rule(conditions: ConditionReader, section: Group) -> Rule:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from relagent.errors import Location
-from relagent.files import Source
+from relagent.errors import LimitError, Location
+from relagent.files import MAX_FILE_BYTES, Source
 
 _TOKEN = re.compile(r";[^\r\n]*|\(\s*(:[\w-]+)?|\)")
 
@@ -17,11 +17,14 @@ class Piece(Source):
     """Part of a stream. Its errors count lines from the start of the whole."""
 
     lines_before: int = 0
+    columns_before: int = 0  # of its first line
     ends_trace: bool = False
 
     def locate(self, offset: int) -> Location:
         place = Source.locate(self, offset)
-        return replace(place, line=place.line + self.lines_before)
+        margin = self.columns_before if place.line == 1 else 0
+        line = place.line + self.lines_before
+        return Location(place.path, line, place.column + margin, " " * margin + place.text)
 
 
 def pieces(lines: Iterable[str], name: str) -> Iterator[Piece]:
@@ -30,7 +33,8 @@ def pieces(lines: Iterable[str], name: str) -> Iterator[Piece]:
     The `(:trajectory` and `)` around them may be left out. They become spaces, so that columns stay true.
     """
     text: list[str] = []
-    depth, start, section, wrapped = 0, 0, "", False
+    depth, section, wrapped = 0, "", False
+    start, size = (0, 0), 0
     for number, line in enumerate(lines):
         taken = 0
         for token in _TOKEN.finditer(line):
@@ -44,8 +48,16 @@ def pieces(lines: Iterable[str], name: str) -> Iterator[Piece]:
                 depth -= 1
                 cut = depth < 0 or (depth == 0 and section == ":action")
             if cut:
-                text.append(" " * taken + line[taken : token.end()])
-                yield Piece(name, "".join(text), lines_before=start, ends_trace=ends)
-                text, start, taken = [], number, token.end()
-        text.append(" " * taken + line[taken:].rstrip("\r\n") + "\n")
-    yield Piece(name, "".join(text), lines_before=start, ends_trace=True)
+                text.append(line[taken : token.end()])
+                yield _piece(name, text, start, ends)
+                text, start, size, taken = [], (number, token.end()), 0, token.end()
+        text.append(line[taken:].rstrip("\r\n") + "\n")
+        # A stream may go on for ever, but one step of it may not.
+        if (size := size + len(text[-1])) > MAX_FILE_BYTES:
+            message = f"expected an :action within the limit of {MAX_FILE_BYTES >> 20} MiB, found none"
+            raise LimitError(message, Location(name, start[0] + 1, start[1] + 1))
+    yield _piece(name, text, start, True)
+
+
+def _piece(name: str, text: list[str], start: tuple[int, int], ends: bool) -> Piece:
+    return Piece(name, "".join(text), lines_before=start[0], columns_before=start[1], ends_trace=ends)
