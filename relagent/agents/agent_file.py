@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from relagent.agents.protocols import Agent
-from relagent.errors import InputError
+from relagent.errors import InputError, Location
 from relagent.files import Source, as_source, read_source
 from relagent.pddl.domains import domain_from
 from relagent.pddl.layout import Block, hanging
@@ -91,7 +91,11 @@ class AgentFile:
         if form not in forms:
             message = f"an agent of kind '{self.kind}' has no form '{form}'; it has {', '.join(forms)}"
             raise self.syntax.error(_field(self.syntax, self.definition, ":kind", "a kind"), message)
-        text: str = _function(forms[form])(self.agent())
+        try:
+            text: str = _function(forms[form])(self.agent())
+        except InputError as error:
+            # A form knows the agent, but not its file.
+            raise type(error)(error.message, error.location or Location(self.syntax.source.path)) from None
         return text
 
 

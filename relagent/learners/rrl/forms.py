@@ -121,7 +121,8 @@ def _leaves(
     if shared.isdisjoint(free_variables(test.condition)):
         denied = _all_of((test,))
     else:
-        denied = _all_of([*(t for t in passed if shared.intersection(free_variables(t.condition))), test])
+        binding = (t for t in passed if t.variables or shared.intersection(free_variables(t.condition)))
+        denied = _all_of([*binding, test])
     yield from _leaves(no, arity, passed, (*failed, negate(conjunction(denied))))
 
 
