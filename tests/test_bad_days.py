@@ -135,6 +135,28 @@ def test_odd_yaml_is_refused_at_its_place(reader, name, old, new, message):
     assert message in result.detail
 
 
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        ("max_steps", "0"),
+        ("episodes", "-1"),
+        ("discount", "1e99"),
+        ("significance", "0.0"),
+        ("leaves", "[[NaN, 1]]"),
+        ("leaves", "[[0, 1e999]]"),
+    ],
+)
+def test_a_state_with_a_number_out_of_range_is_damaged(reader, key, value):
+    def changed(entries):
+        if key in entries:
+            entries[key] = json.loads(value) * (len(entries[key]) if key == "leaves" else 1)
+        return entries
+
+    state = reader["learned.agent.state"]
+    text = json.dumps(json.loads(state.sample, object_hook=changed))
+    assert "found a damaged one" in trial(state, text.encode()).detail
+
+
 def test_a_tree_may_bring_in_a_variable_that_only_a_later_test_uses(reader):
     assert edited(reader["tree.agent"], "(open:at ?x ?to)", "(busy)").outcome == READ
 

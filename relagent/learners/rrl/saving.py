@@ -9,7 +9,6 @@ import json
 import zlib
 from base64 import b64decode, b64encode
 from dataclasses import asdict, fields, replace
-from math import isfinite
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -27,6 +26,7 @@ from relagent.learners.rrl.trees import Tree
 from relagent.pddl.model import Domain
 
 FORMAT = 1
+_LARGEST = 1e100  # of any number, so that sums of squares stay finite
 
 _Record = TypeVar("_Record", RrlSettings, Progress)
 
@@ -76,8 +76,8 @@ class SavedLearner:
             if state["format"] != FORMAT:
                 raise InputError(f"expected format {FORMAT}, found {state['format']!r}", self._place)
             self.settings = _record(RrlSettings, state["settings"])
-            if self.settings.algorithm not in ALGORITHMS or self.settings.lookahead not in LOOKAHEADS:
-                raise ValueError("unknown settings")
+            if not _are_usable(self.settings):
+                raise ValueError("unusable settings")
             if text_digest(source.text) in state["agents"]:
                 self._state = state
             else:
@@ -110,7 +110,7 @@ class SavedLearner:
     def _tree(self, record: dict[str, Any]) -> Tree:
         tree = _tree_agent(Source(self._place.path, record["agent"]), self.agent.domain).q_tree
         for leaf, (value, weight) in zip(tree.leaves(), record["leaves"], strict=True):
-            leaf.value, leaf.weight = float(value), abs(int(weight))
+            leaf.value, leaf.weight = float(_bounded(value)), int(_bounded(weight, 0))
         return tree
 
     def _note(self, reason: str, source: Source) -> None:
@@ -143,9 +143,28 @@ def _record(kind: type[_Record], values: dict[str, Any]) -> _Record:
     record = kind(**values)
     for field in fields(record):
         value = getattr(record, field.name)
-        if type(value) is not type(field.default) or (isinstance(value, float) and not isfinite(value)):
+        if type(value) is not type(field.default):
             raise ValueError(field.name)
+        if not isinstance(value, str):
+            _bounded(value, 0 if isinstance(value, int) else -_LARGEST)
     return record
+
+
+def _bounded(number: float, least: float = -_LARGEST) -> float:
+    if not least <= number <= _LARGEST:
+        raise ValueError("a number out of range")
+    return number
+
+
+def _are_usable(settings: RrlSettings) -> bool:
+    return (
+        settings.algorithm in ALGORITHMS
+        and settings.lookahead in LOOKAHEADS
+        and 0 < settings.discount <= 1
+        and 0 < settings.significance < 1
+        and settings.temperature >= 0
+        and settings.max_steps > 0
+    )
 
 
 def _packed(sums: np.ndarray[Any, Any] | None) -> str | None:
