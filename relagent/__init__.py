@@ -6,13 +6,17 @@ The names below are imported when first used, so that the command line starts qu
 from importlib import import_module
 from typing import Any
 
+# The module of each name, and after a colon what it is called there if that differs.
 _HOMES = {
+    "Attempt": "pddl.model",
+    "Detector": "learners.derived.detection",
     "EpisodicDatabase": "learners.goals.episodic",
     "GoalAgent": "learners.goals.agent",
     "InputError": "errors",
     "Job": "learners.derived.job",
     "PddlEnvironment": "agents.pddl_environment",
     "RrlSettings": "learners.rrl.settings",
+    "Run": "experiments.runner",
     "SavedLearner": "learners.rrl.saving",
     "Settings": "learners.skills.solver",
     "SkillAgent": "learners.skills.agent",
@@ -21,6 +25,7 @@ _HOMES = {
     "Solver": "learners.skills.solver",
     "as_domain": "pddl.interop",
     "as_problem": "pddl.interop",
+    "choose_executor": "experiments.cluster",
     "copy_example": "examples",
     "cross_validate": "learners.derived.cross_validation",
     "from_plans": "learners.imitation.teachers",
@@ -33,20 +38,28 @@ _HOMES = {
     "learn_goals": "learners.goals.learning",
     "lint": "pddl.lint",
     "list_examples": "examples",
+    "list_simulators": "simulators.registry:listing",
     "load_attempts": "pddl.folders",
     "load_evidence": "pddl.folders",
     "load_memory": "learners.imitation.saving",
+    "load_problems": "pddl.folders",
     "load_traces": "agents.trace_files",
+    "make_simulator": "simulators.registry:make",
+    "mean": "learners.derived.cross_validation",
     "mutate": "learners.derived.mutation",
+    "open_agent_file": "agents.agent_file",
     "parse_declarations": "learners.rrl.declarations",
     "parse_skills": "learners.skills.skill_file",
     "read_agent": "agents.agent_file",
     "read_domain": "pddl.reader",
+    "read_experiment": "experiments.reader",
     "read_plan": "pddl.plans",
     "read_problem": "pddl.reader",
     "read_skills": "learners.skills.skill_file",
+    "read_source": "files",
     "read_trace": "agents.trace_files",
     "record": "agents.recording",
+    "record_folder": "simulators.recording",
     "replay_all": "planning.replay",
     "review": "learners.goals.teaching",
     "rewrite": "pddl.rewrite",
@@ -56,11 +69,17 @@ _HOMES = {
     "save_imitation": "learners.imitation.saving",
     "save_learner": "learners.rrl.saving",
     "solve_problems": "learners.skills.skill_file_store",
+    "summarise": "experiments.summary",
+    "trials": "learners.derived.detection",
     "write_domain": "pddl.writer",
     "write_hierarchy": "learners.goals.hierarchy_file",
+    "write_plan": "pddl.plans",
+    "write_policy": "agents.policy_file",
     "write_problem": "pddl.writer",
+    "write_report": "experiments.report",
     "write_skills": "learners.skills.skill_file",
     "write_trace": "pddl.traces",
+    "write_tree_agent": "learners.rrl.tree_file",
 }
 
 __all__ = list(_HOMES)
@@ -69,7 +88,8 @@ __all__ = list(_HOMES)
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    module, _, own_name = _HOMES[name].partition(":")
+    return getattr(import_module(f"{__name__}.{module}"), own_name or name)
 
 
 def __dir__() -> list[str]:

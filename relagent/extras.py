@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import shlex
+import sys
 from importlib import import_module
 from types import ModuleType
 
@@ -13,7 +15,9 @@ def require(module: str, extra: str) -> ModuleType:
     try:
         return import_module(module)
     except ImportError as error:
+        # pip takes the extra's list from the installed package, so this needs no checkout.
+        command = f'{shlex.quote(sys.executable)} -m pip install "relagent[{extra}]"'
         raise InputError(
             f"this needs '{module}' from the extra '{extra}' ({error}); "
-            f'install it with `pip install ".[{extra}]"` in the checkout of relagent'
+            f'install it with `{command}`, or in a checkout with `pip install ".[{extra}]"`'
         ) from error

@@ -8,9 +8,12 @@ and the other exit codes are handled here.
 from __future__ import annotations
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
+
+if TYPE_CHECKING:
+    from click.shell_completion import CompletionItem
 
 # The summaries are kept here so that `--help` needs to import none of the modules.
 COMMANDS = {
@@ -86,6 +89,14 @@ class _Commands(click.Group):
         with formatter.section("Commands"):
             formatter.write_dl([(name, summary) for name, (_, summary) in COMMANDS.items()])
 
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
+        from click.shell_completion import CompletionItem
+
+        # A group would import every command to ask for its summary, at each press of Tab.
+        names = [name for name in COMMANDS if name.startswith(incomplete)]
+        flags = click.Command.shell_complete(self, ctx, incomplete)
+        return [*(CompletionItem(name, help=COMMANDS[name][1]) for name in names), *flags]
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
@@ -115,4 +126,10 @@ def main() -> None:
     Example:
       relagent examples copy power-grid demo
       cd demo && relagent learn-derived domain.pddl plans/
+
+    \b
+    Completion:
+      bash  eval "$(_RELAGENT_COMPLETE=bash_source relagent)"
+      zsh   eval "$(_RELAGENT_COMPLETE=zsh_source relagent)"
+      fish  _RELAGENT_COMPLETE=fish_source relagent | source
     """

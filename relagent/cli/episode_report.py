@@ -81,13 +81,16 @@ class EpisodeReport:
         counts = "".join(f", {key.replace('_', ' ')} {value}" for key, value in figures.items())
         self._say(f"{name}: {_outcome(episode)}{counts}{f' -> {plan}' if plan else ''}")
 
-    def finish(self) -> bool:
-        """Whether every episode was solved."""
+    def finish(self, facts: Mapping[str, object] | None = None, postscript: str = "") -> bool:
+        """Whether every episode was solved. `facts` join the JSON, and the postscript ends the text."""
         total = len(self._entries)
         if total > 1:
             self._say(f"{self._solved} of {total} solved")
+        if postscript:
+            self._say(f"\n{postscript}")
         if self._as_json:
-            write_json({"solved": self._solved, "total": total, "episodes": self._entries}, self._output)
+            summary = {"solved": self._solved, "total": total, "episodes": self._entries}
+            write_json({**summary, **(facts or {})}, self._output)
         elif self._output is not None:
             write_result("\n".join(self._lines), self._output)
         return self._solved == total

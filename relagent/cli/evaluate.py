@@ -11,8 +11,7 @@ import click
 
 from relagent.cli import options
 from relagent.cli.defaults import fill_in
-from relagent.cli.experiment import scheduler_option
-from relagent.cli.learn_derived import read_job, target_option
+from relagent.cli.learn_derived import read_job
 from relagent.cli.messages import explain, progress
 from relagent.cli.output import format_table, write_json, write_result
 from relagent.experiments.cluster import choose_executor
@@ -56,7 +55,7 @@ def _check_share(_context: click.Context, _option: click.Parameter, share: float
 @click.argument("plans", metavar="[PLANS_DIR]", type=options.PATH, required=False)
 @options.problems
 @options.invalid
-@target_option
+@options.targets
 @click.option(
     "--folds",
     type=click.IntRange(min=2),
@@ -70,6 +69,7 @@ def _check_share(_context: click.Context, _option: click.Parameter, share: float
     "algorithms",
     multiple=True,
     metavar="|".join(ALGORITHMS),
+    shell_complete=options.offering(ALGORITHMS),
     help="May be repeated.  [default: all]",
 )
 @click.option(
@@ -98,7 +98,7 @@ def _check_share(_context: click.Context, _option: click.Parameter, share: float
 @options.as_json
 @options.output
 @options.jobs
-@scheduler_option
+@options.scheduler
 @options.time_limit
 @options.seed
 @options.config

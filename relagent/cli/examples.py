@@ -46,7 +46,7 @@ def _complete_name(_context: click.Context, _argument: click.Parameter, start: s
 
 @command.command("copy")
 @click.argument("name", shell_complete=_complete_name)
-@click.argument("folder", metavar="DIR", type=options.PATH)
+@click.argument("folder", metavar="DIR", type=options.FOLDER)
 @options.as_json
 def copy_command(name: str, folder: Path, as_json: bool) -> None:
     """Copy an example into a folder.

@@ -21,20 +21,16 @@ from relagent.experiments.summary import Cell, Estimate, summarise
 
 _MOST_FAILURES_SHOWN = 20
 
-scheduler_option = click.option(
-    "--scheduler", metavar="ADDRESS", help="Run the jobs on the dask cluster at tcp://HOST:PORT."
-)
-
 
 @click.command("experiment")
 @click.argument("config", metavar="CONFIG.yaml", type=options.PATH)
 @click.option("--quick", is_flag=True, help="Run a small version that ends within a minute.")
 @options.jobs
-@scheduler_option
+@options.scheduler
 @click.option(
     "-o",
     "--output",
-    type=click.Path(path_type=Path, file_okay=False),
+    type=options.OutputFolder(path_type=Path, file_okay=False),
     metavar="DIR",
     help="Keep jobs, tables and plots here.  [default: results/CONFIG, or results/CONFIG-quick]",
 )

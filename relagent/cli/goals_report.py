@@ -8,7 +8,7 @@ from pathlib import Path
 
 from relagent.agents.episodes import Ending, run_episode
 from relagent.agents.protocols import Environment
-from relagent.cli.messages import explain, warn
+from relagent.cli.messages import explain, explain_cut, warn
 from relagent.cli.output import agent_file, write_json
 from relagent.errors import Notice
 from relagent.learners.goals.agent import GoalAgent
@@ -31,8 +31,7 @@ def report(
     """Whether all is well."""
     hierarchy, cut_short = result.hierarchy, result.interrupted or result.out_of_time
     if cut_short:
-        reason = "interrupted" if result.interrupted else "the time limit was reached"
-        explain(f"{reason}: this is the agent so far", "yellow")
+        explain_cut(result.interrupted, "this is the agent so far")
     complaints = [finding.complaint for finding in result.findings if finding.complaint]
     warn(Notice(complaint, None) for complaint in complaints)
     sizes = (

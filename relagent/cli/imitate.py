@@ -18,7 +18,7 @@ from relagent.cli.defaults import fill_in
 from relagent.cli.environments import refuse_simulator_options
 from relagent.cli.interrupts import interrupt_postponed
 from relagent.cli.line_input import input_lines
-from relagent.cli.messages import explain, warn
+from relagent.cli.messages import explain, explain_cut, warn
 from relagent.cli.output import agent_file, write_json, write_result
 from relagent.errors import InputError, Location, Notice
 from relagent.files import read_source
@@ -42,18 +42,12 @@ _EPISODES = 20
 @options.problems
 @click.option("--agent", type=options.PATH, metavar="FILE", help="Go on from this agent, in its mode.")
 @click.option("--strict", is_flag=True, help="Count every action that the teacher passes over as wrong.")
-@click.option("--sim", metavar="NAME", help="Watch this simulator's expert, in place of the files.")
-@options.settings
-@click.option(
-    "--episodes",
-    type=click.IntRange(min=1),
-    metavar="N",
-    help=f"Tasks to draw from the simulator, one for each seed from --seed on.  [default: {_EPISODES}]",
-)
+@options.simulator("Watch this simulator's expert")
+@options.episodes(_EPISODES)
 @options.time_limit
 @options.seed
 @options.config
-@click.option("--json", "as_json", is_flag=True, help="Print the summary as one JSON object.")
+@options.summary_as_json
 @options.output
 def command(
     domain_path: Path | None,
@@ -153,8 +147,7 @@ def _rescue(result: Imitation, earlier: Memory | None, file: Path | None) -> Non
 
 def _save(result: Imitation, output: Path | None, file: Path | None, as_json: bool) -> None:
     if result.interrupted or result.out_of_time:
-        reason = "interrupted" if result.interrupted else "the time limit was reached"
-        explain(f"{reason}: this is the policy so far", "yellow")
+        explain_cut(result.interrupted, "this is the policy so far")
     if file:
         save_imitation(file, result.policy, result.memory)
         explain(f"wrote {file} and {memory_path(file)}")

@@ -27,21 +27,13 @@ from relagent.pddl.folders import load_evidence
 from relagent.pddl.reader import read_domain
 from relagent.pddl.rewrite import rewrite
 
-target_option = click.option(
-    "--target",
-    "targets",
-    multiple=True,
-    metavar="PRED",
-    help="Learn only this predicate; may be repeated.  [default: all derived ones]",
-)
-
 
 @click.command("learn-derived")
 @click.argument("domain", type=options.PATH, required=False)
 @click.argument("plans", metavar="[PLANS_DIR]", type=options.PATH, required=False)
 @options.problems
 @options.invalid
-@target_option
+@options.targets
 @click.option(
     "--freeze",
     "frozen",
@@ -67,6 +59,7 @@ target_option = click.option(
     default=DEFAULT_ALGORITHM,
     show_default=True,
     metavar="|".join(ALGORITHMS),
+    shell_complete=options.offering(ALGORITHMS),
     help="The learner.",
 )
 @click.option(

@@ -45,14 +45,8 @@ _EPISODES = 20
 @click.argument("source", metavar="[TRACES_DIR]", type=options.PATH, required=False)
 @click.option("--problems", type=options.PATH, metavar="DIR", help="Look here first for a trace's problem.")
 @click.option("--every-concept", is_flag=True, help="Learn all four decision concepts, needed or not.")
-@click.option("--sim", metavar="NAME", help="Watch this simulator's expert, in place of the files.")
-@options.settings
-@click.option(
-    "--episodes",
-    type=click.IntRange(min=1),
-    metavar="N",
-    help=f"Tasks that the simulator's expert shows.  [default: {_EPISODES}]",
-)
+@options.simulator("Watch this simulator's expert")
+@options.episodes(_EPISODES)
 @click.option(
     "--review",
     "reviewed",
@@ -63,14 +57,14 @@ _EPISODES = 20
 @click.option("--only-failures", is_flag=True, help="Review only the tasks that the agent cannot do alone.")
 @click.option(
     "--verdicts",
-    type=click.Path(path_type=Path, file_okay=False),
+    type=options.OutputFolder(path_type=Path, file_okay=False),
     metavar="DIR",
     help="Save the traces of reviews here.  [default: TRACES_DIR, or traces/]",
 )
 @options.time_limit
 @options.seed
 @options.config
-@click.option("--json", "as_json", is_flag=True, help="Print the summary as one JSON object.")
+@options.summary_as_json
 @options.output
 def command(
     domain_path: Path | None,

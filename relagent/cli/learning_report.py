@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from difflib import unified_diff
 from typing import TYPE_CHECKING
 
-from relagent.cli.messages import explain
+from relagent.cli.messages import explain, explain_cut
 from relagent.learners.derived.job import Job, Learned
 from relagent.learners.derived.scores import Unexplained
 from relagent.logic.text import rule_text
@@ -54,8 +54,7 @@ class LearningReport:
         self._tell_rivals()
         self._tell_notes()
         if learned.cut_short:
-            cause = "interrupted" if learned.cut_short == "interrupt" else "the time limit was reached"
-            explain(f"{cause}: the result has the best rules found so far", "yellow")
+            explain_cut(learned.cut_short == "interrupt", "the result has the best rules found so far")
         if self.changed:
             explain(f"changed the rules of {', '.join(self.changed)}")
         else:

@@ -36,6 +36,11 @@ def explain(text: str, colour: str | None = None) -> None:
         discard(sys.stderr)
 
 
+def explain_cut(interrupted: bool, kept: str) -> None:
+    """Say why a learner stopped early, and what it `kept`."""
+    explain(f"{'interrupted' if interrupted else 'the time limit was reached'}: {kept}", "yellow")
+
+
 def warn(notices: Iterable[Notice]) -> None:
     """Show each distinct notice once."""
     for notice in dict.fromkeys(notices):

@@ -6,13 +6,15 @@ The parameter that a command receives has the decorator's name.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 
 _STDIN_KEY = "relagent.stdin"
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
 
 
 class _InputPath(click.Path):
@@ -26,8 +28,19 @@ class _InputPath(click.Path):
         return super().convert(value, param, ctx)
 
 
+class OutputFolder(click.Path):
+    """Standard output cannot hold a folder, and nobody wants one named `-`."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if str(value) == "-":
+            place = f" after {param.opts[0]}" if isinstance(param, click.Option) else ""
+            raise click.UsageError(f"expected a folder{place}, found '-'", ctx)
+        return super().convert(value, param, ctx)
+
+
 # Whether a path exists is left to the readers, so that every such error reads alike.
 PATH = _InputPath(path_type=Path, allow_dash=True, readable=False)
+FOLDER = OutputFolder(path_type=Path, readable=False)
 _OUTPUT_PATH = click.Path(path_type=Path, allow_dash=True, readable=False)
 
 
@@ -42,6 +55,44 @@ def _read_settings(_context: click.Context, _option: click.Parameter, pairs: Seq
         if "=" not in pair:
             raise click.BadParameter(f"expected KEY=VALUE, found '{pair}'")
     return {key.strip(): value.strip() for key, _, value in (pair.partition("=") for pair in pairs)}
+
+
+def offering(names: Iterable[str]) -> Callable[[click.Context, click.Parameter, str], list[str]]:
+    """Completion for an option whose value is checked elsewhere, with a better message than a `Choice`'s."""
+    return lambda _context, _option, start: [name for name in names if name.startswith(start)]
+
+
+def complete_simulator(_context: click.Context, _option: click.Parameter, start: str) -> list[str]:
+    from relagent.simulators.registry import listing
+
+    return [plugin.name for plugin in listing().plugins if plugin.name.startswith(start)]
+
+
+def simulator(purpose: str) -> Callable[[_Command], _Command]:
+    """`--sim` and `--set`, received as `sim` and `settings`."""
+    text = f"{purpose}, in place of the files."
+    sim = click.option("--sim", metavar="NAME", shell_complete=complete_simulator, help=text)
+    return lambda command: sim(settings(command))
+
+
+def episodes(
+    usual: int | str, text: str = "Tasks to draw from the simulator, one for each seed from --seed on."
+) -> Callable[[_Command], _Command]:
+    """`usual` is only shown. The command receives None, so that it can tell whether the option was given."""
+    return click.option(
+        "--episodes", type=click.IntRange(min=1), metavar="N", help=f"{text}  [default: {usual}]"
+    )
+
+
+def max_steps(usual: int) -> Callable[[_Command], _Command]:
+    return click.option(
+        "--max-steps",
+        type=click.IntRange(min=0),
+        default=usual,
+        show_default=True,
+        metavar="N",
+        help="Give a task up after this many steps.",
+    )
 
 
 config = click.option(
@@ -60,6 +111,22 @@ output = click.option(
     help="Write the result to FILE, not to standard output.",
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Give the result as one JSON object.")
+summary_as_json = click.option(
+    "--json", "as_json", is_flag=True, help="Print the summary as one JSON object."
+)
+plan_dir = click.option(
+    "--plan-dir", type=FOLDER, metavar="DIR", help="Write a plan here for each solved problem."
+)
+targets = click.option(
+    "--target",
+    "targets",
+    multiple=True,
+    metavar="PRED",
+    help="Learn only this predicate; may be repeated.  [default: all derived ones]",
+)
+scheduler = click.option(
+    "--scheduler", metavar="ADDRESS", help="Run the jobs on the dask cluster at tcp://HOST:PORT."
+)
 seed = click.option(
     "--seed", type=int, default=0, show_default=True, metavar="N", help="The seed of all random choices."
 )

@@ -15,7 +15,7 @@ from relagent.cli import EXIT_INTERRUPTED, options
 from relagent.cli.defaults import config_file
 from relagent.cli.environments import open_environment
 from relagent.cli.interrupts import interrupt_postponed
-from relagent.cli.messages import explain, live_view, warn
+from relagent.cli.messages import explain, explain_cut, live_view, warn
 from relagent.cli.output import agent_file, write_json, write_result
 from relagent.cli.rrl_config import read_rrl_config
 from relagent.config import read_section
@@ -33,12 +33,7 @@ _CURVE = 30  # characters
 
 @click.command("rrl")
 @click.argument("paths", metavar="[DOMAIN] [PROBLEMS_DIR]", type=options.PATH, nargs=-1)
-@click.option(
-    "--episodes",
-    type=click.IntRange(min=1),
-    metavar="N",
-    help="Learn from so many tasks.  [default: until the agent stops getting better; 2000 for tg]",
-)
+@options.episodes("until the agent stops getting better; 2000 for tg", "Learn from so many tasks.")
 @click.option("--agent", type=options.PATH, metavar="FILE", help="Go on from this agent, with its settings.")
 @click.option(
     "--algorithm",
@@ -54,12 +49,11 @@ _CURVE = 30  # characters
 @click.option(
     "--max-steps", type=click.IntRange(min=1), metavar="N", help="Steps in one episode.  [default: 200]"
 )
-@click.option("--sim", metavar="NAME", help="Learn in this simulator, in place of the files.")
-@options.settings
+@options.simulator("Learn in this simulator")
 @options.time_limit
 @options.seed
 @options.config
-@click.option("--json", "as_json", is_flag=True, help="Print the summary as one JSON object.")
+@options.summary_as_json
 @options.output
 def command(
     paths: tuple[Path, ...],
@@ -107,8 +101,7 @@ def command(
         result = rrl(learner, episodes, max(deadline - time.monotonic(), 1e-9), lambda: show(watch.note()))
     with interrupt_postponed():
         if result.interrupted or result.out_of_time:
-            reason = "interrupted" if result.interrupted else "the time limit was reached"
-            explain(f"{reason}: this is the best agent so far", "yellow")
+            explain_cut(result.interrupted, "this is the best agent so far")
         if file:
             save_learner(file, learner, result.agent)
             explain(f"wrote {file} and {state_path(file)}")

@@ -21,24 +21,11 @@ from relagent.pddl.model import Problem
 @click.command("run")
 @click.argument("paths", metavar="[DOMAIN] [PROBLEM_OR_DIR]...", type=options.PATH, nargs=-1)
 @click.option("--agent", "agent_path", type=options.PATH, metavar="FILE", required=True, help="The agent.")
-@click.option("--sim", metavar="NAME", help="Act in this simulator, in place of a domain and problems.")
-@options.settings
-@click.option(
-    "--episodes",
-    type=click.IntRange(min=1),
-    metavar="N",
-    help="Tasks to draw from the simulator, one for each seed from --seed on.  [default: 1]",
-)
-@click.option(
-    "--max-steps",
-    type=click.IntRange(min=0),
-    default=DEFAULT_MAX_STEPS,
-    show_default=True,
-    metavar="N",
-    help="Give a problem up after this many steps.",
-)
+@options.simulator("Act in this simulator")
+@options.episodes(1)
+@options.max_steps(DEFAULT_MAX_STEPS)
 @options.time_limit_each
-@click.option("--plan-dir", type=Path, metavar="DIR", help="Write a plan here for each solved problem.")
+@options.plan_dir
 @click.option("--explain", is_flag=True, help="Show each step with the rule behind it.")
 @options.seed
 @options.config

@@ -37,14 +37,6 @@ _agent = click.option(
     metavar="FILE",
     help="Who acts.  [default: the scripted expert]",
 )
-_max_steps = click.option(
-    "--max-steps",
-    type=click.IntRange(min=0),
-    default=DEFAULT_MAX_STEPS,
-    show_default=True,
-    metavar="N",
-    help="Give up an episode after this many steps.",
-)
 _EPISODES = click.IntRange(1, 1_000_000)
 _EPISODES_HELP = "How many, each with the next seed."
 
@@ -87,12 +79,12 @@ def list_command(as_json: bool, output: Path | None) -> None:
 
 
 @command.command("run")
-@click.argument("name")
+@click.argument("name", shell_complete=options.complete_simulator)
 @options.settings
 @_agent
 @options.seed
 @click.option("--episodes", type=_EPISODES, default=1, show_default=True, metavar="N", help=_EPISODES_HELP)
-@_max_steps
+@options.max_steps(DEFAULT_MAX_STEPS)
 @click.option("--watch", is_flag=True, help="Show each state, live on a terminal.")
 @click.option(
     "--delay",
@@ -151,15 +143,13 @@ def run_command(
 
 
 @command.command("record")
-@click.argument("name")
-@click.option(
-    "-o", "--output", type=click.Path(path_type=Path), required=True, metavar="DIR", help="Where to write."
-)
+@click.argument("name", shell_complete=options.complete_simulator)
+@click.option("-o", "--output", type=options.FOLDER, required=True, metavar="DIR", help="Where to write.")
 @options.settings
 @_agent
 @options.seed
 @click.option("--episodes", type=_EPISODES, default=10, show_default=True, metavar="N", help=_EPISODES_HELP)
-@_max_steps
+@options.max_steps(DEFAULT_MAX_STEPS)
 @options.as_json
 def record_command(
     name: str,
@@ -180,8 +170,6 @@ def record_command(
     Example:
       relagent sim record blocks --episodes 20 -o demo
     """
-    if str(output) == "-":
-        raise click.UsageError("expected a folder after -o, found '-'")
     world = registry.make(name, settings)
     agent = _choose_agent(name, world, agent_file)
     report = EpisodeReport(world.domain, as_json=as_json)

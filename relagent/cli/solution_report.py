@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 from relagent.agents.episodes import Ending, Episode
 from relagent.agents.protocols import Decision
 from relagent.cli.episode_report import EpisodeReport, name_of
-from relagent.cli.output import write_json, write_result
 from relagent.learners.skills.solver import Solution
 from relagent.pddl.syntax import counted
 
@@ -48,19 +45,3 @@ class SolutionReport(EpisodeReport):
             f"{counted(len(solution.learned), 'skill')} learned",
         )
         self._say(f"{name}: {outcome}; {', '.join(figures)}{f' -> {plan}' if plan else ''}")
-
-    def finish_with(self, facts: Mapping[str, object], postscript: str = "") -> bool:
-        """Whether all were solved. `facts` join the JSON, and the postscript ends the text."""
-        total = len(self._entries)
-        if self._as_json:
-            write_json(
-                {"solved": self._solved, "total": total, "episodes": self._entries, **facts}, self._output
-            )
-            return self._solved == total
-        if total > 1:
-            self._say(f"{self._solved} of {total} solved")
-        if postscript:
-            self._say(f"\n{postscript}")
-        if self._output is not None:
-            write_result("\n".join(self._lines), self._output)
-        return self._solved == total

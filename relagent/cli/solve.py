@@ -24,14 +24,8 @@ DEFAULT_TIME_LIMIT = 60.0
 
 @click.command("solve")
 @click.argument("paths", metavar="[DOMAIN] [PROBLEM_OR_DIR]...", type=options.PATH, nargs=-1)
-@click.option("--sim", metavar="NAME", help="Act in this simulator, in place of a domain and problems.")
-@options.settings
-@click.option(
-    "--episodes",
-    type=click.IntRange(min=1),
-    metavar="N",
-    help="Tasks to draw from the simulator, one for each seed from --seed on.  [default: 1]",
-)
+@options.simulator("Act in this simulator")
+@options.episodes(1)
 @click.option("--learn", is_flag=True, help="Learn skills from each solution.")
 @click.option(
     "--skills", type=options.PATH, metavar="FILE", help="Start from FILE; with --learn, save to it."
@@ -39,7 +33,7 @@ DEFAULT_TIME_LIMIT = 60.0
 @click.option("--no-search", is_flag=True, help="Act from skills alone.")
 @click.option("--no-fallback", is_flag=True, help="Use no complete search where means-ends gives up.")
 @options.time_limit_each
-@click.option("--plan-dir", type=Path, metavar="DIR", help="Write a plan here for each solved problem.")
+@options.plan_dir
 @options.seed
 @options.config
 @options.as_json
@@ -109,7 +103,7 @@ def _finish(report: SolutionReport, store: SkillStore, learn: bool, interrupted:
         "interrupted": interrupted,
     }
     shown = skills_text(SkillAgent(store.program, store.environment.domain)) if unsaved else ""
-    solved = report.finish_with(facts, shown)
+    solved = report.finish(facts, shown)
     if unsaved:
         explain(f"{counted(count, 'skill')} shown with the result, not saved; add --skills FILE to keep them")
     elif learn:
