@@ -145,7 +145,7 @@ def _record(kind: type[_Record], values: dict[str, Any]) -> _Record:
         value = getattr(record, field.name)
         if type(value) is not type(field.default):
             raise ValueError(field.name)
-        if not isinstance(value, str):
+        if isinstance(value, int | float):
             _bounded(value, 0 if isinstance(value, int) else -_LARGEST)
     return record
 
