@@ -43,6 +43,9 @@ class _Methods:
         }
         self._tasks[None] = self._writer.task("root", ())
         self._repeats: dict[tuple[str | None, Operator], str] = {}
+        self._rules: dict[tuple[Concept, str | None, Operator], list[GoalRule]] = {}
+        for rule in hierarchy.rules:
+            self._rules.setdefault((rule.concept, rule.under, rule.operator), []).append(rule)
 
     def text(self) -> str:
         root, stack = self._tasks[None], self._stack
@@ -145,8 +148,7 @@ class _Methods:
     ) -> list[Formula]:
         """Those of the concept's rules, in terms of `variables`."""
         found = []
-        for rule in self._hierarchy.rules:
-            if (rule.concept, rule.under, rule.operator) == (concept, under, operator):
-                pairs = zip(rule_variables(self._hierarchy, rule), variables, strict=True)
-                found.append(substitute(rule.condition, {own.name: given.name for own, given in pairs}))
+        for rule in self._rules.get((concept, under, operator), ()):
+            pairs = zip(rule_variables(self._hierarchy, rule), variables, strict=True)
+            found.append(substitute(rule.condition, {own.name: given.name for own, given in pairs}))
         return found
