@@ -8,7 +8,7 @@ from pathlib import Path
 
 from relagent.agents.episodes import Ending, run_episode
 from relagent.agents.protocols import Environment
-from relagent.cli.messages import explain, explain_cut, warn
+from relagent.cli.messages import explain, warn
 from relagent.cli.output import agent_file, write_json
 from relagent.errors import Notice
 from relagent.learners.goals.agent import GoalAgent
@@ -23,15 +23,12 @@ _MOST_REHEARSED = 100  # problems
 def report(
     result: GoalLearning,
     traces: Sequence[Trace],
-    world: Environment,
+    solved: Sequence[bool],
     as_json: bool,
     output: Path | None,
-    deadline: float,
 ) -> bool:
-    """Whether all is well."""
+    """Whether all is well. `solved` comes from `rehearse`."""
     hierarchy, cut_short = result.hierarchy, result.interrupted or result.out_of_time
-    if cut_short:
-        explain_cut(result.interrupted, "this is the agent so far")
     complaints = [finding.complaint for finding in result.findings if finding.complaint]
     warn(Notice(complaint, None) for complaint in complaints)
     sizes = (
@@ -40,7 +37,6 @@ def report(
         counted(len(traces), "trace"),
     )
     explain("{} and {} from {}".format(*sizes) + (f"; wrote {output}" if agent_file(output) else ""))
-    solved = [] if cut_short else _rehearsed(result, world, deadline)
     if solved:
         explain(f"the agent solves {sum(solved)} of {counted(len(solved), 'training problem')}")
     if as_json:
@@ -58,7 +54,7 @@ def report(
     return cut_short or (all(solved) and not any(finding.misfits for finding in result.findings))
 
 
-def _rehearsed(result: GoalLearning, world: Environment, deadline: float) -> list[bool]:
+def rehearse(result: GoalLearning, world: Environment, deadline: float) -> list[bool]:
     """Whether the agent solves each problem that the expert did, as far as the time goes."""
     solved, agent = [], GoalAgent(result.hierarchy)
     for trace in result.solved[:_MOST_REHEARSED] if world.has_model and world.domain.models_actions else ():

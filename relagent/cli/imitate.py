@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 import time
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from math import inf
 from pathlib import Path
 
@@ -102,9 +102,15 @@ def command(
                 raise KeyboardInterrupt
             raise InputError("expected at least one step of the teacher to learn from, found none")
         _save(result, output, file, as_json)
-    cut_short = result.interrupted or result.out_of_time
-    assessment = None if cut_short else assess(result.policy, result.memory, deadline - time.monotonic())
-    _report(result, assessment, as_json, with_agent=file is None)
+    assessment = None
+    try:
+        if not (result.interrupted or result.out_of_time):
+            assessment = assess(result.policy, result.memory, deadline - time.monotonic())
+    except KeyboardInterrupt:  # the summary is still due, and without -o it carries the agent
+        explain_cut(True, "the policy is complete, but untested")
+        result = replace(result, interrupted=True)
+    with interrupt_postponed():
+        _report(result, assessment, as_json, with_agent=file is None)
     if result.interrupted:
         sys.exit(EXIT_INTERRUPTED)
 

@@ -19,9 +19,9 @@ from relagent.agents.trace_files import load_traces
 from relagent.cli import EXIT_INTERRUPTED, options
 from relagent.cli.defaults import fill_in
 from relagent.cli.environments import refuse_simulator_options
-from relagent.cli.goals_report import report
+from relagent.cli.goals_report import rehearse, report
 from relagent.cli.interrupts import interrupt_postponed
-from relagent.cli.messages import explain, live_view, warn
+from relagent.cli.messages import explain, explain_cut, live_view, warn
 from relagent.cli.output import agent_file, write_result
 from relagent.cli.person import Person
 from relagent.errors import InputError, Location, Notice
@@ -151,7 +151,17 @@ def command(
     with interrupt_postponed():
         if not as_json or agent_file(output):
             write_result(write_hierarchy(result.hierarchy), output)
-    fine = report(result, traces, world, as_json, output, started + (time_limit or inf))
+    solved: list[bool] = []
+    try:
+        if result.interrupted or result.out_of_time:
+            explain_cut(result.interrupted, "this is the agent so far")
+        else:
+            solved = rehearse(result, world, started + (time_limit or inf))
+    except KeyboardInterrupt:  # the summary is still due, and without -o it carries the agent
+        explain_cut(True, "the agent is complete, but untested")
+        result = replace(result, interrupted=True)
+    with interrupt_postponed():
+        fine = report(result, traces, solved, as_json, output)
     sys.exit(EXIT_INTERRUPTED if result.interrupted else 0 if fine else 1)
 
 
