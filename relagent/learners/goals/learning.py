@@ -49,6 +49,9 @@ def learn_goals(
     outline, order = learner.outline, list(Concept)
     ranked = sorted(learner.theories, key=lambda key: (outline.edges.index(key[0]), order.index(key[1])))
     clauses = [(*key, clause) for key in ranked for clause in learner.theories[key].clauses]
+    clauses = [
+        (e, c, _tied(clause, e, clauses) if c is Concept.TERMINATE else clause) for e, c, clause in clauses
+    ]
     clauses += [(edge, Concept.PREFER, clause) for edge, clause in learner.preferences]
     clauses.sort(key=lambda entry: list(outline.under).index(entry[0].parent))
     rules = tuple(
@@ -65,11 +68,25 @@ def learn_goals(
     )
 
 
-def _condition(clause: Query) -> Formula:
-    """An argument that equals the parent's goes by that one's name, so the rule can be written with it."""
+def _tied(ending: Query, edge: Edge, clauses: Sequence[tuple[Edge, Concept, Query]]) -> Query:
+    """With the equations under which the operator always starts, as it reads oddly without them."""
+    starts = [c for e, concept, c in clauses if e == edge and concept in (Concept.SELECT, Concept.OVERRIDE)]
+    always = [
+        same for start in starts[:1] for same in _equations(start) if all(same in s.parts for s in starts)
+    ]
+    return Query(ending.variables, tuple(dict.fromkeys((*always, *ending.parts))))
+
+
+def _equations(clause: Query) -> list[Atom]:
+    """Those about the head's variables."""
     local = {variable.name for variable in clause.variables}
     equations = (part for part in clause.parts if isinstance(part, Atom) and part.predicate == EQUALS)
-    same = [equation for equation in equations if local.isdisjoint(equation.args)]
+    return [equation for equation in equations if local.isdisjoint(equation.args)]
+
+
+def _condition(clause: Query) -> Formula:
+    """An argument that equals the parent's goes by that one's name, so the rule can be written with it."""
+    same = _equations(clause)
     names = {equation.args[0]: equation.args[1] for equation in same if is_variable(equation.args[0])}
     rest = tuple(dict.fromkeys(substitute(part, names) for part in clause.parts if part not in same))
     return conjunction([*same, *conjuncts(closed(Query(clause.variables, rest)))])
