@@ -80,13 +80,14 @@ def test_the_wheel_holds_the_package_and_the_examples(wheel, checkout, tmp_path)
         assert files_in(tmp_path / "relagent" / "bundled" / kind) == files_in(checkout / kind)
 
 
-@pytest.mark.parametrize("source", ["from_wheel", "from_git"])
-def test_the_tour_runs_as_typed(source, request, tmp_path):
+# From git, pip builds a wheel of the committed files, so one call shows that the examples are among them.
+@pytest.mark.parametrize(("source", "calls"), [("from_wheel", len(TOUR)), ("from_git", 1)])
+def test_the_tour_runs_as_typed(source, calls, request, tmp_path):
     scripts = request.getfixturevalue(source)
     home = run(tmp_path, scripts / "python", "-c", "import relagent; print(relagent.__file__)")
     assert Path(home).is_relative_to(scripts.parent)
     run(tmp_path, scripts / "relagent", "examples", "copy", "power-grid", "demo")
-    for call, shown in TOUR.items():
+    for call, shown in list(TOUR.items())[:calls]:
         assert shown in run(tmp_path / "demo", scripts / "relagent", *call.split())
 
 
