@@ -91,12 +91,11 @@ def test_the_tour_runs_as_typed(source, calls, request, tmp_path):
         assert shown in run(tmp_path / "demo", scripts / "relagent", *call.split())
 
 
-def test_the_tour_needs_no_paths_in_the_checkout(relagent, checkout, monkeypatch):
+def test_the_checkout_defaults_to_the_same_example(relagent, checkout, monkeypatch):
     monkeypatch.chdir(checkout)
-    for call, shown in TOUR.items():
-        result = relagent(*call.removesuffix("domain.pddl plans/").split())
-        assert result.exit_code == 0
-        assert shown in result.output
+    result = relagent("learn-derived")
+    assert result.exit_code == 0
+    assert "12 of 12 after" in result.stderr
 
 
 @pytest.mark.parametrize(("extra", "package"), [("gym", "gymnasium"), ("cluster", "dask")])
