@@ -157,6 +157,15 @@ def test_a_state_with_a_number_out_of_range_is_damaged(reader, key, value):
     assert "found a damaged one" in trial(state, text.encode()).detail
 
 
+@pytest.mark.parametrize("second", ["?x", "depot"])
+def test_each_argument_in_the_head_of_a_concept_counts(reader, second):
+    skills = reader["skills.agent"]
+    result = edited(skills, "(wanted ?x - parcel)", f"(wanted ?x - parcel {second})")
+    assert "expected 2 arguments for 'wanted', found 1" in result.detail
+    text = result.data.decode().replace("(wanted ?x)", f"(wanted ?x {second})")
+    assert trial(skills, text.encode()).detail.startswith("(load book depot)")
+
+
 def test_a_tree_may_bring_in_a_variable_that_only_a_later_test_uses(reader):
     assert edited(reader["tree.agent"], "(open:at ?x ?to)", "(busy)").outcome == READ
 
