@@ -54,7 +54,7 @@ def blocks(folder: Path, names: Sequence[str], seeds: int) -> Iterator[Line]:
 def domains(folder: Path, names: Sequence[str], seeds: int) -> Iterator[Line]:
     """Trained on 60 problems with 1 to 3 goal objects."""
     yield "domain", "seed", "larger problems solved", "mean steps", "P-tree", "seconds"
-    for name in names or ("waiter", "kitchen"):
+    for name in names or ("waiter",):
         small = DOMAINS[name]
         domain, (least, most) = read_domain(small.path), small.test_sizes
         tests = [parse_problem(small.problem(size, 10**6), domain) for size in range(least, most + 1)]
