@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
 from relagent.agents.beliefs import Beliefs
 from relagent.agents.protocols import Decision, Percept
+from relagent.agents.turns import Turns
 from relagent.logic.evaluator import Model, Table
 from relagent.logic.formulas import EQUALS, And, Atom, Exists, Formula, Rule, Variable, fresh_name, substitute
 from relagent.logic.relations import Row
 from relagent.pddl.model import Domain, Problem, Step
-
-_MOST_COUNTED = 20  # times that one action is taken; the counts then stand still, so a loop is seen as one
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,8 +68,7 @@ class Policy:
         self._beliefs = Beliefs(domain, problem, self.concepts)
         self._firings = [(rule, *rule.firing(domain)) for rule in self.rules]
         self._has_model = domain.models_actions
-        self._taken: Counter[Step] = Counter()
-        self._counted = 0
+        self._turns = Turns()
 
     def decide(self, percept: Percept, actions: Callable[[], Sequence[Step]]) -> Decision | None:
         model, available = self._beliefs.update(percept), cache(actions)
@@ -89,18 +86,16 @@ class Policy:
         return None
 
     def memory(self) -> Hashable:
-        return self._counted  # the counts only rise, so their sum tells them apart
+        return self._turns.total
 
     def _least_taken(
         self, model: Model, name: str, first: Row, formula: Formula, arguments: Sequence[Variable]
     ) -> Row:
         chosen = first
-        if self._taken[Step(name, first)]:
+        if self._turns.had(Step(name, first)):
             rows = sorted(model.solve(formula, unknown=arguments).rows)
-            chosen = min(rows, key=lambda row: self._taken[Step(name, row)])
-        if self._taken[Step(name, chosen)] < _MOST_COUNTED:
-            self._taken[Step(name, chosen)] += 1
-            self._counted += 1
+            chosen = min(rows, key=lambda row: self._turns.had(Step(name, row)))
+        self._turns.note(Step(name, chosen))
         return chosen
 
 

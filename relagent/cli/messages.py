@@ -62,6 +62,8 @@ def report_failure(error: BaseException, with_traceback: bool = False) -> None:
         explain("interrupted")
     elif isinstance(error, OSError):
         explain(f"{error.filename or 'error'}: {error.strerror or error}", "red")
+    elif isinstance(error, RecursionError):
+        explain("error: the input is nested more deeply than can be handled", "red")
     elif isinstance(error, MemoryError):
         explain("error: out of memory", "red")
     else:
