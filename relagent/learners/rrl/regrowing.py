@@ -23,6 +23,7 @@ _FIRST_REACH = 8
 _WELL_SOLVED = 0.7  # the share of its problems that the agent must solve before it gets larger ones
 _LEAST_ROUNDS = 6
 _LITTLE_DOUBT = 0.01
+_SURE, _PRICE_OF_A_TEST = 0.99, 0.0002  # no path is long enough to take a sure leaf below the first
 _PATIENCE = 3  # rounds without gain
 _MOST_FRUITLESS = 500  # episodes without any reward
 _MEMORY = {"q": 100, "p": 100_000}  # a Q-tree's values rest on its own earlier ones, a P-tree's do not
@@ -119,7 +120,7 @@ class Regrower(Learner):
         best = self.trees.get(_BEST)
         if tested and self.growers and self.progress.has_signal:
             best, _ = self._winner()
-        agent = self._agent(self.trees.get(_Q) or self._q_tree(), best)
+        agent = self._agent(self.trees.get(_Q) or self._q_tree(), _plainest_first(best) if best else None)
         agent.varies = self.course.worlds[0].deterministic  # elsewhere, to come back is no sign of a loop
         return agent
 
@@ -132,3 +133,19 @@ def _doubt(tree: Tree) -> float:
     leaves = tree.leaves()
     variance = sum(leaf.weight * abs(leaf.value * (1 - leaf.value)) for leaf in leaves)
     return round(variance / (sum(leaf.weight for leaf in leaves) or 1), 4)
+
+
+def _plainest_first(tree: Tree) -> Tree:
+    """Of the leaves that were nearly always right, those behind fewer tests are valued a little more.
+
+    A long path may single out the right actions only because small problems have no room for a wrong one.
+    """
+    copy = tree.finished()
+    pending = [(root, 0) for root in copy.roots.values()]
+    while pending:
+        node, depth = pending.pop()
+        if node.split:
+            pending += [(node.split.yes, depth + 1), (node.split.no, depth + 1)]
+        elif _SURE <= node.value <= 1:
+            node.value = 1 - _PRICE_OF_A_TEST * depth
+    return copy

@@ -175,6 +175,15 @@ def test_an_agent_that_varies_leaves_a_loop():
     assert all(run_episode(world, agent_of(tree, world.domain, "(:vary)"), seed).solved for seed in seeds)
 
 
+def test_of_leaves_that_were_always_right_the_plainest_goes_first():
+    world = Blocks(3, "move")
+    learner = rrl_learner([world])
+    tree = "(:p-tree (move ?x ?y) (if (= ?y floor) 0.995 (if (on ?x floor) 1 0.5)))"
+    learner.adopt(agent_of(tree, world.domain))
+    plain, deep, unsure = (leaf.value for leaf in learner.agent().p_tree.leaves())
+    assert plain > deep > 0.99 > unsure == 0.5
+
+
 def test_the_sample_of_format_1_acts():
     tests = worlds("stack", sizes=(4, 9))
     assert (
