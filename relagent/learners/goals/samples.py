@@ -57,7 +57,6 @@ class Sample:
     def __init__(
         self, library: Library, moments: Sequence[Moment], is_visible: Callable[[str], bool]
     ) -> None:
-        self.library, self.moments = library, moments
         self.parts: list[Part] = []
         masks: dict[Fact, int] = {}
         offset = 0
@@ -74,7 +73,7 @@ class Sample:
             self.parts.append(Part(trace, offset, model, facts))
             offset += model.database.state_count
         self._database = Database(library.objects, masks, len(moments))
-        self._program = Program((), Compiler(self._typical()))
+        self._program = Program((), Compiler(self._typical(library.objects)))
 
     def model(self, budget: float = inf) -> Model:
         return Model(self._program, self._database, budget=budget)
@@ -83,6 +82,6 @@ class Sample:
         part = next(part for part in reversed(self.parts) if part.offset <= bit)
         return (fact for fact, mask in part.facts.items() if mask >> bit - part.offset & 1)
 
-    def _typical(self) -> Database:
+    def _typical(self, objects: Objects) -> Database:
         """Joins are ordered by the sizes in one trace, as no join leads from one trace to another."""
-        return Database(self.library.objects, max((part.facts for part in self.parts), key=len, default={}))
+        return Database(objects, max((part.facts for part in self.parts), key=len, default={}))

@@ -41,7 +41,7 @@ class Grower:
         self.tree = tree
         self.sums: dict[Node, Sums] = {}
         self._language, self._settings, self._memory = language, settings, memory
-        self._touched: dict[Node, None] = {}
+        self._untested: set[Node] = set()  # leaves with examples since their tests were last compared
 
     def examples(self, model: Model, steps: Sequence[Step], places: Sequence[Place] = ()) -> list[Example]:
         """Good until the next `grow`. The steps' `places` in this tree are found if they are not given."""
@@ -65,7 +65,7 @@ class Grower:
         sums += np.outer((1.0, value, value * value), passed)
         leaf.weight = min(leaf.weight + 1, self._memory)
         leaf.value += (value - leaf.value) / leaf.weight
-        self._touched[leaf] = None
+        self._untested.add(leaf)
 
     def width(self, leaf: Node) -> int:
         return len(self._pack(leaf).queries) + 1
@@ -76,7 +76,8 @@ class Grower:
     def grow(self) -> None:
         """Split each leaf that has the minimal sample and a significant test."""
         for leaf, sums in list(self.sums.items()):
-            if sums[0, -1] >= self._settings.least_sample and self._touched.pop(leaf, True) is None:
+            if sums[0, -1] >= self._settings.least_sample and leaf in self._untested:
+                self._untested.remove(leaf)
                 best = self._best_test(leaf, sums)
                 if best is not None and len(self._path(leaf)[1]) < MOST_TESTS_ON_A_PATH:
                     self._split(leaf, best)
