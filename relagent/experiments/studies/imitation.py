@@ -15,12 +15,12 @@ from relagent.agents.episodes import run_episode
 from relagent.agents.policy import Policy, PolicyRule
 from relagent.experiments.study import Measure, Parameter, Row, Study, StudyJob
 from relagent.experiments.worlds import worlds_of
-from relagent.learners.imitation.history import History
 from relagent.learners.imitation.observations import Imitator, Observation
-from relagent.learners.imitation.situations import Example
-from relagent.learners.imitation.strict import StrictImitator
+from relagent.learners.imitation.strict.history import History
+from relagent.learners.imitation.strict.iil import StrictImitator
+from relagent.learners.imitation.strict.situations import Example
 from relagent.learners.imitation.teachers import from_simulator
-from relagent.learners.imitation.tolerant import TolerantImitator
+from relagent.learners.imitation.tolerant.imitator import TolerantImitator
 from relagent.logic.evaluator import Table
 from relagent.logic.relations import Rows
 from relagent.pddl.model import Domain

@@ -16,8 +16,8 @@ from relagent.agents.protocols import Percept
 from relagent.errors import InputError
 from relagent.learners.imitation.memory_file import Memory
 from relagent.learners.imitation.observations import Imitator, Observation
-from relagent.learners.imitation.strict import StrictImitator
-from relagent.learners.imitation.tolerant import TolerantImitator
+from relagent.learners.imitation.strict.iil import StrictImitator
+from relagent.learners.imitation.tolerant.imitator import TolerantImitator
 from relagent.logic.formulas import TRUE
 from relagent.pddl.model import Domain
 

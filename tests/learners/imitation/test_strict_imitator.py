@@ -12,10 +12,10 @@ import pytest
 from relagent.agents.episodes import run_episode
 from relagent.agents.policy import Policy
 from relagent.agents.protocols import Percept
-from relagent.learners.imitation.clauses import Clause, Head, Literal
-from relagent.learners.imitation.generalisation import least_general
 from relagent.learners.imitation.observations import Observation
-from relagent.learners.imitation.strict import StrictImitator
+from relagent.learners.imitation.strict.clauses import Clause, Head, Literal
+from relagent.learners.imitation.strict.generalisation import least_general
+from relagent.learners.imitation.strict.iil import StrictImitator
 from relagent.learners.imitation.teachers import from_simulator
 from relagent.logic.formulas import Atom, Variable
 from relagent.pddl.model import Problem, Step
@@ -162,7 +162,7 @@ def test_four_blocks_teach_the_fewest_steps_for_twelve(goal):
 
 def test_the_rules_do_not_depend_on_the_hash_seed():
     script = """
-from relagent.learners.imitation.strict import StrictImitator
+from relagent.learners.imitation.strict.iil import StrictImitator
 from relagent.learners.imitation.teachers import from_simulator
 from relagent.simulators.registry import make
 world = make("blocks", {"form": "move", "goal": "mixed", "blocks": 4})

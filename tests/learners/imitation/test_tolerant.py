@@ -8,9 +8,9 @@ from relagent.agents.episodes import Ending, run_episode
 from relagent.agents.pddl_environment import PddlEnvironment
 from relagent.agents.policy import Policy, PolicyRule
 from relagent.agents.policy_file import write_policy
-from relagent.learners.imitation.purposes import purposes
 from relagent.learners.imitation.teachers import from_plans, from_simulator
-from relagent.learners.imitation.tolerant import TolerantImitator
+from relagent.learners.imitation.tolerant.imitator import TolerantImitator
+from relagent.learners.imitation.tolerant.purposes import purposes
 from relagent.logic.formulas import TRUE, Atom, size
 from relagent.pddl.model import Attempt, Plan, Step
 from relagent.pddl.reader import parse_domain, parse_problem

@@ -9,7 +9,7 @@ from itertools import islice, product
 from math import inf
 
 from relagent.agents.policy import PolicyRule
-from relagent.learners.imitation.examples import Examples, Fit
+from relagent.learners.imitation.tolerant.examples import Examples, Fit
 from relagent.logic.evaluator import Table
 from relagent.logic.formulas import (
     EQUALS,

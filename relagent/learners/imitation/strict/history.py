@@ -11,9 +11,9 @@ from collections.abc import Hashable, Iterator
 from math import inf
 
 from relagent.agents.beliefs import goal_facts, open_rules
-from relagent.learners.imitation.clauses import Clause, Head
 from relagent.learners.imitation.observations import Observation
-from relagent.learners.imitation.situations import Example, Situation, shared_names
+from relagent.learners.imitation.strict.clauses import Clause, Head
+from relagent.learners.imitation.strict.situations import Example, Situation, shared_names
 from relagent.logic.compiler import Compiler
 from relagent.logic.evaluator import Model, Table
 from relagent.logic.formulas import Fact, Types

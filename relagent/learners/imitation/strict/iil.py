@@ -18,12 +18,12 @@ from collections.abc import Callable, Iterator
 from math import inf
 
 from relagent.agents.policy import PolicyRule
-from relagent.learners.imitation.clauses import Clause, Head
-from relagent.learners.imitation.generalisation import generalised
-from relagent.learners.imitation.history import ExampleSet, History, Matcher, count, without
 from relagent.learners.imitation.observations import Observation
-from relagent.learners.imitation.situations import Example
-from relagent.learners.imitation.specialisation import kept_apart, specialised
+from relagent.learners.imitation.strict.clauses import Clause, Head
+from relagent.learners.imitation.strict.generalisation import generalised
+from relagent.learners.imitation.strict.history import ExampleSet, History, Matcher, count, without
+from relagent.learners.imitation.strict.situations import Example
+from relagent.learners.imitation.strict.specialisation import kept_apart, specialised
 from relagent.logic.evaluator import TooManyRowsError
 from relagent.logic.formulas import And, Exists, Formula, Not, Variable, substitute
 from relagent.logic.relations import Rows

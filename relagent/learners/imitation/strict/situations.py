@@ -10,7 +10,7 @@ from itertools import islice, product
 from typing import NamedTuple
 
 from relagent.agents.beliefs import GOAL, OPEN, with_goal_predicates
-from relagent.learners.imitation.clauses import Clause, Head, Literal
+from relagent.learners.imitation.strict.clauses import Clause, Head, Literal
 from relagent.logic.formulas import Atom, Fact, Types, Variable
 from relagent.logic.relations import Row
 from relagent.pddl.model import Domain, Problem, Step

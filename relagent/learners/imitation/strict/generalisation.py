@@ -11,9 +11,9 @@ from collections.abc import Collection, Iterator
 from itertools import combinations, permutations
 
 from relagent.agents.beliefs import GOAL
-from relagent.learners.imitation.clauses import Clause, Head, Literal
-from relagent.learners.imitation.history import Matcher, count, without
-from relagent.learners.imitation.situations import Example
+from relagent.learners.imitation.strict.clauses import Clause, Head, Literal
+from relagent.learners.imitation.strict.history import Matcher, count, without
+from relagent.learners.imitation.strict.situations import Example
 from relagent.logic.relations import Rows
 
 _MOST_CLAUSES_TRIED = 4

@@ -13,7 +13,7 @@ from math import inf
 
 from relagent.agents.beliefs import goal_facts, open_rules
 from relagent.agents.policy import PolicyRule
-from relagent.learners.imitation.examples import Examples
+from relagent.learners.imitation.tolerant.examples import Examples
 from relagent.logic.compiler import Compiler
 from relagent.logic.evaluator import Model
 from relagent.logic.formulas import Formula, State, Variable, conjunction, conjuncts, free_variables, size

@@ -6,8 +6,8 @@ shed literals that the new ones make needless, and is split in a few before an e
 
 from __future__ import annotations
 
-from relagent.learners.imitation.clauses import Clause
-from relagent.learners.imitation.generalisation import (
+from relagent.learners.imitation.strict.clauses import Clause
+from relagent.learners.imitation.strict.generalisation import (
     generalisation_of,
     generalised,
     goals_in,
@@ -16,8 +16,8 @@ from relagent.learners.imitation.generalisation import (
     reduced,
     without_redundant,
 )
-from relagent.learners.imitation.history import Matcher
-from relagent.learners.imitation.situations import Example
+from relagent.learners.imitation.strict.history import Matcher
+from relagent.learners.imitation.strict.situations import Example
 from relagent.logic.relations import Rows
 
 _MOST_REPAIRS = 8  # generalisations spent on the positive examples of a clause that is split

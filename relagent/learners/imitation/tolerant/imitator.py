@@ -15,11 +15,11 @@ from math import inf, log2
 from typing import TypeVar
 
 from relagent.agents.policy import PolicyRule
-from relagent.learners.imitation.covering import cover
-from relagent.learners.imitation.examples import Examples
 from relagent.learners.imitation.observations import Observation
-from relagent.learners.imitation.purposes import purposes
-from relagent.learners.imitation.rehearsal import Rehearsal, Rules
+from relagent.learners.imitation.tolerant.covering import cover
+from relagent.learners.imitation.tolerant.examples import Examples
+from relagent.learners.imitation.tolerant.purposes import purposes
+from relagent.learners.imitation.tolerant.rehearsal import Rehearsal, Rules
 from relagent.pddl.model import Domain, Problem
 from relagent.planning.task import Task, World
 
