@@ -5,12 +5,14 @@ from random import Random
 import pytest
 
 from relagent.agents.episodes import run_episode
+from relagent.agents.protocols import Percept
 from relagent.errors import InputError, LimitError
 from relagent.logic.formulas import Atom
 from relagent.pddl.reader import parse_domain, parse_problem
 from relagent.pddl.writer import write_domain, write_problem
 from relagent.planning.task import Task, World
 from relagent.simulators.blocks import Blocks
+from relagent.simulators.blocks.agenda import Agenda
 from relagent.simulators.blocks.arrangement import Arrangement
 from relagent.simulators.blocks.tasks import GOALS, uniform_arrangement
 
@@ -63,6 +65,37 @@ def test_the_expert_solves_a_large_task(form, goal):
     episode = run_episode(world, world.expert(), 3)
     assert episode.solved
     assert fewest in (None, len(episode.steps))
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("goal", GOALS)
+def test_the_expert_chooses_as_a_fresh_one_does_whoever_moves_the_blocks(form, goal):
+    world, random = Blocks(9, form, goal), Random(0)
+    now, expert, fresh = world.reset(0), world.expert(), world.expert()
+    expert.start(world.domain, world.problem)
+    for _ in range(300):
+        fresh.start(world.domain, world.problem)
+        decision = expert.decide(now.percept, world.actions)
+        assert decision == fresh.decide(Percept(frozenset(now.percept.facts)), world.actions)
+        unseen = random.choice((0, 0, 0, 1, 2)) if decision else 3
+        for _ in range(unseen):
+            now = world.step(random.choice(world.actions()))
+        if decision and decision.action in world.actions() and (not unseen or random.random() < 0.5):
+            now = world.step(decision.action)
+
+
+@pytest.mark.parametrize("goal", ["towers", "stack", "unstack"])
+def test_the_experts_work_grows_as_its_plan_does(goal, monkeypatch):
+    looks, entry = [], Agenda._entry
+    monkeypatch.setattr(Agenda, "_entry", lambda agenda, block: looks.append(block) or entry(agenda, block))
+
+    def looks_a_step(blocks):
+        looks.clear()
+        world = Blocks(blocks, goal=goal)
+        steps = run_episode(world, world.expert()).steps
+        return len(looks) / len(steps)
+
+    assert looks_a_step(300) < 1.5 * looks_a_step(30)
 
 
 @pytest.mark.parametrize("goal", GOALS)

@@ -84,6 +84,17 @@ def test_the_seed_picks_among_equally_good_doors():
     assert {len(episode.steps) for episode in episodes} == {4}
 
 
+def test_the_expert_does_not_read_through_the_map_in_a_step():
+    class Unlisted(frozenset):
+        __iter__ = None
+
+    world = Building()
+    first = run_episode(world, world.expert(), 0).decisions[0]
+    percept, expert = Percept(Unlisted(world.reset(0).percept.facts)), world.expert()
+    expert.start(world.domain, world.problem)
+    assert expert.decide(percept, world.actions) == first
+
+
 def test_nothing_is_acceptable_under_a_wrong_goal():
     world = Building()
     percept, expert = Percept(frozenset(world.reset(0).percept.facts)), world.expert()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from relagent.errors import InputError
 from relagent.logic.formulas import Atom, Fact, Formula, conjuncts
@@ -92,14 +93,21 @@ class Goal:
         tops = {tower[-1] for tower in state.towers}
         return tops.issuperset(self.clear) and self.supports.items() <= state.supports().items()
 
+    def forbids(self, block: str, below: str) -> bool:
+        """Whether the block belongs elsewhere, or is in the way where it stands."""
+        wanted = FLOOR if self.unstacked else self.supports.get(block)
+        return below in self._reserved if wanted is None else wanted != below
+
+    @cached_property
+    def _reserved(self) -> set[str]:
+        return {*self.supports.values(), *self.clear} - {FLOOR}
+
     def misplaced(self, state: Arrangement) -> set[str]:
         """The standing blocks that every plan has to move. Not for `stacked`, where there is a choice."""
-        needed = {*self.supports.values(), *self.clear} - {FLOOR}
         found: set[str] = set()
         for tower in state.towers:
             for height, (block, below) in enumerate(zip(tower, (FLOOR, *tower), strict=False)):
-                wanted = FLOOR if self.unstacked else self.supports.get(block)
-                if wanted != below and (wanted is not None or below in needed):
+                if self.forbids(block, below):
                     found.update(tower[height:])
                     break
         return found

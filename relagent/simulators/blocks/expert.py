@@ -7,61 +7,62 @@ those four goals, names decide only between towers of equal height, which no fac
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 from relagent.agents.protocols import Decision, Percept
 from relagent.pddl.model import Domain, Problem, Step
+from relagent.simulators.blocks.agenda import Agenda, Move
 from relagent.simulators.blocks.arrangement import FLOOR, Arrangement, Goal
 
-Move = tuple[str, str, str]  # a block, where it goes, and why
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PerceptAfterStep(Percept):
+    """Says which step led to it. `change` alone would not show that other steps were taken in between."""
+
+    step: Step
+    number: int  # of that step, among all that the world has taken
 
 
 class ScriptedBuilder:
+    """Its choice depends on the percept alone. It reads all the towers only if it did not foresee them."""
+
     def start(self, domain: Domain, problem: Problem, seed: int = 0) -> None:
         self._goal = Goal.of(problem.goal)
         self._gripper = "move" not in domain.actions
+        self._last: tuple[Percept, Step] | None = None
 
     def memory(self) -> None:
         return None
 
     def decide(self, percept: Percept, actions: Callable[[], Sequence[Step]]) -> Decision | None:
-        state = Arrangement.of(percept.facts)
-        if (move := _next_move(state, self._goal)) is None:
+        if not self._foresaw(percept):
+            self._agenda = Agenda(Arrangement.of(percept.facts), self._goal)
+        if (move := self._agenda.next_move()) is None:
+            self._last = None
             return None
-        block, target, reason = move
+        step = self._take_step(move)
+        self._last = percept, step
+        return Decision(step, move.reason)
+
+    def _foresaw(self, percept: Percept) -> bool:
+        """Whether its own last step is all that has happened since it was chosen."""
+        if self._last is None:
+            return False
+        before, step = self._last
+        if not isinstance(before, PerceptAfterStep) or not isinstance(percept, PerceptAfterStep):
+            return False
+        return percept.facts is before.facts and (percept.number, percept.step) == (before.number + 1, step)
+
+    def _take_step(self, move: Move) -> Step:
+        """The move's next step, which the agenda takes ahead of the world."""
+        agenda, (block, target, _) = self._agenda, move
         if not self._gripper:
-            step = Step("move", (block, target))
-        elif state.held:
-            step = Step("putdown", (block,)) if target == FLOOR else Step("stack", (block, target))
-        else:
-            tower = next(tower for tower in state.towers if tower[-1] == block)
-            step = Step("pickup", (block,)) if len(tower) == 1 else Step("unstack", (block, tower[-2]))
-        return Decision(step, reason)
-
-
-def _next_move(state: Arrangement, goal: Goal) -> Move | None:
-    if goal.is_met(state):
-        return None
-    if not (goal.stacked or goal.unstacked):
-        return _towards_positions(state, goal)
-    tallest_first = [tower[-1] for tower in sorted(state.towers, key=len, reverse=True)]
-    if goal.unstacked or not tallest_first:
-        return state.held or tallest_first[0], FLOOR, "take down the tallest tower"
-    return state.held or tallest_first[-1], tallest_first[0], "move the shortest tower onto the tallest"
-
-
-def _towards_positions(state: Arrangement, goal: Goal) -> Move | None:
-    misplaced = goal.misplaced(state)
-    ready = {tower[-1] for tower in state.towers} - misplaced
-    tower_of = {block: tower for tower in state.towers for block in tower}
-    named = [*(block for pair in goal.supports.items() for block in pair), *goal.clear]
-    # In the goal's order, so that for on(a, b) the tower of a is taken down before that of b.
-    tops = dict.fromkeys(tower_of[block][-1] for block in named if block in tower_of)
-    movable = [state.held] if state.held else [block for block in tops if block in misplaced]
-    for block in movable:
-        if (target := goal.supports.get(block)) in ready:
-            return block, target, "put a block where the goal wants it"
-    raised = [block for block in movable if block == state.held or len(tower_of[block]) > 1]
-    for block in raised:
-        if goal.supports.get(block, FLOOR) == FLOOR:
-            return block, FLOOR, "set down a block that belongs on no other"
-    return (raised[0], FLOOR, "set a block aside until its place is ready") if raised else None
+            agenda.lift(block)
+            agenda.put(block, target)
+            return Step("move", (block, target))
+        if agenda.held:
+            agenda.put(block, target)
+            return Step("putdown", (block,)) if target == FLOOR else Step("stack", (block, target))
+        below = agenda.spots[block].below
+        agenda.lift(block)
+        return Step("pickup", (block,)) if below == FLOOR else Step("unstack", (block, below))

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from relagent.agents.pddl_environment import PddlEnvironment
-from relagent.agents.protocols import Agent, Percept
+from relagent.agents.protocols import Agent, Percept, Transition
 from relagent.errors import InputError, LimitError, suggestion
 from relagent.logic.formulas import Atom, conjuncts
-from relagent.pddl.model import Problem
+from relagent.pddl.model import Problem, Step
 from relagent.pddl.reader import parse_domain
 from relagent.simulators.blocks import optimum, tasks, views
 from relagent.simulators.blocks.arrangement import FLOOR, Arrangement, Goal
 from relagent.simulators.blocks.domains import FORMS
-from relagent.simulators.blocks.expert import ScriptedBuilder
+from relagent.simulators.blocks.expert import PerceptAfterStep, ScriptedBuilder
 from relagent.simulators.storyboard import chosen_steps
 
 if TYPE_CHECKING:
@@ -37,9 +38,19 @@ class Blocks(PddlEnvironment):
             raise LimitError(f"expected at most {MAX_BLOCKS:,} blocks, found {blocks:,}")
         super().__init__(parse_domain(FORMS[form]))
         self._count, self._kind, self._gripper = blocks, goal, form == "gripper"
+        self._steps_taken = 0
 
     def task_for(self, seed: int) -> Problem:
         return tasks.generate(self._count, self._kind, self._gripper, self.domain.name, seed)
+
+    def step(self, action: Step) -> Transition:
+        now = super().step(action)
+        self._steps_taken += 1
+        seen = now.percept
+        percept = PerceptAfterStep(
+            seen.facts, seen.values, seen.change, step=action, number=self._steps_taken
+        )
+        return replace(now, percept=percept)
 
     def expert(self) -> Agent:
         return ScriptedBuilder()

@@ -8,7 +8,7 @@ from random import Random
 from relagent.agents.protocols import Decision, Percept
 from relagent.logic.formulas import Atom, Fact, conjuncts
 from relagent.pddl.model import Domain, Problem, Step
-from relagent.simulators.building.maps import FloorPlan, Whereabouts
+from relagent.simulators.building.maps import FloorPlan, Whereabouts, changing_facts
 
 # What stands under `get-item` while the item is in another room: the door goals at once (the paper's
 # section 4.1), the door goals under `get-item-different-room` (its running example), or `go-to-room` with
@@ -23,14 +23,14 @@ class ScriptedFetcher:
         self._hierarchy = hierarchy
 
     def start(self, domain: Domain, problem: Problem, seed: int = 0) -> None:
-        self._plan = FloorPlan(problem.init)
+        self._plan, self._changing = FloorPlan(problem.init), changing_facts(problem.init)
         atoms = (part for part in conjuncts(problem.goal) if isinstance(part, Atom))
         self._wanted = [atom.args[0] for atom in atoms if atom.predicate == "holding"]
         self._random = Random(f"fetcher {seed}")
         self._pursuing: tuple[Fact, ...] = ()
 
     def decide(self, percept: Percept, actions: Callable[[], Sequence[Step]]) -> Decision | None:
-        now, earlier = Whereabouts(percept.facts), self._pursuing
+        now, earlier = self._whereabouts(percept), self._pursuing
         stack: tuple[Fact, ...] = ()
         while goals := self._subgoals(now, stack):
             depth = len(stack)
@@ -48,13 +48,17 @@ class ScriptedFetcher:
 
         There are none under a goal that it would not accept itself. Asking changes nothing.
         """
-        now = Whereabouts(percept.facts)
+        now = self._whereabouts(percept)
         return self._subgoals(now, parents) if self._accepts(now, parents) else []
 
     def acceptable_actions(self, percept: Percept, parents: Sequence[Fact]) -> list[Step]:
         """The same for the actions under a stack of goals."""
-        now = Whereabouts(percept.facts)
+        now = self._whereabouts(percept)
         return self._steps(now, parents) if self._accepts(now, parents) else []
+
+    def _whereabouts(self, percept: Percept) -> Whereabouts:
+        """Asks for the few facts that change, as those about paths grow with the square of the rooms."""
+        return Whereabouts(fact for fact in self._changing if fact in percept.facts)
 
     def _accepts(self, now: Whereabouts, stack: Sequence[Fact]) -> bool:
         return all(goal in self._subgoals(now, stack[:depth]) for depth, goal in enumerate(stack))

@@ -85,6 +85,18 @@ class FloorPlan:
         return {door: self.room_of[far] for door, far in self.far_side.items() if self.room_of[door] == room}
 
 
+def changing_facts(init: Iterable[Fact]) -> set[Fact]:
+    """All facts of `Whereabouts` that can ever hold. No action puts an item down, so they are few."""
+    possible: set[Fact] = set()
+    for fact in init:
+        match fact:
+            case ("room-node", room, node):
+                possible.update((("current-room", room), ("at-node", node)))
+            case ("contains", _, item) | ("item-node", item, _) | ("holding", item):
+                possible.update((fact, ("holding", item)))
+    return possible
+
+
 class Whereabouts:
     """The changing facts of a state."""
 
