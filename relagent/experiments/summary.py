@@ -58,14 +58,14 @@ def summarise(experiment: Experiment, results: Results) -> list[Cell]:
 
 
 def estimate(samples: Sequence[float], share: bool = False) -> Estimate:
-    """The interval of a share is cut at 0 and 1."""
+    """The interval is cut at 0 unless a sample is negative, as a reward can be, and that of a share at 1."""
     mean, count = fmean(samples), len(samples)
     if count < 2:
         return Estimate(mean, None, None, count)
     margin = critical_t(count - 1) * stdev(samples) / math.sqrt(count)
-    if share:
-        return Estimate(mean, max(mean - margin, 0.0), min(mean + margin, 1.0), count)
-    return Estimate(mean, mean - margin, mean + margin, count)
+    least = 0.0 if min(samples) >= 0 else -math.inf
+    most = 1.0 if share else math.inf
+    return Estimate(mean, max(mean - margin, least), min(mean + margin, most), count)
 
 
 @cache

@@ -19,6 +19,11 @@ def test_one_sample_has_no_interval_and_a_share_stays_in_bounds():
     assert estimate([0.25, 0.75], share=True) == Estimate(0.5, 0, 1, 2)
 
 
+def test_only_a_measure_with_negative_samples_has_an_interval_below_zero():
+    assert estimate([1, 3]) == Estimate(2, 0, pytest.approx(14.706, abs=1e-3), 2)
+    assert estimate([-1, 1]).low == pytest.approx(-12.706, abs=1e-3)
+
+
 def test_a_curve_is_drawn_whole_and_as_bars_by_its_end(toy, config, tmp_path):
     text = """
 study: toy
@@ -32,4 +37,5 @@ paper: {measure: cost, value: 7, at: {learner: fast, trial: 2}}
     lines = [line.get_xydata().tolist() for line in curves.axes[0].lines]
     assert lines == [[[1, 2], [2, 3], [3, 4]]] * 2 + [[[2, 7]]]
     assert [text.get_text() for text in curves.legends[0].texts] == ["slow", "fast", "fast: the paper"]
+    assert curves.axes[0].collections[0].get_paths()[0].vertices[:, 1].min() == 0  # 2 - 2.48 is cut
     assert [bar.get_height() for bar in bars.axes[0].patches] == [4, 4]
