@@ -91,7 +91,7 @@ def _concepts(agent: SkillAgent) -> list[Rule]:
     """The program's own, and those start concepts that its skills name."""
     parts = (p for s in agent.program.skills for p in (s.head, *s.start, *s.provided, *s.subgoals))
     named = {name for part in parts for name in predicates_in(part)}
-    own = agent.program.concepts
+    own = set(agent.program.concepts)
     return [rule for rule in agent.knowledge.concepts if rule in own or rule.head.predicate in named]
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, product
 
@@ -11,6 +11,7 @@ from relagent.learners.skills.methods import Method, methods_of
 from relagent.learners.skills.program import Goal, Literal, Primitive, Skill, SkillProgram, atom_of, goal_of
 from relagent.logic.formulas import (
     EQUALS,
+    OBJECT,
     TRUE,
     And,
     Atom,
@@ -23,12 +24,14 @@ from relagent.logic.formulas import (
     Variable,
     conjuncts,
     fresh_name,
+    is_variable,
     negate,
     predicates_in,
     substitute,
 )
 from relagent.logic.normal import TEST
 from relagent.logic.strata import dependencies
+from relagent.pddl.layout import head_terms
 from relagent.pddl.model import Action, Domain, Effect
 
 _MOST_WAYS = 32
@@ -61,7 +64,7 @@ class Knowledge:
         }
         self.concepts = list(program.concepts)
         self.start_of: dict[str, Literal | None] = {}
-        predicates = {**domain.predicates, **{r.head.predicate: r.variables for r in program.concepts}}
+        predicates = {**domain.predicates, **_signatures(program.concepts)}
         for primitive in self.primitives.values():
             self.start_of[primitive.name] = self._start_concept(primitive, predicates)
         self.started_by = {goal_of(s, {}).fact[0]: self.primitives[n] for n, s in self.start_of.items() if s}
@@ -78,6 +81,7 @@ class Knowledge:
         self._changing = changed | {
             name for name, used in dependencies(self.domain.rules).items() if used & changed
         }
+        self._by_head: dict[Key, list[Skill]] | None = None
         self._skills: dict[Key, list[Skill]] = {}
         self._methods: dict[Key, list[Method]] = {}
 
@@ -116,7 +120,7 @@ class Knowledge:
         """The program's skills, then each primitive with the goal as an effect, as a skill of one step."""
         key = goal.fact[0], goal.wanted
         if key not in self._skills:
-            own = [skill for skill in self.program.skills if key_of(skill.head) == key]
+            own = self._own_skills().get(key, [])
             direct = (self.direct(primitive, effect) for primitive, effect in self.achievers.get(key, ()))
             self._skills[key] = own + [skill for skill in direct if skill not in own]
         return self._skills[key]
@@ -153,8 +157,16 @@ class Knowledge:
     def set_skills(self, skills: Iterable[Skill]) -> None:
         earlier, self.program.skills = self.program.skills, list(skills)
         if [(s, s.provided) for s in earlier] != [(s, s.provided) for s in self.program.skills]:
+            self._by_head = None
             self._skills.clear()
             self._methods.clear()
+
+    def _own_skills(self) -> dict[Key, list[Skill]]:
+        if self._by_head is None:
+            self._by_head = {}
+            for skill in self.program.skills:
+                self._by_head.setdefault(key_of(skill.head), []).append(skill)
+        return self._by_head
 
     def _start_concept(
         self, primitive: Primitive, predicates: dict[str, tuple[Variable, ...]]
@@ -177,6 +189,22 @@ def call_of(primitive: Primitive) -> Atom:
 def key_of(literal: Formula) -> Key:
     goal = goal_of(literal, {})
     return goal.fact[0], goal.wanted
+
+
+def _signatures(concepts: Sequence[Rule]) -> dict[str, tuple[Variable, ...]]:
+    """A parameter for each argument of a head, which may also repeat a variable or name a constant.
+
+    Where the rules of one concept differ in an argument's type, it takes any object.
+    """
+    signatures: dict[str, tuple[Variable, ...]] = {}
+    for rule in concepts:
+        terms = head_terms(rule)
+        parameters: list[Variable] = []
+        for term, earlier in zip(terms, signatures.get(rule.head.predicate, terms), strict=True):
+            name = fresh_name(term.name if is_variable(term.name) else "?x", (p.name for p in parameters))
+            parameters.append(Variable(name, term.types if term.types == earlier.types else (OBJECT,)))
+        signatures[rule.head.predicate] = tuple(parameters)
+    return signatures
 
 
 def _primitives(action: Action) -> Iterator[Primitive]:

@@ -6,7 +6,7 @@ condition ties them down. So the two are matched together, as one method.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
@@ -103,20 +103,18 @@ def split(variables: Sequence[Variable], parts: Sequence[Formula], given: Sequen
 
 def methods_of(skills: Sequence[Skill], library: Library) -> list[Method]:
     found: list[Method] = []
+    direct = {(skill.head, skill.primitive) for skill in skills if not skill.subgoals}
     for skill in skills:
         inners = library.skills_for_start(skill)
-        direct = any(
-            not s.subgoals and (s.head, s.primitive) == (skill.head, skill.primitive) for s in skills
-        )
-        if inners is None or not direct or not all(map(_has_plain_head, inners)):
-            found.append(Method(skill, skill.variables, _start(skill), skill.subgoals))
-        else:
+        if (
+            inners is not None
+            and (skill.head, skill.primitive) in direct
+            and all(map(_has_plain_head, inners))
+        ):
             found += _composed(skill, inners)
-    found = [
-        method
-        for number, method in enumerate(found)
-        if not any(_covers(other, method, at < number) for at, other in enumerate(found) if at != number)
-    ]
+        else:
+            found.append(Method(skill, skill.variables, _start(skill), skill.subgoals))
+    found = _without_covered(found)
     for method in found:
         method.is_route = _is_route(method, library)
     routes = {method.skill.primitive for method in found if method.is_route}
@@ -163,15 +161,20 @@ def _composed(skill: Skill, inners: Sequence[Skill]) -> Iterator[Method]:
         yield Method(skill, tuple(variables), tuple(start), subgoals, inner, names)
 
 
-def _covers(other: Method, method: Method, is_earlier: bool) -> bool:
-    """Whether it does the same wherever the method would."""
-    same = all(
-        (one.skill.head, one.skill.primitive, one.variables, one.subgoals, bool(one.inner))
-        == (method.skill.head, method.skill.primitive, method.variables, method.subgoals, True)
-        for one in (other, method)
-    )
-    wider, narrower = set(other.start), set(method.start)
-    return same and (wider < narrower or (wider == narrower and is_earlier))
+def _without_covered(methods: Sequence[Method]) -> list[Method]:
+    """Of composed methods that do the same, those with the widest start stay; of equal ones, the first."""
+    alike: dict[Hashable, dict[frozenset[Formula], Method]] = {}
+    for method in methods:
+        if method.inner:
+            work = method.skill.head, method.skill.primitive, method.variables, method.subgoals
+            alike.setdefault(work, {}).setdefault(frozenset(method.start), method)
+    needed = {
+        method
+        for starts in alike.values()
+        for start, method in starts.items()
+        if not any(other < start for other in starts)
+    }
+    return [method for method in methods if not method.inner or method in needed]
 
 
 def _start(skill: Skill) -> tuple[Formula, ...]:

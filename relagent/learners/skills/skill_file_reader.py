@@ -46,7 +46,7 @@ class _Reader:
 
     def program(self) -> SkillProgram:
         program, domain = SkillProgram(), self._domain
-        self._know(concepts := self._concept_signatures())
+        self._know(self._concept_signatures())
         program.concepts += read_rules(self._conditions, self._sections[":concept"])
         self._check_strata(program.concepts)
         taken = set(Knowledge(domain, SkillProgram(), domain.models_actions).primitives)
@@ -57,9 +57,7 @@ class _Reader:
                 raise self._syntax.error(section.items[1], message)
             taken.add(primitive.name)
         knowledge = Knowledge(domain, program, domain.models_actions)
-        # A head that repeats a variable or names a constant has more arguments than its rule has variables.
-        known = knowledge.domain.predicates
-        self._know({**known, **{name: own for name, own in concepts.items() if len(own) != len(known[name])}})
+        self._know(knowledge.domain.predicates)
         primitives = {name: primitive.parameters for name, primitive in knowledge.primitives.items()}
         program.skills += [self._skill(section, primitives) for section in self._sections[":skill"]]
         for section in self._sections[":order"]:

@@ -56,7 +56,7 @@ class Solver:
 
     def solve(self, problem: Problem, environment: Environment | None = None, seed: int = 0) -> Solution:
         """An environment is needed unless the problem is solved in the model."""
-        settings, known = self.settings, self.knowledge.program.skills
+        settings, known = self.settings, set(self.knowledge.program.skills)
         clock = Clock(time.monotonic() + (settings.time_limit or inf))
         random = Random(f"{settings.seed} {seed} {problem.name}")
         experience, tuner = (self._experience, self._tuner) if settings.learn else (None, None)

@@ -7,7 +7,9 @@ import pytest
 from benchmarks.small_domains import DOMAINS
 from relagent import SkillAgent, SkillProgram, parse_skills, write_skills
 from relagent.errors import InputError
+from relagent.learners.skills import knowledge
 from relagent.learners.skills.forms import skills_text
+from relagent.learners.skills.program import Goal
 from relagent.learners.skills.situation import Situation
 from relagent.learners.skills.solver import Settings, Solver
 from relagent.pddl.reader import parse_domain, parse_problem, read_domain
@@ -114,6 +116,21 @@ def test_a_step_asks_no_more_questions_in_a_larger_task(name, monkeypatch):
         steps = Solver(domain, program, ALONE).solve(parse_problem(small.problem(size, 0), domain)).steps
         per_step.append(len(asked) / len(steps))
     assert per_step[1] < 1.3 * per_step[0]
+
+
+def test_a_long_chain_of_skills_is_indexed_once(monkeypatch):
+    length = 300
+    sections = " ".join(
+        f"(:concept (c{n}) (or)) (:skill (c{n}) :subgoals (c{(n + 1) % length}))" for n in range(length)
+    )
+    program = parse_skills(
+        f"(define (agent a) (:format 1) (:kind skills) (:domain ladder) {sections})", LADDER
+    )
+    looked_at, key_of = [], knowledge.key_of
+    indexed = knowledge.Knowledge(LADDER, program)
+    monkeypatch.setattr(knowledge, "key_of", lambda head: looked_at.append(head) or key_of(head))
+    assert [indexed.skills_for(Goal((f"c{n}",))) for n in range(length)] == [[s] for s in program.skills]
+    assert len(looked_at) == length
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from relagent.learners.skills.knowledge import Knowledge
 from relagent.learners.skills.program import Goal, SkillProgram
 from relagent.learners.skills.situation import Situation
 from relagent.learners.skills.skill_file import initial_program, parse_skills, read_skills, write_skills
+from relagent.logic.formulas import Atom
 from relagent.pddl.model import Problem
 from relagent.pddl.reader import parse_domain, read_domain
 from relagent.simulators.registry import make
@@ -77,6 +78,28 @@ def test_numeric_tests_follow_the_percept(test, passing):
     situation.holds(Goal(("c", "pie")))  # an answer that must not be remembered
     situation.perceive(Percept(set(), {("heat", "pie"): 80, ("heat", "ice"): -4, ("limit",): 100}))
     assert [dish for dish in dishes if situation.holds(Goal(("c", dish)))] == passing
+
+
+@pytest.mark.parametrize(
+    ("sections", "signature"),
+    [
+        ("(:concept (a ?r ?r - room) (here ?r))", ["?r - room", "?r2 - room"]),
+        ("(:concept (a hall ?x - room) (here ?x))", ["?x", "?x2 - room"]),
+        ("(:concept (a ?r - room) (here ?r)) (:concept (a ?d - device) (on ?d))", ["?d"]),
+    ],
+)
+def test_a_concept_has_a_parameter_for_each_argument_of_its_heads(sections, signature):
+    known = Knowledge(LAMPS, parse_skills(text_of(sections), LAMPS)).domain.predicates
+    assert list(map(str, known["a"])) == signature
+
+
+def test_a_goal_is_open_whichever_of_a_concepts_rules_is_about_it():
+    domain = parse_domain("""(define (domain shop) (:requirements :typing) (:types cup pan)
+      (:predicates (clean ?x) (wet ?x)))""")
+    sections = "(:concept (clean ?c - cup) (wet ?c)) (:concept (clean ?p - pan) (wet ?p))"
+    knowledge = Knowledge(domain, parse_skills(text_of(sections, domain), domain))
+    task = Problem("p", "shop", {"mug": ("cup",)}, goal=Atom("clean", ("mug",)))
+    assert Situation(knowledge, task, Percept(set())).holds(Goal(("open:clean", "mug")))
 
 
 def test_an_order_without_counts_is_in_force():
