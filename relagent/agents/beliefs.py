@@ -10,7 +10,7 @@ Rules see the goal's literals through predicates with a prefix. No declared name
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Container, Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from relagent.agents.protocols import Percept
@@ -54,6 +54,17 @@ def open_rules(domain: Domain, predicates: Iterable[str]) -> Iterator[Rule]:
         yield Rule(Atom(OPEN_NOT + name, args), variables, And((Atom(GOAL_NOT + name, args), holds)))
 
 
+def asked_predicates(goal: Formula) -> list[str]:
+    """Those of the goal's literals, in the order of their first use."""
+    return list(dict.fromkeys(fact[0].partition(":")[2] for fact in goal_facts(goal)))
+
+
+def rules_for_goal(domain: Domain, goal: Formula, stored: Container[str] = ()) -> tuple[Rule, ...]:
+    """The domain's rules, and those that say what is open of the goal, but for predicates in `stored`."""
+    asked = (name for name in asked_predicates(goal) if name not in stored)
+    return (*domain.rules, *open_rules(domain, asked))
+
+
 class Beliefs:
     """One indexed state for one episode. An update costs about as much as the percept changed."""
 
@@ -73,14 +84,14 @@ class Beliefs:
         self._tests = tests or {}
         goals = dict.fromkeys(goal_facts(problem.goal), 1)
         self._database = Database(objects_of(domain, problem), goals)
-        asked = {fact[0].partition(":")[2] for fact in goals}
+        asked = set(asked_predicates(problem.goal))
         derived = [name for name in domain.derived if name in asked]
-        self._rules = (*domain.rules, *open_rules(domain, derived), *rules)
+        # Open goals on basic facts are stored, not derived, as a goal may have thousands.
+        self._watched = asked.difference(derived)
+        self._rules = (*rules_for_goal(domain, problem.goal, self._watched), *rules)
         self._kind = (*derived, size_class(problem))
         self._tracker = FactTracker()
         self._model: Model | None = None
-        # Open goals on basic facts are stored, not derived, as a goal may have thousands.
-        self._watched = asked.difference(derived)
         for name in self._watched:
             self._database.relation(OPEN + name).add(self._database.relation(GOAL + name).rows)
 

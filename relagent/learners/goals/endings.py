@@ -7,6 +7,7 @@ nearly always taken up again. Overriding selection, or else maintenance, is then
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import pairwise
 
 from relagent.learners.goals import costs
 from relagent.learners.goals.hierarchy import Concept
@@ -21,36 +22,35 @@ _MOSTLY = 0.9
 _LEAST_INTERRUPTIONS = 2
 
 
-class Endings:
+def learn_endings(
+    outline: Outline, edges: list[Edge], learn: Learn, every_concept: bool
+) -> dict[tuple[Edge, Concept], Theory]:
     """The theories for the operators under one goal. With `every_concept`, also those that none needs."""
+    endings = _Endings(outline, edges[0].parent, learn, every_concept)
+    lasting = [edge for edge in edges if every_concept or _lasts(outline, edge)]
+    suspects = [pursuit for edge in lasting for pursuit in endings.terminate(edge)]
+    for edge in edges:
+        endings.override(edge, suspects)
+    outline.annotate()
+    for edge in lasting:
+        endings.maintain(edge, endings.terminate_again(edge))
+    return endings.theories
 
-    def __init__(self, outline: Outline, edges: list[Edge], learn: Learn, every_concept: bool) -> None:
+
+class _Endings:
+    def __init__(self, outline: Outline, parent: str | None, learn: Learn, every_concept: bool) -> None:
         self.theories: dict[tuple[Edge, Concept], Theory] = {}
-        self._next: dict[Pursuit, Pursuit] = {}
-        self._last: dict[object, Pursuit] = {}
-        for _, pursuit in outline.under[edges[0].parent]:
+        self._outline, self._learn, self._every_concept = outline, learn, every_concept
+        self._next: dict[Pursuit, Pursuit] = {}  # the sibling that follows
+        self._last: dict[object, Pursuit] = {}  # of one choice under one pursuit
+        for _, pursuit in outline.under[parent]:
             self._last[pursuit.parent, pursuit.choice] = pursuit
             if pursuit.parent and pursuit is pursuit.parent.children[0]:
-                self._next.update(zip(pursuit.parent.children, pursuit.parent.children[1:], strict=False))
-        lasting = [edge for edge in edges if every_concept or _lasts(outline, edge)]
-        suspects = {edge: self._terminate(edge, learn) for edge in lasting}
-        cut = [pursuit for own in suspects.values() for pursuit in own]
-        for edge in edges:
-            successors = {self._next[p] for p in cut if _is_of(self._next[p], edge)}
-            if every_concept or len(successors) >= _LEAST_INTERRUPTIONS:
-                overriding = self._override(edge, learn, None if every_concept else successors)
-                for pursuit in cut:
-                    if self._next[pursuit] in overriding:
-                        pursuit.interrupt()
-        outline.annotate()
-        for edge in lasting:
-            unexplained = self._drop_interruptions(edge, learn)
-            if every_concept or len(unexplained) >= _LEAST_INTERRUPTIONS:
-                self._maintain(edge, learn, unexplained, every_concept)
+                self._next.update(pairwise(pursuit.parent.children))
 
-    def _terminate(self, edge: Edge, learn: Learn) -> list[Pursuit]:
+    def terminate(self, edge: Edge) -> list[Pursuit]:
         """The ends that look like interruptions."""
-        theory = self.theories[edge, Concept.TERMINATE] = learn(edge, Concept.TERMINATE, False)
+        theory = self.theories[edge, Concept.TERMINATE] = self._learn(edge, Concept.TERMINATE, False)
         completed: set[Pursuit] = set()
         for cover in theory.covers:
             ended = _pursuits(theory, cover.positives)
@@ -61,35 +61,46 @@ class Endings:
             p for p in _pursuits(theory, theory.examples.positives) if p not in completed and p in self._next
         ]
 
-    def _override(self, edge: Edge, learn: Learn, needed: set[Pursuit] | None) -> set[Pursuit]:
-        """The starts that it explains. A rule that would have interrupted the expert is of no use."""
-        theory = learn(edge, Concept.OVERRIDE, False)
+    def override(self, edge: Edge, suspects: list[Pursuit]) -> None:
+        """The suspects that this operator followed were interrupted, if a rule explains its start."""
+        successors = {self._next[p] for p in suspects if self._next[p].is_of(edge.operator)}
+        if not self._every_concept and len(successors) < _LEAST_INTERRUPTIONS:
+            return
+        theory = self._learn(edge, Concept.OVERRIDE, False)
+        # A rule that would have interrupted the expert is of no use.
         sound = [
             number
             for number, cover in enumerate(theory.covers)
             if costs.union(cover.negatives).bit_count() <= (1 - _MOSTLY) * costs.count(cover.positives)
-            if needed is None or needed.intersection(_pursuits(theory, cover.positives))
+            if self._every_concept or successors.intersection(_pursuits(theory, cover.positives))
         ]
         theory = self.theories[edge, Concept.OVERRIDE] = theory.keeping(sound)
-        return set(_pursuits(theory, theory.covered.positives))
+        overriding = set(_pursuits(theory, theory.covered.positives))
+        for pursuit in suspects:
+            if self._next[pursuit] in overriding:
+                self._outline.interrupt(pursuit)
 
-    def _drop_interruptions(self, edge: Edge, learn: Learn) -> list[Pursuit]:
-        """The ends that nothing explains. Only now is it known which subgoals were completed."""
+    def terminate_again(self, edge: Edge) -> list[Pursuit]:
+        """Without the interruptions, and knowing which subgoals were completed. Gives the ends left over."""
         theory = self.theories[edge, Concept.TERMINATE]
         if any(pursuit.interrupted for pursuit in _pursuits(theory, theory.examples.positives)):
-            theory = learn(edge, Concept.TERMINATE, False)
+            theory = self._learn(edge, Concept.TERMINATE, False)
         if theory.left.positives or theory.covered.negatives or len(theory.clauses) > 1:
-            theory = min(theory, learn(edge, Concept.TERMINATE, True), key=Theory.cost)
+            theory = min(theory, self._learn(edge, Concept.TERMINATE, True), key=Theory.cost)
         self.theories[edge, Concept.TERMINATE] = theory
         return [pursuit for pursuit in _pursuits(theory, theory.left.positives) if pursuit in self._next]
 
-    def _maintain(self, edge: Edge, learn: Learn, unexplained: list[Pursuit], anyway: bool) -> None:
-        theory = learn(edge, Concept.MAINTAIN, False)
+    def maintain(self, edge: Edge, unexplained: list[Pursuit]) -> None:
+        """The unexplained ends were interruptions, if a condition of maintenance fails at nearly all."""
+        anyway = self._every_concept
+        if not anyway and len(unexplained) < _LEAST_INTERRUPTIONS:
+            return
+        theory = self._learn(edge, Concept.MAINTAIN, False)
         stopped = set(_pursuits(theory, theory.left.negatives)).intersection(unexplained)
         if not theory.left.positives and (anyway or len(stopped) >= _MOSTLY * len(unexplained)):
             self.theories[edge, Concept.MAINTAIN] = theory
             for pursuit in stopped:
-                pursuit.interrupt()
+                self._outline.interrupt(pursuit)
 
 
 def _lasts(outline: Outline, edge: Edge) -> bool:
@@ -98,10 +109,6 @@ def _lasts(outline: Outline, edge: Edge) -> bool:
         not outline.library.domain.models_actions
         and any(p.end > p.start + 1 for _, p in outline.pursuits(edge))
     )
-
-
-def _is_of(pursuit: Pursuit, edge: Edge) -> bool:
-    return pursuit.choice is not None and pursuit.choice.operator == edge.operator
 
 
 def _pursuits(theory: Theory, rows: Rows) -> list[Pursuit]:

@@ -11,7 +11,7 @@ from array import array
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 
-from relagent.agents.beliefs import goal_facts, open_rules
+from relagent.agents.beliefs import goal_facts, rules_for_goal
 from relagent.learners.goals.hierarchy import COMPLETED, PURSUING
 from relagent.learners.goals.pursuits import pursuits_of
 from relagent.logic.compiler import Compiler
@@ -44,9 +44,9 @@ class EpisodicDatabase:
         self.trace = trace
         self.root = pursuits_of(trace)
         self.objects = objects_of(domain, trace.problem)
-        goals = list(goal_facts(trace.problem.goal))
+        initial = dict.fromkeys((*trace.problem.init, *goal_facts(trace.problem.goal)), 1)
         self._timelines: dict[str, dict[Row, array[int]]] = {}
-        for fact in dict.fromkeys((*trace.problem.init, *goals)):
+        for fact in initial:
             self._flip(fact, 0)
         for number, situation in enumerate(trace.situations):
             for fact in (*situation.adds, *situation.deletes):
@@ -58,9 +58,8 @@ class EpisodicDatabase:
             if all(len(timeline) == 1 and not timeline[0] for timeline in rows.values())
         }
         self.annotate()
-        asked = dict.fromkeys(fact[0].partition(":")[2] for fact in goals)
-        sizes = Database(self.objects, dict.fromkeys((*trace.problem.init, *goals), 1))
-        self._program = Program((*domain.rules, *open_rules(domain, asked)), Compiler(sizes))
+        compiler = Compiler(Database(self.objects, initial))
+        self._program = Program(rules_for_goal(domain, trace.problem.goal), compiler)
 
     def annotate(self) -> None:
         """Write down the pursuits as they now stand."""

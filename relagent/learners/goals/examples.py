@@ -28,7 +28,7 @@ from relagent.learners.goals.samples import Moment, Part, Sample
 from relagent.logic.formulas import Variable
 from relagent.logic.relations import Row, Rows
 
-MOST_CASES = 300  # of each kind, for one concept
+_MOST_CASES = 300  # of each kind, for one concept
 _MOST_ALTERNATIVES = 400  # arguments of one operator in one trace
 
 _Item = TypeVar("_Item")
@@ -115,17 +115,18 @@ def _alternatives(outline: Outline, operator: Operator, part: Part, cases: Seque
         return dict.fromkeys(product(*members), part.model.everywhere)
     found = dict.fromkeys((case.right for case in cases if case.right is not None), part.model.everywhere)
     seen, random = list(found), Random(0)
-    found = dict.fromkeys(some(seen, random, _MOST_ALTERNATIVES // 4), part.model.everywhere)
+    found = dict.fromkeys(drawn(seen, random, _MOST_ALTERNATIVES // 4), part.model.everywhere)
     for at, case in enumerate(cases):
-        for args in [case.right] if case.right is not None else some(seen, random, 1):
+        for args in [case.right] if case.right is not None else drawn(seen, random, 1):
             for place, names in enumerate(members):
-                for name in some(list(names), random, _MOST_ALTERNATIVES // 4):
+                for name in drawn(list(names), random, _MOST_ALTERNATIVES // 4):
                     row = (*args[:place], name, *args[place + 1 :])
                     found[row] = found.get(row, 0) | 1 << at
     return found
 
 
-def some(items: Sequence[_Item], random: Random, most: int = MOST_CASES) -> Sequence[_Item]:
+def drawn(items: Sequence[_Item], random: Random, most: int = _MOST_CASES) -> Sequence[_Item]:
+    """All of them, or so many at random."""
     return items if len(items) <= most else random.sample(items, most)
 
 
@@ -138,11 +139,11 @@ def starts(outline: Outline, parent: str | None) -> Iterator[tuple[Moment, Pursu
             yield Moment(trace, selecting(situation)), pursuit
 
 
-def shown(moment: Moment, pursuit: Pursuit, operator: Operator, others: str = DOUBTFUL) -> Case:
+def shown(moment: Moment, pursuit: Pursuit, operator: Operator) -> Case:
     """The expert is seen in a pursuit, which is a positive example if it is of this operator."""
-    assert pursuit.parent and pursuit.choice
-    right = pursuit.args if pursuit.choice.operator == operator else None
-    return Case(moment, pursuit.parent.args, right, None, others, pursuit)
+    assert pursuit.parent
+    right = pursuit.args if pursuit.is_of(operator) else None
+    return Case(moment, pursuit.parent.args, right, None, DOUBTFUL, pursuit)
 
 
 def _balanced(cases: Iterable[Case], random: Random) -> list[Case]:
@@ -150,7 +151,7 @@ def _balanced(cases: Iterable[Case], random: Random) -> list[Case]:
     negative: list[Case] = []
     for case in cases:
         (negative if case.right is None else positive).append(case)
-    return [*some(positive, random), *some(negative, random)]
+    return [*drawn(positive, random), *drawn(negative, random)]
 
 
 def _throughout(trace: int, pursuit: Pursuit) -> Iterator[Moment]:
@@ -160,7 +161,7 @@ def _throughout(trace: int, pursuit: Pursuit) -> Iterator[Moment]:
 def _selection(outline: Outline, edge: Edge, random: Random) -> list[Case]:
     seen = (shown(moment, pursuit, edge.operator) for moment, pursuit in starts(outline, edge.parent))
     refused = [Case(moment, above, wrong=args) for moment, above, args in outline.rejections[edge]]
-    return [*_balanced(seen, random), *some(refused, random)]
+    return [*_balanced(seen, random), *drawn(refused, random)]
 
 
 def _overriding(outline: Outline, edge: Edge, random: Random) -> list[Case]:
@@ -171,7 +172,7 @@ def _overriding(outline: Outline, edge: Edge, random: Random) -> list[Case]:
         if first.right is None:
             cases += [case._replace(others=WRONG) for case in (first, *later)]
         else:  # a rival of its own kind is displaced only by a rule that does not hold for that one too
-            displaced = last and last.parent is pursuit.parent and _operator(last) == edge.operator
+            displaced = last and last.parent is pursuit.parent and last.is_of(edge.operator)
             cases.append(first._replace(wrong=last.args) if last and displaced else first)
         last = pursuit
     return _balanced(cases, random)
@@ -185,7 +186,7 @@ def _maintenance(outline: Outline, edge: Edge, random: Random) -> list[Case]:
         for trace, pursuit in outline.pursuits(edge)
         if pursuit.parent and pursuit.end < pursuit.parent.end
     ]
-    return [*_balanced(seen, random), *some(over, random)]
+    return [*_balanced(seen, random), *drawn(over, random)]
 
 
 def _termination(outline: Outline, edge: Edge, random: Random) -> list[Case]:
@@ -197,11 +198,10 @@ def _termination(outline: Outline, edge: Edge, random: Random) -> list[Case]:
         if not pursuit.interrupted:
             cases.append(Case(Moment(trace, ending(pursuit.end)), above, pursuit.args, pursuit=pursuit))
     ends = [case for case in cases if case.pursuit]
-    return [*some(ends, random), *some([case for case in cases if not case.pursuit], random, 4 * MOST_CASES)]
-
-
-def _operator(pursuit: Pursuit) -> Operator | None:
-    return pursuit.choice.operator if pursuit.choice else None
+    return [
+        *drawn(ends, random),
+        *drawn([case for case in cases if not case.pursuit], random, 4 * _MOST_CASES),
+    ]
 
 
 _CASES = {

@@ -11,7 +11,7 @@ from relagent.agents.policy_forms import dot_string, open_rules_among
 from relagent.learners.goals.agent import GoalAgent
 from relagent.learners.goals.hierarchy import PURSUING, Concept, GoalRule, Hierarchy, Operator
 from relagent.learners.goals.plain_rules import plain, rule_variables
-from relagent.logic.formulas import TRUE, And, Atom, Exists, Formula, Rule, conjuncts, predicates_in
+from relagent.logic.formulas import TRUE, Atom, Exists, Formula, Rule, conjuncts
 from relagent.logic.text import formula_text, rule_text, rules_text
 from relagent.pddl.layout import is_literal
 
@@ -88,8 +88,7 @@ def goals_dot(agent: GoalAgent) -> str:
 
 def goals_prolog(agent: GoalAgent) -> str:
     hierarchy, domain = agent.hierarchy, agent.hierarchy.domain
-    conditions = [*(rule.condition for rule in hierarchy.rules), *(rule.body for rule in hierarchy.concepts)]
-    opens = open_rules_among(domain, predicates_in(And(tuple(conditions))))
+    opens = open_rules_among(domain, hierarchy.tested())
     lines = [
         f"% The goals {hierarchy.name} for {domain.name}. Ask may_start(Parent, Operator).",
         "% A parent is top or goal(G), and an operator is goal(G) or action(A).",

@@ -11,8 +11,8 @@ from collections.abc import Iterator, Sequence
 
 from relagent.agents.hddl_writer import HddlWriter, check_model
 from relagent.learners.goals.agent import GoalAgent
-from relagent.learners.goals.hddl_stack import Link, Stack, any_of, call, some
-from relagent.learners.goals.hierarchy import PURSUING, Concept, GoalRule, Hierarchy, Operator
+from relagent.learners.goals.hddl_stack import Link, Stack, any_of, call, for_some
+from relagent.learners.goals.hierarchy import PURSUING, STARTING, Concept, GoalRule, Hierarchy, Operator
 from relagent.learners.goals.plain_rules import rule_variables
 from relagent.logic.formulas import (
     And,
@@ -25,8 +25,6 @@ from relagent.logic.formulas import (
     predicates_in,
     substitute,
 )
-
-_STARTING = (Concept.SELECT, Concept.OVERRIDE)
 
 
 def goals_hddl(agent: GoalAgent) -> str:
@@ -50,7 +48,7 @@ class _Methods:
     def text(self) -> str:
         root, stack = self._tasks[None], self._stack
         for goal in (None, *self._hierarchy.goals):
-            starts = [r for r in self._hierarchy.rules if r.under == goal and r.concept in _STARTING]
+            starts = [r for r in self._hierarchy.rules if r.under == goal and r.concept in STARTING]
             for rule in starts:
                 self._start(rule)
             if goal is None:  # the episode is over as soon as the problem's goal holds
@@ -87,9 +85,7 @@ class _Methods:
             # A test of the goal itself changes as it starts, and the agent acts once before it looks again.
             if going := [part for part in going if PURSUING + link[1] not in predicates_in(part)]:
                 over = And((call(self._stack.active[link], above + own), negate(conjunction(going))))
-                yield substitute(
-                    Not(some(above, over)), dict(zip(call("", own).args, goal.args, strict=True))
-                )
+                yield _applied(Not(for_some(above, over)), own, goal.args)
 
     def _repetition(self, rule: GoalRule, variables: Sequence[Variable]) -> list[Atom]:
         """An action with rules that say when it stops goes on without being selected again."""
@@ -123,12 +119,9 @@ class _Methods:
             conditions = self._may_start(rule, variables)
             if rule.is_action:
                 action = self._hierarchy.domain.actions[rule.head.predicate]
-                names = call("", action.parameters).args
-                conditions.append(
-                    substitute(action.precondition, dict(zip(names, rule.head.args, strict=True)))
-                )
-            terms = dict(zip(call("", variables[: len(own)]).args, task.args, strict=True))
-            stuck.append(negate(substitute(some(variables[len(own) :], conjunction(conditions)), terms)))
+                conditions.append(_applied(action.precondition, action.parameters, rule.head.args))
+            may_start = for_some(variables[len(own) :], conjunction(conditions))
+            stuck.append(negate(_applied(may_start, variables[: len(own)], task.args)))
         self._writer.method(f"{task.predicate}-give-up", own, task, stuck, [self._stack.drop])
         self._writer.method(f"{task.predicate}-interrupted", own, task, [], [self._stack.interrupt])
 
@@ -147,8 +140,10 @@ class _Methods:
         self, concept: Concept, under: str | None, operator: Operator, variables: Sequence[Variable]
     ) -> list[Formula]:
         """Those of the concept's rules, in terms of `variables`."""
-        found = []
-        for rule in self._rules.get((concept, under, operator), ()):
-            pairs = zip(rule_variables(self._hierarchy, rule), variables, strict=True)
-            found.append(substitute(rule.condition, {own.name: given.name for own, given in pairs}))
-        return found
+        names = [variable.name for variable in variables]
+        rules = self._rules.get((concept, under, operator), ())
+        return [_applied(rule.condition, rule_variables(self._hierarchy, rule), names) for rule in rules]
+
+
+def _applied(formula: Formula, parameters: Sequence[Variable], terms: Sequence[str]) -> Formula:
+    return substitute(formula, {p.name: term for p, term in zip(parameters, terms, strict=True)})

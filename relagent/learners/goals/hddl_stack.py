@@ -11,7 +11,7 @@ from dataclasses import replace
 from relagent.agents.hddl_conditions import check_declaration
 from relagent.agents.hddl_writer import Names
 from relagent.learners.goals.hierarchy import COMPLETED, PURSUING, Hierarchy
-from relagent.logic.formulas import And, Atom, Exists, Formula, Not, Or, Rule, Variable, predicates_in
+from relagent.logic.formulas import Atom, Exists, Formula, Not, Or, Rule, Variable
 from relagent.pddl.model import Action, Domain, Effect
 
 Link = tuple[str | None, str]  # a parent, or None at the top, and a goal under it
@@ -27,8 +27,7 @@ class Stack:
         self.links = list(
             dict.fromkeys((r.under, r.head.predicate) for r in hierarchy.rules if not r.is_action)
         )
-        conditions = [*(r.condition for r in hierarchy.rules), *(r.body for r in hierarchy.concepts)]
-        tested = predicates_in(And(tuple(conditions)))
+        tested = hierarchy.tested()
         titles = {link: f"{link[1]}-under-{link[0] or 'top'}" for link in self.links}
         self.active = {link: names.new(title) for link, title in titles.items()}
         self.begin = {link: names.new(f"begin-{title}") for link, title in titles.items()}
@@ -95,7 +94,7 @@ class Stack:
             for link, completed in self._completed.items():
                 if link[1] == goal:
                     above = self.parameters(link)[0]
-                    ways.append(some(above, call(completed, above + own)))
+                    ways.append(for_some(above, call(completed, above + own)))
             yield Rule(call(COMPLETED + goal, own), own, any_of(ways))
 
 
@@ -103,7 +102,7 @@ def call(name: str, variables: Sequence[Variable]) -> Atom:
     return Atom(name, tuple(variable.name for variable in variables))
 
 
-def some(variables: Sequence[Variable], body: Formula) -> Formula:
+def for_some(variables: Sequence[Variable], body: Formula) -> Formula:
     return Exists(tuple(variables), body) if variables else body
 
 

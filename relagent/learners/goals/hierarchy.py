@@ -14,7 +14,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from relagent.agents.beliefs import with_goal_predicates
-from relagent.logic.formulas import Atom, Fact, Formula, Rule, Variable
+from relagent.logic.formulas import And, Atom, Fact, Formula, Rule, Variable, predicates_in
 from relagent.logic.relations import Row
 from relagent.pddl.model import Domain
 
@@ -31,6 +31,9 @@ class Concept(Enum):
     MAINTAIN = "maintain"  # if it has such rules, it neither starts nor goes on without one
     TERMINATE = "terminate"  # is completed, and does not start
     PREFER = "prefer"  # of those that may start, it goes before the others; earlier rules count first
+
+
+STARTING = (Concept.SELECT, Concept.OVERRIDE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,6 +86,11 @@ class Hierarchy:
         return (
             self.domain.actions[operator.name].parameters if operator.is_action else self.goals[operator.name]
         )
+
+    def tested(self) -> set[str]:
+        """The predicates in its rules and concepts."""
+        conditions = (*(rule.condition for rule in self.rules), *(rule.body for rule in self.concepts))
+        return predicates_in(And(conditions))
 
 
 def vocabulary(domain: Domain, goals: Goals) -> Domain:

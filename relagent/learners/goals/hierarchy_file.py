@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from relagent.agents.agent_file import AgentFile, write_agent_file
 from relagent.agents.policy_file import concept_block, read_concepts, read_fields
 from relagent.learners.goals.agent import GoalAgent
-from relagent.learners.goals.hierarchy import Concept, GoalRule, Goals, Hierarchy, vocabulary
+from relagent.learners.goals.hierarchy import STARTING, Concept, GoalRule, Goals, Hierarchy, vocabulary
 from relagent.learners.goals.plain_rules import plain
 from relagent.logic.formulas import (
     EQUALS,
@@ -113,7 +113,7 @@ class _RuleReader:
 
 def _warn_of_idle_rules(syntax: Syntax, rules: Sequence[GoalRule], sections: Sequence[Group]) -> None:
     """A forgotten `:under` would otherwise leave a goal without its end, and say nothing."""
-    started = {(r.under, r.operator) for r in rules if r.concept in (Concept.SELECT, Concept.OVERRIDE)}
+    started = {(r.under, r.operator) for r in rules if r.concept in STARTING}
     for rule, section in zip(rules, sections, strict=True):
         if (rule.under, rule.operator) not in started:
             place = f"under '{rule.under}'" if rule.under else "at the top"

@@ -36,13 +36,10 @@ class Outline:
         self.library = Library(domain, [EpisodicDatabase(domain, trace) for trace in traces])
         self.under: dict[str | None, list[tuple[int, Pursuit]]] = {None: []}  # with the trace's number
         self.solved: list[Trace] = []
+        self._stale: set[Pursuit] = set()  # roots of the traces whose annotations are out of date
         kinds: dict[str, list[set[Types]]] = {}
         for number, episode in enumerate(self.library.episodes):
-            if not episode.query(episode.trace.problem.goal, len(episode.trace.situations) - 1):
-                for last in episode.root.children[-1:]:  # the recording broke off
-                    last.interrupt()
-            elif episode.trace.problem.goal != TRUE:
-                self.solved.append(episode.trace)
+            self._note_outcome(episode)
             for pursuit in episode.root.tree():
                 if pursuit.choice and pursuit.parent:
                     self.under.setdefault(pursuit.parent.name, []).append((number, pursuit))
@@ -51,24 +48,36 @@ class Outline:
         self.goals = {
             name: _named([_common(own, domain) for own in places]) for name, places in kinds.items()
         }
-        self.edges = list(
-            dict.fromkeys(
-                Edge(parent, pursuit.choice.operator)
-                for parent, own in self.under.items()
-                for _, pursuit in own
-                if pursuit.choice
-            )
+        edges = (
+            Edge(name, p.choice.operator) for name, own in self.under.items() for _, p in own if p.choice
         )
+        self.edges = list(dict.fromkeys(edges))
         self.rejections = self._rejections()
         self.annotate()
 
+    def interrupt(self, pursuit: Pursuit) -> None:
+        """It ended without being completed. Queries see that after the next `annotate`."""
+        pursuit.interrupt()
+        self._stale.add(pursuit.root)
+
     def annotate(self) -> None:
-        """To be called when more pursuits are known to have been interrupted."""
+        """Write down again the traces in which a pursuit was found to be interrupted."""
         for episode in self.library.episodes:
-            episode.annotate()
+            if episode.root in self._stale:
+                episode.annotate()
+        self._stale.clear()
+
+    def families(self) -> list[list[Edge]]:
+        """The operators under each goal, from the top down."""
+        families: dict[str | None, list[Edge]] = {}
+        for edge in self.edges:
+            families.setdefault(edge.parent, []).append(edge)
+        return list(families.values())
 
     def pursuits(self, edge: Edge) -> list[tuple[int, Pursuit]]:
-        return [(n, p) for n, p in self.under[edge.parent] if p.choice and p.choice.operator == edge.operator]
+        return [
+            (trace, pursuit) for trace, pursuit in self.under[edge.parent] if pursuit.is_of(edge.operator)
+        ]
 
     def parameters(self, operator: Operator) -> Variables:
         actions = self.library.domain.actions
@@ -104,6 +113,14 @@ class Outline:
         }
         return lambda name: name in shown or not name.startswith((PURSUING, COMPLETED))
 
+    def _note_outcome(self, episode: EpisodicDatabase) -> None:
+        trace = episode.trace
+        if episode.query(trace.problem.goal, len(trace.situations) - 1):
+            if trace.problem.goal != TRUE:
+                self.solved.append(trace)
+        elif episode.root.children:  # the recording broke off
+            self.interrupt(episode.root.children[-1])
+
     def _children(self, goal: str | None) -> set[str]:
         return {e.operator.name for e in self.edges if e.parent == goal and not e.operator.is_action}
 
@@ -122,16 +139,19 @@ class Outline:
         found: dict[Edge, list[tuple[Moment, Row, Row]]] = defaultdict(list)
         for number, episode in enumerate(self.library.episodes):
             for at, situation in enumerate(episode.trace.situations):
-                for *parents, (name, *args) in situation.rejected:
+                for *parents, refused in situation.rejected:
                     parent, above = (parents[-1][0], parents[-1][1:]) if parents else (None, ())
-                    for edge in (Edge(parent, Operator(name, is_action)) for is_action in (False, True)):
-                        if edge in self.edges and [*map(len, self.variables(edge))] == [
-                            len(above),
-                            len(args),
-                        ]:
-                            found[edge].append((Moment(number, selecting(at)), above, tuple(args)))
-                            break
+                    if edge := self._edge_named(parent, refused[0], (len(above), len(refused) - 1)):
+                        found[edge].append((Moment(number, selecting(at)), above, refused[1:]))
         return found
+
+    def _edge_named(self, parent: str | None, name: str, arities: tuple[int, int]) -> Edge | None:
+        """A rejection does not say whether it is of a goal or of an action. The goal is tried first."""
+        for is_action in (False, True):
+            edge = Edge(parent, Operator(name, is_action))
+            if edge in self.edges and tuple(map(len, self.variables(edge))) == arities:
+                return edge
+        return None
 
 
 def _note_types(kinds: dict[str, list[set[Types]]], goal: Fact, trace: Trace, domain: Domain) -> None:

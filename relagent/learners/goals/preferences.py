@@ -7,7 +7,7 @@ from random import Random
 
 from relagent.learners.goals import costs
 from relagent.learners.goals.costs import Weights
-from relagent.learners.goals.examples import shown, some, starts, tabulated
+from relagent.learners.goals.examples import drawn, shown, starts, tabulated
 from relagent.learners.goals.outline import Edge, Outline
 from relagent.learners.goals.search import ClauseSearch, Cover, cover_of
 from relagent.learners.goals.theories import Theory, everything
@@ -27,7 +27,7 @@ def learn_preferences(
     deadline: float,
 ) -> list[tuple[Edge, Query]]:
     """For the operators under one goal, given their rules of selection. The most telling comes first."""
-    moments = some(list(starts(outline, next(iter(selections)).parent)), random)
+    moments = drawn(list(starts(outline, next(iter(selections)).parent)), random)
     examples, rivals = {}, {}
     for edge, clauses in selections.items():
         cases = [shown(moment, pursuit, edge.operator) for moment, pursuit in moments]

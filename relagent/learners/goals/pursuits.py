@@ -28,12 +28,22 @@ class Pursuit:
     def args(self) -> tuple[str, ...]:
         return self.choice.args if self.choice else ()
 
+    @property
+    def root(self) -> Pursuit:
+        pursuit = self
+        while pursuit.parent:
+            pursuit = pursuit.parent
+        return pursuit
+
     def tree(self) -> Iterator[Pursuit]:
         """Itself and all below it, each after its parent."""
         pending = [self]
         while pending:
             yield (pursuit := pending.pop())
             pending += reversed(pursuit.children)
+
+    def is_of(self, operator: Operator) -> bool:
+        return self.choice is not None and self.choice.operator == operator
 
     def interrupt(self) -> None:
         """What was still going on below it is cut off too."""

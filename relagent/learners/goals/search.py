@@ -14,7 +14,7 @@ from typing import NamedTuple
 from relagent.learners.goals import costs
 from relagent.learners.goals.bottom import BottomClause
 from relagent.learners.goals.costs import ERROR, Weights
-from relagent.learners.goals.examples import Examples, some
+from relagent.learners.goals.examples import Examples, drawn
 from relagent.logic.evaluator import Table, TooManyRowsError
 from relagent.logic.formulas import Exists, Formula, Not, Variable, conjunction, free_variables
 from relagent.logic.query_packs import Query
@@ -105,7 +105,7 @@ class ClauseSearch:
             wanted, unwanted = (self._bindings(clause, rows) for rows in (positives, node.cover.unwanted()))
         except TooManyRowsError:
             return
-        probes = _restricted(unwanted, dict(some(list(node.cover.unwanted().items()), self.random, _PROBES)))
+        probes = _restricted(unwanted, dict(drawn(list(node.cover.unwanted().items()), self.random, _PROBES)))
         probed = self._covered(EMPTY, probes)
         for step in self._steps(node, wanted, unwanted, length):
             longer = Query(clause.variables + step.variables, clause.parts + step.parts)
@@ -143,9 +143,9 @@ class ClauseSearch:
     def _chains(self, clause: Query, bindings: Table, examples: Rows, length: int) -> list[Query]:
         found = []
         pairs = [
-            (row, bit) for row, mask in some(list(examples.items()), self.random, 100) for bit in bits(mask)
+            (row, bit) for row, mask in drawn(list(examples.items()), self.random, 100) for bit in bits(mask)
         ]
-        for row, bit in some(pairs, self.random, _SEEDS * (3 if length == 1 else 1)):
+        for row, bit in drawn(pairs, self.random, _SEEDS * (3 if length == 1 else 1)):
             if (row, bit) not in self._bottoms:
                 self._bottoms[row, bit] = BottomClause(
                     self.examples.sample.facts_at(bit), row, self.vocabulary

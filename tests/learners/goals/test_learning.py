@@ -8,10 +8,12 @@ from relagent.agents.pddl_environment import PddlEnvironment
 from relagent.agents.trace_files import parse_trace
 from relagent.errors import InputError
 from relagent.learners.goals import costs
+from relagent.learners.goals.episodic import EpisodicDatabase
 from relagent.learners.goals.examples import examples_of
 from relagent.learners.goals.hierarchy import Concept, Operator
 from relagent.learners.goals.outline import Edge, Outline
 from relagent.learners.goals.teaching import ScriptedExpert
+from relagent.logic.formulas import Atom
 from relagent.logic.relations import bits
 from relagent.logic.text import formula_text
 from relagent.pddl.reader import parse_domain, parse_problem, read_domain
@@ -73,6 +75,17 @@ def test_the_example_regions_of_figure_6(concept, positives, negatives, heuristi
         for rows in (examples.positives, examples.negatives, examples.heuristic)
     ]
     assert found == [positives, negatives, heuristic]
+
+
+def test_only_a_trace_with_an_interruption_is_annotated_again(monkeypatch):
+    outline = Outline(SIGNALS, [trace("/ (fix a) / (wait)", "/ (rest) / (wait)", "")] * 2)
+    episodes, written, annotate = outline.library.episodes, [], EpisodicDatabase.annotate
+    monkeypatch.setattr(EpisodicDatabase, "annotate", lambda own: written.append(own) or annotate(own))
+    outline.interrupt(episodes[1].root.children[0])
+    outline.annotate()
+    outline.annotate()
+    assert written == [episodes[1]]
+    assert [episode.query(Atom("completed:fix", ("a",)), 1) for episode in episodes] == [[()], []]
 
 
 def test_masks_are_tallied_by_moment():
