@@ -10,14 +10,14 @@ from typing import Literal, TypeAlias, TypeVar
 
 from relagent.errors import InputError, Location
 from relagent.learners.derived.algorithms import ALGORITHMS, FROM_EXAMPLES, learner
-from relagent.learners.derived.covering import cover
 from relagent.learners.derived.folds import Fold, folds_by_example, folds_by_plan
 from relagent.learners.derived.gte import Example, TrainingSet, generate_examples
 from relagent.learners.derived.job import Job, Learned
+from relagent.learners.derived.rao.covering import cover
 from relagent.learners.derived.scores import f1_scores, literal_count, misclassified, under_rules, unexplained
+from relagent.learners.derived.states import states_along
 from relagent.learners.derived.targets import Roles, roles_in
 from relagent.pddl.model import Attempt, Domain
-from relagent.planning.replay import changes_along, states_after
 from relagent.planning.task import tasks_for
 
 Split: TypeAlias = Literal["plan", "example"]
@@ -161,7 +161,7 @@ def _f1(trial: Trial, domain: Domain, roles: Roles, held_out: Sequence[Example])
     attempts: list[Attempt] = [trial.job.valid[plan] for plan in masks]
     tasks = tasks_for(trial.reference, (attempt.problem for attempt in attempts))
     truths = [
-        task.model(list(states_after(task, changes_along(task, attempt.plan.steps))))
+        task.model(states_along(task, attempt.plan.steps))
         for task, attempt in zip(tasks, attempts, strict=True)
     ]
     compared = [name for name in roles.observed if name in trial.reference.derived]
@@ -171,9 +171,8 @@ def _f1(trial: Trial, domain: Domain, roles: Roles, held_out: Sequence[Example])
 def _check_reference(reference: Domain, domain: Domain, roles: Roles) -> None:
     place = Location(reference.source.path) if reference.source else None
     for name in roles.observed:
-        if name not in reference.predicates or len(reference.predicates[name]) != len(
-            domain.predicates[name]
-        ):
+        declared = reference.predicates.get(name)
+        if declared is None or len(declared) != len(domain.predicates[name]):
             raise InputError(f"expected the reference to declare '{name}' as the domain does", place)
     if set(roles.observed).isdisjoint(reference.derived):
         raise InputError("the reference has no rule for any predicate that an action or a goal tests", place)

@@ -8,9 +8,12 @@ from itertools import count, islice
 
 from relagent.errors import InputError, LimitError
 from relagent.learners.derived.mutation import PAPER_KINDS, Mutant, NoRoomError, mutate
+from relagent.learners.derived.scores import fails_elsewhere
+from relagent.learners.derived.states import states_along
 from relagent.logic.formulas import Rule
+from relagent.logic.relations import bits
 from relagent.pddl.model import Attempt, Domain, Plan
-from relagent.planning.replay import changes_along, replay, states_after
+from relagent.planning.replay import replay
 from relagent.planning.task import Task, tasks_for
 
 _REPEATS_BEFORE_GIVING_UP = 100
@@ -116,7 +119,7 @@ def _objection(task: Task, witness: _Witness) -> str | None:
             return "works, though it is known to fail"
         early = _early_goal(task, plan) if witness.stops_at_goal else None
         return None if early is None else f"reaches its goal after {early} of {len(plan.steps)} steps"
-    if witness.works or plan.fails_at not in (None, failure.number or "goal"):
+    if witness.works or fails_elsewhere(plan, failure):
         return f"fails at step {failure.number}" if failure.number else "fails at the goal"
     return None
 
@@ -125,6 +128,5 @@ def _early_goal(task: Task, plan: Plan) -> int | None:
     """The number of steps after which the goal first holds, if that is before the end."""
     if not plan.steps:
         return None
-    states = list(states_after(task, changes_along(task, plan.steps[:-1])))
-    reached = task.model(states).holds(task.problem.goal)
-    return (reached & -reached).bit_length() - 1 if reached else None
+    model = task.model(states_along(task, plan.steps[:-1]))
+    return next(bits(model.holds(task.problem.goal)), None)

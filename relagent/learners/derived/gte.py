@@ -18,14 +18,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 from math import prod
 
-from relagent.learners.derived.conjunctions import negation_normal
+from relagent.learners.derived.rule_parts import atom_of, negation_normal
 from relagent.learners.derived.states import Run, follow
 from relagent.logic.evaluator import Model, Table
 from relagent.logic.formulas import (
     FALSE,
     TRUE,
     And,
-    Atom,
     Exists,
     Fact,
     Forall,
@@ -97,8 +96,7 @@ class _Reading:
     derived: frozenset[str]
 
     def needs(self, formula: Formula, binding: dict[str, str]) -> Iterator[tuple[Fact, bool]]:
-        atom = formula.body if isinstance(formula, Not) else formula
-        if isinstance(atom, Atom):
+        if atom := atom_of(formula):
             if atom.predicate in self.derived:
                 yield ground(atom, binding), atom is formula
         elif isinstance(formula, And):
@@ -145,7 +143,6 @@ class _Reading:
 @lru_cache(maxsize=1024)
 def _assuming(formula: Formula, derived: Set[str], value: Formula) -> Formula:
     """A formula in negation normal form, with `value` for each derived literal."""
-    atom = formula.body if isinstance(formula, Not) else formula
-    if isinstance(atom, Atom):
+    if atom := atom_of(formula):
         return value if atom.predicate in derived else formula
     return with_children(formula, (_assuming(child, derived, value) for child in children(formula)))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -33,3 +33,18 @@ class Learned:
     domain: Domain
     cut_short: CutShort | None = None
     notes: tuple[str, ...] = ()  # for the user, a sentence each
+
+
+class OutOfTimeError(Exception):
+    """The time limit has passed."""
+
+
+def until_cut_short(search: Callable[[], None]) -> CutShort | None:
+    """Run a search that keeps its best result as it goes, and say what ended it early, if anything did."""
+    try:
+        search()
+    except OutOfTimeError:
+        return "time limit"
+    except KeyboardInterrupt:
+        return "interrupt"
+    return None

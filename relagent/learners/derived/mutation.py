@@ -13,7 +13,8 @@ from random import Random
 
 from relagent.errors import InputError, suggestion
 from relagent.learners.derived.faults import Edit, Fault, with_faults
-from relagent.learners.derived.random_formulas import Vocabulary
+from relagent.learners.derived.random_formulas import RandomFormulas
+from relagent.learners.derived.rule_parts import is_stratified
 from relagent.logic.formulas import (
     And,
     Atom,
@@ -26,7 +27,6 @@ from relagent.logic.formulas import (
     negate,
 )
 from relagent.logic.paths import Path, Place, at, places
-from relagent.logic.strata import NotStratifiedError, stratify
 from relagent.pddl.model import Domain
 
 PAPER_KINDS = ("missing-rule", "extra-rule", "missing-literal", "extra-literal")
@@ -69,8 +69,7 @@ def mutate(
     # An early fault may take the room of several later ones, so a dead end is not yet a proof.
     for _ in range(_FRESH_STARTS):
         seeder = _Seeder(domain, targets or domain.derived, random)
-        while len(seeder.faults) < faults and any(map(seeder.add, random.sample(wanted, len(wanted)))):
-            pass
+        seeder.fill(wanted, faults)
         if len(seeder.faults) == faults:
             return Mutant(
                 replace(domain, rules=with_faults(domain.rules, seeder.faults)), tuple(seeder.faults)
@@ -84,7 +83,7 @@ class _Seeder:
         self.faults: list[Fault] = []
         self._rules = domain.rules
         self._random = random
-        self._vocabulary = Vocabulary(domain, random)
+        self._formulas = RandomFormulas(domain, random)
         self._places = [
             (number, place)
             for number, rule in enumerate(domain.rules)
@@ -92,7 +91,13 @@ class _Seeder:
             for place in places(rule.body, rule.variables)
         ]
 
-    def add(self, kind: str) -> bool:
+    def fill(self, kinds: Sequence[str], count: int) -> None:
+        """Add faults of kinds drawn at random, until there are `count` or no kind has room."""
+        while len(self.faults) < count:
+            if not any(self._add(kind) for kind in self._random.sample(kinds, len(kinds))):
+                return
+
+    def _add(self, kind: str) -> bool:
         """Add a fault of the kind, if one is found that fits beside the earlier ones."""
         candidates = {
             "missing-rule": self._missing_rule,
@@ -122,7 +127,7 @@ class _Seeder:
     def _extra_rule(self) -> Iterator[Fault]:
         for number, place in self._drawn(lambda place: not place.path or isinstance(place.parent, Or)):
             rule = self._rules[number]
-            body = self._vocabulary.body(place.scope, rule.head)
+            body = self._formulas.body(place.scope, rule.head)
             if body is None or body in (place.formula, *children(place.parent or Or())):
                 continue
             if place.path:
@@ -144,7 +149,7 @@ class _Seeder:
 
     def _extra_literal(self) -> Iterator[Fault]:
         for number, place in self._drawn(lambda p: _is_literal(p) or not isinstance(p.formula, And | Atom)):
-            literal = self._vocabulary.literal(place.scope)
+            literal = self._formulas.literal(place.scope)
             if literal is not None and self._is_news(literal, number, place):
                 edit = Edit(number, place.path, "conjoin", literal)
                 text = f"has the extra condition {literal} beside {_brief(place.formula)}"
@@ -154,7 +159,7 @@ class _Seeder:
         for number, place in self._drawn(_is_literal):
             old = place.formula
             negating = self._random.random() < 0.5
-            new = negate(old) if negating else self._vocabulary.with_other_argument(old, place.scope)
+            new = negate(old) if negating else self._formulas.with_other_argument(old, place.scope)
             if new is not None and (negating or self._is_news(new, number, place)):
                 edit = Edit(number, place.path, "replace", new)
                 yield self._fault("wrong-literal", f"has {new} in place of {old}", edit)
@@ -170,9 +175,7 @@ class _Seeder:
         if any(new.overrides(old) or old.overrides(new) for new in fault.edits for old in earlier):
             return False
         rules = with_faults(self._rules, [*self.faults, fault])
-        try:
-            stratify(rules)
-        except NotStratifiedError:
+        if not is_stratified(rules):
             return False
         return all(rules.count(rule) == 1 and rule not in self._rules for rule in fault.new_rules)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from random import Random
 
+from relagent.learners.derived.rule_parts import terms_of_type
 from relagent.logic.formulas import (
     EQUALS,
     Atom,
@@ -27,7 +28,7 @@ _LITERALS_IN_A_BODY = (1, 2, 2, 3)
 _DRAWS = 30
 
 
-class Vocabulary:
+class RandomFormulas:
     """Each method gives None if it draws nothing that fits. `scope` holds the variables that may be named."""
 
     def __init__(self, domain: Domain, random: Random) -> None:
@@ -79,41 +80,40 @@ class Vocabulary:
             if predicate == EQUALS:
                 if names and (others := self._comparable(first := self._random.choice(names), scope)):
                     return Atom(EQUALS, (first, self._random.choice(others))), []
-                continue
-            args: list[str] = []
-            new: list[Variable] = []
-            for parameter in self._domain.predicates[predicate]:
-                terms = [term for term in self._terms(parameter.types, scope) if term not in args]
-                if self._random.random() >= _CONSTANT_SHARE:
-                    terms = list(filter(is_variable, terms))
-                if may_introduce and (not terms or self._random.random() < _NEW_VARIABLE_SHARE):
-                    new.append(Variable(fresh_name(parameter.name, [*names, *args]), parameter.types))
-                    terms = [new[-1].name]
-                if not terms:
-                    break
-                args.append(self._random.choice(terms))
-            else:
+            elif drawn := self._atom_of(predicate, scope, may_introduce):
+                args = drawn[0].args
                 if not args or not names or any(arg in names for arg in args):
-                    return Atom(predicate, tuple(args)), new
+                    return drawn
         return None
+
+    def _atom_of(
+        self, predicate: str, scope: Sequence[Variable], may_introduce: bool
+    ) -> tuple[Atom, list[Variable]] | None:
+        args: list[str] = []
+        new: list[Variable] = []
+        for parameter in self._domain.predicates[predicate]:
+            terms = [term for term in self._terms(parameter.types, scope) if term not in args]
+            if self._random.random() >= _CONSTANT_SHARE:
+                terms = list(filter(is_variable, terms))
+            if may_introduce and (not terms or self._random.random() < _NEW_VARIABLE_SHARE):
+                name = fresh_name(parameter.name, [*(variable.name for variable in scope), *args])
+                new.append(Variable(name, parameter.types))
+                terms = [name]
+            if not terms:
+                return None
+            args.append(self._random.choice(terms))
+        return Atom(predicate, tuple(args)), new
 
     def _signed(self, atom: Atom) -> Formula:
         return Not(atom) if self._random.random() < _NEGATED_SHARE else atom
 
-    def _types(self, scope: Sequence[Variable]) -> dict[str, Types]:
-        return {variable.name: variable.types for variable in scope} | dict(self._domain.constants)
-
     def _terms(self, wanted: Types, scope: Sequence[Variable]) -> list[str]:
-        # A variable may be of any of its types, while a constant is of all of its own.
-        return [
-            term
-            for term, types in self._types(scope).items()
-            if (all if is_variable(term) else any)(self._domain.is_subtype((name,), wanted) for name in types)
-        ]
+        return terms_of_type(self._domain, wanted, scope)
 
     def _comparable(self, term: str, scope: Sequence[Variable]) -> list[str]:
         """The other terms that could be the same object."""
-        types, is_subtype = self._types(scope), self._domain.is_subtype
+        types = {variable.name: variable.types for variable in scope} | dict(self._domain.constants)
+        is_subtype = self._domain.is_subtype
         return [
             other
             for other in types

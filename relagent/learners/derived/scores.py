@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from relagent.learners.derived.gte import Example
 from relagent.logic.evaluator import Model
 from relagent.logic.formulas import Rule, size
-from relagent.pddl.model import Attempt, Domain
-from relagent.planning.replay import replay_all
+from relagent.pddl.model import Attempt, Domain, Plan
+from relagent.planning.replay import Failure, replay_all
 
 
 @dataclass(frozen=True)
@@ -36,14 +36,24 @@ def unexplained(
         if (failure := verdict.failure)
     ]
     for verdict in replay_all(domain, invalid):
-        failure, expected = verdict.failure, verdict.attempt.plan.fails_at
-        if failure is None or expected not in (None, failure.number or "goal"):
-            place = (
-                "" if expected is None else " at the goal" if expected == "goal" else f" at step {expected}"
-            )
-            message = f"should fail{place}, but {f'fails at {failure}' if failure else 'works'}"
-            found.append(Unexplained(verdict.attempt, False, message, failure.number if failure else None))
+        failure, plan = verdict.failure, verdict.attempt.plan
+        if failure is None:
+            found.append(Unexplained(verdict.attempt, False, f"{_should_fail(plan)}, but works"))
+        elif fails_elsewhere(plan, failure):
+            message = f"{_should_fail(plan)}, but fails at {failure}"
+            found.append(Unexplained(verdict.attempt, False, message, failure.number))
     return found
+
+
+def fails_elsewhere(plan: Plan, failure: Failure) -> bool:
+    """Whether the plan's comment names another place than that of the failure."""
+    return plan.fails_at not in (None, failure.number or "goal")
+
+
+def _should_fail(plan: Plan) -> str:
+    if plan.fails_at is None:
+        return "should fail"
+    return "should fail at the goal" if plan.fails_at == "goal" else f"should fail at step {plan.fails_at}"
 
 
 def under_rules(models: Sequence[Model], rules: Iterable[Rule]) -> list[Model]:

@@ -9,9 +9,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass
+from itertools import takewhile
 
+from relagent.learners.derived.rule_parts import atom_of
 from relagent.logic.evaluator import Table
-from relagent.logic.formulas import EQUALS, And, Atom, Fact, Formula, Not, State, conjuncts, predicates_in
+from relagent.logic.formulas import EQUALS, And, Atom, Fact, Formula, State, conjuncts, predicates_in
 from relagent.pddl.model import Effect, Step
 from relagent.planning.replay import changes_along, states_after
 from relagent.planning.task import Task, ground
@@ -38,11 +40,21 @@ class Run:
     corrections: Sequence[Correction] = ()
 
 
+def proper_steps(task: Task, steps: Sequence[Step]) -> list[Step]:
+    """The steps up to the first that is no action at all."""
+    return list(takewhile(lambda step: not task.misfit(step), steps))
+
+
+def states_along(task: Task, steps: Sequence[Step]) -> list[State]:
+    """The states under the task's own rules, from the initial one. Preconditions are not checked."""
+    return list(states_after(task, changes_along(task, steps)))
+
+
 def follow(task: Task, plan: Sequence[Step], derived: Set[str]) -> Run:
-    steps = plan[: next((number for number, step in enumerate(plan) if task.misfit(step)), len(plan))]
+    steps = proper_steps(task, plan)
     finished = len(steps) == len(plan)
     if not any(_doubtful_effects(task, step, derived) for step in steps):
-        return Run(task, steps, list(states_after(task, changes_along(task, steps))), finished)
+        return Run(task, steps, states_along(task, steps), finished)
 
     states, corrections = [task.initial], []
 
@@ -69,8 +81,7 @@ def _needed_facts(
     condition: Formula, binding: dict[str, str], fluents: Set[str]
 ) -> Iterator[tuple[Fact, bool]]:
     for part in conjuncts(condition):
-        atom = part.body if isinstance(part, Not) else part
-        if isinstance(atom, Atom) and atom.predicate in fluents:
+        if (atom := atom_of(part)) and atom.predicate in fluents:
             yield ground(atom, binding), atom is part
 
 

@@ -13,12 +13,11 @@ from relagent.pddl.model import tested_outside_rules
 
 @dataclass(frozen=True)
 class Roles:
-    """Each tuple is in the order of declaration. `basic`, `derived` and `helpers` divide all predicates."""
+    """In the order of declaration. A predicate that nothing sets or tests is neither basic nor derived."""
 
     basic: tuple[str, ...]  # an effect or an `:init` mentions it
     derived: tuple[str, ...]  # has a rule, or is undefined
     undefined: tuple[str, ...]  # has no rule, yet is tested or named as a target
-    helpers: tuple[str, ...]  # nothing sets or tests it, so a learner may give it any meaning
     observed: tuple[str, ...]  # derived, and tested by an action or a goal
     targets: tuple[str, ...]  # derived, asked for and not frozen: those whose rules may change
 
@@ -53,7 +52,6 @@ def roles_in(job: Job) -> Roles:
         basic=in_order(basic),
         derived=in_order(derived),
         undefined=in_order(undefined),
-        helpers=in_order(set(domain.predicates) - basic - derived),
         observed=in_order(derived & seen),
         targets=in_order(set(named or derived).difference(frozen)),
     )

@@ -13,12 +13,12 @@ def test_a_tested_predicate_that_nothing_sets_is_undefined(irrigation):
     assert roles.basic == ("pump", "open", "burst", "fitted", "faces")
     assert roles.undefined == ("rusty", "leaks")
     assert roles.observed == ("straining", "wet")
-    assert (roles.helpers, roles.targets) == ((), roles.derived)
+    assert roles.targets == roles.derived == ("rusty", "flows", "leaks", "straining", "wet")
 
 
-def test_an_untested_one_is_a_helper_until_it_is_a_target(irrigation):
+def test_an_untested_one_is_not_derived_until_it_is_a_target(irrigation):
     job = irrigation(rules="")
-    assert roles_in(job).helpers == ("rusty", "flows", "leaks")
+    assert roles_in(job).derived == ("straining", "wet")
     roles = roles_in(replace(job, targets=("LEAKS",)))
     assert (roles.targets, roles.undefined) == (("leaks",), ("leaks", "straining", "wet"))
 

@@ -4,14 +4,16 @@ To operationalise an atom is to expand it by the given rules until only basic co
 expand recursion, so each alternative of a rule that leads back to its own head is left out; the base cases
 stay. The original follows the best rule at each level, while here the whole expansions compete, which can
 only find a higher gain. The program that Rao et al. ran used no theory at all where it had recursion.
+
+The main loop is in `covering`, which with `specialise` lists the departures that all three learners share.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence, Set
 
-from relagent.learners.derived.covering import Strategy
-from relagent.learners.derived.rule_graph import RuleGraph
+from relagent.learners.derived.rao.covering import Strategy
+from relagent.learners.derived.rao.rule_graph import RuleGraph
 from relagent.logic.formulas import Rule
 from relagent.logic.strata import stratify
 

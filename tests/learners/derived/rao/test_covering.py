@@ -6,9 +6,9 @@ import pytest
 
 from benchmarks.rao import MEMBER_THEORIES, about_breakers, member_job, psr_jobs
 from relagent.errors import InputError
-from relagent.learners.derived import covering
 from relagent.learners.derived.algorithms import ALGORITHMS, FROM_EXAMPLES, learn_derived
 from relagent.learners.derived.cross_validation import cross_validate, mean
+from relagent.learners.derived.rao import covering
 from relagent.learners.derived.scores import unexplained
 from relagent.logic.formulas import predicates_in
 from relagent.logic.strata import stratify
@@ -125,8 +125,9 @@ def test_other_predicates_keep_their_rules(grid_job, name, choice):
     assert {rule.head.predicate for rule in set(rules) ^ set(grid_job.domain.rules)} == {"supplied"}
 
 
-def test_at_the_time_limit_what_was_not_reached_keeps_its_rules(grid_job):
-    learned = learn_derived(grid_job.domain, grid_job.valid, time_limit=1e-9)
+@each_learner
+def test_at_the_time_limit_what_was_not_reached_keeps_its_rules(grid_job, name):
+    learned = learn_derived(grid_job.domain, grid_job.valid, algorithm=name, time_limit=0)
     assert learned.cut_short == "time limit"
     assert {rule for rule in grid_job.domain.rules if rule.head.predicate == "supplied"} <= {
         *learned.domain.rules

@@ -18,17 +18,19 @@ from dataclasses import dataclass, replace
 from random import Random
 from time import monotonic
 
-from relagent.learners.derived.fit import Fit
 from relagent.learners.derived.gte import Example, TrainingSet, generate_examples
-from relagent.learners.derived.guidance import Guidance
-from relagent.learners.derived.job import CutShort, Job, Learned
-from relagent.learners.derived.literals import Language
-from relagent.learners.derived.rule_graph import RuleGraph
+from relagent.learners.derived.job import Job, Learned, OutOfTimeError, until_cut_short
+from relagent.learners.derived.rao.bindings import Draft
+from relagent.learners.derived.rao.fit import Fit
+from relagent.learners.derived.rao.guidance import Guidance
+from relagent.learners.derived.rao.literals import Language
+from relagent.learners.derived.rao.rule_graph import RuleGraph
+from relagent.learners.derived.rao.specialise import learn_rule
+from relagent.learners.derived.rule_parts import is_stratified
 from relagent.learners.derived.scores import misclassified
-from relagent.learners.derived.specialise import learn_rule
 from relagent.learners.derived.targets import roles_in
 from relagent.logic.formulas import TRUE, Atom, Not, Rule
-from relagent.logic.strata import NotStratifiedError, dependencies, stratify
+from relagent.logic.strata import dependencies
 
 MOST_RULES = 12  # for one predicate
 MOST_EXAMPLES = 10_000  # of one predicate; more are sampled by the seed
@@ -44,20 +46,10 @@ class Strategy:
     takes_turns: bool  # after each rule, a predicate goes to the back of the queue
 
 
-class _OutOfTimeError(Exception):
-    pass
-
-
 def cover(job: Job, strategy: Strategy, training: TrainingSet | None = None) -> Learned:
     """Learn from `training`, by default all examples that GTE finds in the job's valid plans."""
     covering = _Covering(job, strategy)
-    cut_short: CutShort | None = None
-    try:
-        covering.run(training or generate_examples(job.domain, job.valid, covering.roles.derived))
-    except _OutOfTimeError:
-        cut_short = "time limit"
-    except KeyboardInterrupt:
-        cut_short = "interrupt"
+    cut_short = until_cut_short(lambda: covering.run(training))
     replaced = covering.finished.union(rule.head.predicate for rule in covering.learned)
     kept = [rule for rule in job.domain.rules if rule.head.predicate not in replaced]
     return Learned(replace(job.domain, rules=(*kept, *covering.learned)), cut_short, tuple(covering.notes))
@@ -69,6 +61,7 @@ class _Covering:
         self.deadline = None if job.time_limit is None else monotonic() + job.time_limit
         self.learned: list[Rule] = []
         self.finished: set[str] = set()
+        self.turns: Counter[str] = Counter()
         self.notes: list[str] = []
         self.below, targets = dependencies(job.domain.rules), set(self.roles.targets)
         # Predicates that rest on no target are as good as basic ones.
@@ -76,25 +69,32 @@ class _Covering:
         self.background = [*self.roles.basic, *trusted]
         self.trusted_rules = [rule for rule in job.domain.rules if rule.head.predicate in trusted]
 
-    def run(self, training: TrainingSet) -> None:
-        queue = deque(self._learnable(training))
+    def run(self, training: TrainingSet | None) -> None:
+        """The line numbers are those of algorithm 2."""
+        training = training or generate_examples(self.job.domain, self.job.valid, self.roles.derived)
+        queue = deque(self._learnable(training))  # line 1
         examples = [each for name in queue for each in self._sample(training.examples, name)]
         fit = Fit.of(training.models, self.trusted_rules, examples)
-        turns: Counter[str] = Counter()
         while queue:
             target = queue.popleft()
-            start = fit.most_general(target, self.job.domain.predicates[target])
-            if start.positive.count and turns[target] < MOST_RULES:
-                turns[target] += 1
-                language, guidance = self._language(target), self._guidance()
-                rule = learn_rule(start, fit.weights[target], language, guidance, self._tick)
-                new = fit.under([*self.trusted_rules, *self.learned, rule]) if rule else None
-                if rule and new and new.cost < fit.cost:
-                    self.learned.append(rule)
-                    fit = self._without_redundant(target, new)
-                    (queue.append if self.strategy.takes_turns else queue.appendleft)(target)
-                    continue
-            self._finish(target, start.positive.count, start.negative.count)
+            start = fit.most_general(self.job.domain, target)  # lines 5 to 8
+            rule = self._next_rule(target, start, fit)  # lines 9 to 16
+            new_fit = fit.under([*self.trusted_rules, *self.learned, rule]) if rule else None
+            if rule is None or new_fit is None or new_fit.cost >= fit.cost:
+                self._finish(target, start.positive.count, start.negative.count)
+                continue
+            self.learned.append(rule)  # lines 17 and 18: the next graph is made with it
+            fit = self._without_redundant(target, new_fit)  # line 19: a fit knows what is still uncovered
+            if self.strategy.takes_turns:
+                queue.append(target)  # line 20
+            else:
+                queue.appendleft(target)
+
+    def _next_rule(self, target: str, start: Draft, fit: Fit) -> Rule | None:
+        if not start.positive.count or self.turns[target] >= MOST_RULES:
+            return None
+        self.turns[target] += 1
+        return learn_rule(start, fit.weights[target], self._language(target), self._guidance(), self._tick)
 
     def _without_redundant(self, target: str, fit: Fit) -> Fit:
         """Drop the earlier rules that the newest has made useless."""
@@ -107,7 +107,7 @@ class _Covering:
 
     def _tick(self) -> None:
         if self.deadline is not None and monotonic() > self.deadline:
-            raise _OutOfTimeError
+            raise OutOfTimeError
 
     def _learnable(self, training: TrainingSet) -> list[str]:
         """The targets to learn, each after those that its given rules rest on."""
@@ -119,6 +119,7 @@ class _Covering:
         if self.strategy.theory:
             faulty = {example.fact[0] for example in misclassified(training.models, training.examples)}
             faulty.intersection_update(names)
+            # Rules that fit stay, unless they rest on some that will be replaced.
             names = [name for name in names if not faulty.isdisjoint({name, *self.below.get(name, ())})]
         return sorted(names, key=lambda name: len(self.below.get(name, set()).intersection(names) - {name}))
 
@@ -136,16 +137,10 @@ class _Covering:
         predicates = dict.fromkeys(self.background, True)
         if self.strategy.names_learned:
             for name in dict.fromkeys(rule.head.predicate for rule in self.learned):
-                if self._stays_stratified(Rule(Atom(target), (), Atom(name))):
-                    predicates[name] = self._stays_stratified(Rule(Atom(target), (), Not(Atom(name))))
+                calling, denying = (Rule(Atom(target), (), body) for body in (Atom(name), Not(Atom(name))))
+                if is_stratified([*self.learned, calling]):
+                    predicates[name] = is_stratified([*self.learned, denying])
         return Language(self.job.domain, predicates)
-
-    def _stays_stratified(self, rule: Rule) -> bool:
-        try:
-            stratify([*self.learned, rule])
-        except NotStratifiedError:
-            return False
-        return True
 
     def _guidance(self) -> Guidance | None:
         if self.strategy.theory is None:

@@ -12,12 +12,13 @@ from contextlib import suppress
 from itertools import chain, islice, product
 from math import inf
 
-from relagent.learners.derived.bindings import Candidate, Draft
-from relagent.learners.derived.conjunctions import Conjunction
-from relagent.learners.derived.literals import MOST_VARIABLES, Findings
-from relagent.learners.derived.rule_graph import RuleGraph, activation_sets
+from relagent.learners.derived.rao.bindings import Candidate, Draft
+from relagent.learners.derived.rao.conjunctions import Conjunction
+from relagent.learners.derived.rao.literals import MOST_VARIABLES, Findings
+from relagent.learners.derived.rao.rule_graph import RuleGraph, activation_sets
+from relagent.learners.derived.rule_parts import fresh_variables
 from relagent.logic.evaluator import TooManyRowsError
-from relagent.logic.formulas import Atom, Variable, fresh_name
+from relagent.logic.formulas import Atom
 from relagent.pddl.model import Domain
 
 _MOST_LITERALS = 6  # of one derived predicate in one step
@@ -44,9 +45,9 @@ class Guidance:
         gaining = sorted((each for each in scored if each.gain > 0), key=lambda each: -each.gain)
         barren = [each for each in scored if each.gain <= 0]
         for candidate in gaining[:_MOST_PRUNED] + barren[:_MOST_PRUNED]:
-            found.offer(self.pruned(draft, candidate))
+            found.offer(self._pruned(draft, candidate))
 
-    def pruned(self, draft: Draft, candidate: Candidate) -> Candidate:
+    def _pruned(self, draft: Draft, candidate: Candidate) -> Candidate:
         """Drop the condition whose absence gains most, for as long as that gains more than keeping it."""
         while len(conditions := candidate.step.conditions) > 1:
             shorter = (candidate.step.without([dropped]) for dropped in conditions)
@@ -64,7 +65,7 @@ class Guidance:
         with suppress(TooManyRowsError):
             positive = draft.positive.extended(step)
             kept = positive.narrowed(len(draft.variables)).count
-            if draft.gain(kept, 1, 0) > max(to_beat, 0):
+            if draft.most_gain(kept) > max(to_beat, 0):
                 return Candidate(step, draft.gain(kept, positive.count, draft.negative.extended(step).count))
         return Candidate(step, 0.0)
 
@@ -86,16 +87,13 @@ class Guidance:
     def _literals(self, draft: Draft, predicate: str) -> Iterator[Conjunction]:
         """Those over the rule's variables alone, then those that share one; the newest variables first."""
         parameters = self._domain.predicates[predicate]
-        new: list[Variable] = []
-        for parameter in parameters:
-            name = fresh_name(parameter.name, [*draft.names, *(v.name for v in new)])
-            new.append(Variable(name, parameter.types))
+        new = fresh_variables(parameters, draft.names)
         old = [
             [v for v in reversed(draft.variables) if self._domain.is_subtype(v.types, parameter.types)]
             for parameter in parameters
         ]
         linked = ((*new[:at], v, *new[at + 1 :]) for at in range(len(new)) for v in old[at] if len(new) > 1)
-        for args in chain(islice(product(*old), _MOST_SETS), linked, [] if draft.variables else [tuple(new)]):
+        for args in chain(islice(product(*old), _MOST_SETS), linked, [] if draft.variables else [new]):
             if len(set(args)) == len(args):
                 atom = Atom(predicate, tuple(v.name for v in args))
                 yield Conjunction(tuple(v for v in args if v in new), (atom,))

@@ -6,6 +6,7 @@ from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from string import digits
 
+from relagent.learners.derived.rule_parts import atom_of, linked
 from relagent.logic.formulas import (
     EQUALS,
     And,
@@ -13,7 +14,6 @@ from relagent.logic.formulas import (
     Exists,
     Forall,
     Formula,
-    Not,
     Or,
     Variable,
     children,
@@ -21,7 +21,6 @@ from relagent.logic.formulas import (
     free_variables,
     fresh_name,
     is_variable,
-    negates_child,
     size,
     substitute,
     with_children,
@@ -87,21 +86,6 @@ def combinations(choices: Iterable[Sequence[Conjunction]]) -> list[Conjunction]:
     return found
 
 
-def negation_normal(formula: Formula, positive: bool = True) -> Formula:
-    """An equal formula without `imply`, and with `not` on atoms only."""
-    if isinstance(formula, Atom):
-        return formula if positive else Not(formula)
-    parts = tuple(
-        negation_normal(child, positive != negates_child(formula, position))
-        for position, child in enumerate(children(formula))
-    )
-    if isinstance(formula, Not):
-        return parts[0]
-    if isinstance(formula, Exists | Forall):
-        return (Exists if isinstance(formula, Exists) == positive else Forall)(formula.variables, parts[0])
-    return And(parts) if isinstance(formula, And) == positive else Or(parts)
-
-
 def split(formula: Formula, serials: Iterator[int]) -> list[Conjunction]:
     """The alternatives of a formula in negation normal form. Its variables are numbered from `serials`."""
     if isinstance(formula, And):
@@ -112,8 +96,7 @@ def split(formula: Formula, serials: Iterator[int]) -> list[Conjunction]:
         names = {v.name: f"{v.name}{SERIAL}{n}" for v, n in zip(formula.variables, serials, strict=False)}
         declared = Conjunction(tuple(Variable(names[v.name], v.types) for v in formula.variables))
         return [declared + alternative for alternative in split(substitute(formula.body, names), serials)]
-    atom = formula.body if isinstance(formula, Not) else formula
-    if isinstance(atom, Atom) and atom.predicate == EQUALS:
+    if (atom := atom_of(formula)) and atom.predicate == EQUALS:
         left, right = atom.args
         if left == right or not (is_variable(left) or is_variable(right)):
             return [Conjunction()] if (left == right) == (atom is formula) else []
@@ -122,10 +105,8 @@ def split(formula: Formula, serials: Iterator[int]) -> list[Conjunction]:
 
 def _unlinked(conditions: Iterable[Formula], own: set[str]) -> set[str]:
     """Those of a conjunction's own variables that no chain of conditions joins to a free one."""
-    groups, left = [set(free_variables(condition)) for condition in conditions], set(own)
-    while reached := left.intersection(name for group in groups if not group <= left for name in group):
-        left -= reached
-    return left
+    groups = [set(free_variables(condition)) for condition in conditions]
+    return own - linked(set().union(*groups) - own, groups)
 
 
 def _renamed(formula: Formula, names: dict[str, str], taken: set[str]) -> Formula:

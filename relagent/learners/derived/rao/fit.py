@@ -6,11 +6,13 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from relagent.learners.derived.bindings import Bindings, Draft
 from relagent.learners.derived.gte import Example
+from relagent.learners.derived.rao.bindings import Bindings, Draft
+from relagent.learners.derived.rule_parts import general_head
 from relagent.learners.derived.scores import misclassified, under_rules
 from relagent.logic.evaluator import Model, TooManyRowsError
-from relagent.logic.formulas import Atom, Rule, Variable, fresh_name
+from relagent.logic.formulas import Rule
+from relagent.pddl.model import Domain
 
 _QUERY_BUDGET = 100_000  # rows that one candidate may make in the states of one plan
 
@@ -41,19 +43,14 @@ class Fit:
     def cost(self) -> float:
         return round(sum(self.weights[each.fact[0]] if each.positive else 1 for each in self.wrong), 6)
 
-    def most_general(self, predicate: str, declared: Sequence[Variable]) -> Draft:
+    def most_general(self, domain: Domain, predicate: str) -> Draft:
         """The rule without conditions, on the positive examples still uncovered and all negative ones."""
-        parameters: list[Variable] = []
-        for variable in declared:
-            parameters.append(
-                Variable(fresh_name(variable.name, (p.name for p in parameters)), variable.types)
-            )
-        head = Atom(predicate, tuple(parameter.name for parameter in parameters))
+        head, parameters = general_head(domain, predicate)
         positive = (each for each in self.wrong if each.positive and each.fact[0] == predicate)
         negative = (each for each in self.examples if not each.positive and each.fact[0] == predicate)
         return Draft(
             head,
-            tuple(parameters),
+            parameters,
             Bindings.of(positive, self.models, head),
             Bindings.of(negative, self.models, head),
         )

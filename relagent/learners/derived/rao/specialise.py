@@ -1,4 +1,4 @@
-"""The inner loop of all three learners: one rule, by hill climbing from general to specific.
+"""The inner loop of all three learners (algorithm 2, lines 9 to 16): one rule, from general to specific.
 
 The choice of a step follows FOIL 6 (Quinlan and Cameron-Jones), on which the paper's program was built: a
 candidate with nearly the most possible gain; else all determinate literals; else the best gain; else a
@@ -16,12 +16,12 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from math import lgamma, log, log2
 
-from relagent.learners.derived.bindings import Draft
-from relagent.learners.derived.conjunctions import Conjunction
-from relagent.learners.derived.guidance import Guidance
-from relagent.learners.derived.literals import Findings, Language, search_literals
+from relagent.learners.derived.rao.bindings import Draft
+from relagent.learners.derived.rao.conjunctions import Conjunction
+from relagent.learners.derived.rao.guidance import Guidance
+from relagent.learners.derived.rao.literals import Findings, Language, search_literals
 from relagent.logic.evaluator import TooManyRowsError
-from relagent.logic.formulas import EQUALS, Atom, Or, Rule
+from relagent.logic.formulas import EQUALS, Atom, Or, Rule, Variable
 
 _MOST_STEPS = 10
 _MOST_OPENINGS = 2  # steps without gain in a row
@@ -37,16 +37,11 @@ def learn_rule(
 ) -> Rule | None:
     """The best accurate rule on the way, else the best useful one if a positive counts `weight` times."""
     way = [(start, 0.0), *_climb(start, language, guidance, tick)]
-    least = max(1.0, _LEAST_SHARE * start.positive.count)
-    if accurate := [d for d, _ in way if d.covered[0] >= max(least, _ACCURATE * sum(d.covered))]:
-        best = max(accurate, key=lambda draft: draft.covered[0] - draft.covered[1])
+    if accurate := [draft for draft, _ in way if _is_accurate(draft, start)]:
+        best = max(accurate, key=lambda draft: draft.covered.positive - draft.covered.negative)
         return _simplified(start, best, (1 - _ACCURATE) / _ACCURATE, tick)
-    if useful := [
-        draft
-        for draft, bits in way
-        if draft.covered[0] > draft.covered[1] or start.gain(draft.covered[0], *draft.covered) > bits
-    ]:
-        best = max(useful, key=lambda draft: weight * draft.covered[0] - draft.covered[1])
+    if useful := [draft for draft, bits in way if _is_useful(draft, bits, start)]:
+        best = max(useful, key=lambda draft: weight * draft.covered.positive - draft.covered.negative)
         return _simplified(start, best, weight, tick)
     return None
 
@@ -55,16 +50,18 @@ def _climb(
     draft: Draft, language: Language, guidance: Guidance | None, tick: Callable[[], None]
 ) -> Iterator[tuple[Draft, float]]:
     """Ever more specific rules, each with the bits to state it, until one covers no negative example."""
-    examples, bits, openings, room = sum(draft.covered), 0.0, 0, _MOST_DETERMINATE
-    least = _LEAST_SHARE * draft.positive.count
+    examples, least = draft.covered.total, _LEAST_SHARE * draft.positive.count
+    bits, openings, room = 0.0, 0, _MOST_DETERMINATE
     for _ in range(_MOST_STEPS):
-        if not draft.negative.count or draft.covered[0] < least:
+        if not draft.negative.count or draft.covered.positive < least:
             return
+        # Lines 10 to 14: the candidates are activation sets and single literals.
         found = Findings()
         if guidance:
             guidance.search(draft, found)
         search_literals(draft, language, found, tick)
-        if not (found.best and found.best.gain >= _NEARLY_ALL * draft.most_gain):
+
+        if not (found.best and found.best.gain >= _NEARLY_ALL * draft.most_gain(draft.positive.count)):
             wider = _with_determinate(draft, found.determinate, language, room)
             if wider is not draft:
                 room -= len(wider.variables) - len(draft.variables)
@@ -75,14 +72,26 @@ def _climb(
         chosen = found.best or found.opening
         if chosen is None or openings > _MOST_OPENINGS:
             return
+
+        # Lines 15 and 16: the step joins the body, and only the bindings that satisfy it stay.
         bits += log2(language.literal_count(draft))
         try:
             draft = draft.after(chosen.step)
         except TooManyRowsError:
             return
-        if bits > max(_FREE_BITS, _bits_to_name(draft.covered[0], examples)):
+        if bits > max(_FREE_BITS, _bits_to_name(draft.covered.positive, examples)):
             return
         yield draft, bits
+
+
+def _is_accurate(draft: Draft, start: Draft) -> bool:
+    least = max(1.0, _LEAST_SHARE * start.positive.count, _ACCURATE * draft.covered.total)
+    return draft.covered.positive >= least
+
+
+def _is_useful(draft: Draft, bits: float, start: Draft) -> bool:
+    positive, negative = draft.covered
+    return positive > negative or start.gain(positive, positive, negative) > bits
 
 
 def _bits_to_name(some: int, among: int) -> float:
@@ -96,15 +105,18 @@ def _with_determinate(draft: Draft, steps: list[Conjunction], language: Language
             continue
         with suppress(TooManyRowsError):
             wider = draft.after(step.instance({}, draft.names))
-            for variable in wider.steps[-1].variables:
-                known = [
-                    Atom(EQUALS, (variable.name, term)) for term in language.terms(draft, variable.types)
-                ]
-                repeats = wider.positive.satisfying(Conjunction((), (Or(tuple(known)),)))
-                if repeats.count < wider.positive.count:
-                    draft, room = wider, room - len(step.variables)
-                    break
+            if any(
+                _is_new_value(wider, new, language.terms(draft, new.types))
+                for new in wider.steps[-1].variables
+            ):
+                draft, room = wider, room - len(step.variables)
     return draft
+
+
+def _is_new_value(draft: Draft, variable: Variable, terms: list[str]) -> bool:
+    """Whether the variable differs from all the terms in some positive binding."""
+    known = Or(tuple(Atom(EQUALS, (variable.name, term)) for term in terms))
+    return draft.positive.satisfying(Conjunction((), (known,))).count < draft.positive.count
 
 
 def _simplified(start: Draft, draft: Draft, weight: float, tick: Callable[[], None]) -> Rule:

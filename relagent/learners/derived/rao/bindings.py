@@ -6,9 +6,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import log2
+from typing import NamedTuple
 
-from relagent.learners.derived.conjunctions import Conjunction
 from relagent.learners.derived.gte import Example
+from relagent.learners.derived.rao.conjunctions import Conjunction
 from relagent.logic.evaluator import Model, Table, TooManyRowsError
 from relagent.logic.formulas import Atom, Variable, signed_atoms
 from relagent.logic.relations import Rows, picker, project
@@ -67,6 +68,17 @@ class Bindings:
         return Bindings(tables, self.room)
 
 
+class Coverage(NamedTuple):
+    """Numbers of examples. One example may have many bindings."""
+
+    positive: int
+    negative: int
+
+    @property
+    def total(self) -> int:
+        return self.positive + self.negative
+
+
 @dataclass(frozen=True)
 class Draft:
     """The rule `head <- steps`. A step is one literal, or a set of them that was added at once."""
@@ -91,26 +103,28 @@ class Draft:
         return {*self.head.args, *(arg for atom, _ in signed_atoms(self.body.body) for arg in atom.args)}
 
     @cached_property
-    def covered(self) -> tuple[int, int]:
-        """The numbers of positive and of negative examples, where `count` has those of their bindings."""
+    def covered(self) -> Coverage:
         width = len(self.parameters)
-        return self.positive.narrowed(width).count, self.negative.narrowed(width).count
+        return Coverage(self.positive.narrowed(width).count, self.negative.narrowed(width).count)
 
     def after(self, step: Conjunction) -> Draft:
         positive, negative = self.positive.extended(step), self.negative.extended(step)
         return Draft(self.head, self.parameters, positive, negative, (*self.steps, step))
 
     def gain(self, kept: int, positive: int, negative: int) -> float:
-        """The bits saved by a step that keeps `kept` positive bindings and leaves the given numbers."""
+        """The paper's Fodrl_Gain: the bits that a step saves in naming the positive bindings.
+
+        The step extends `kept` positive bindings (t), and leaves `positive` (p1) and `negative` (n1) ones.
+        """
         if not kept:
             return 0.0
         before = log2(self.positive.count / (self.positive.count + self.negative.count))
         # Rounded, so that equal gains are equal on every machine.
         return round(kept * (log2(positive / (positive + negative)) - before), 9)
 
-    @cached_property
-    def most_gain(self) -> float:
-        return self.gain(self.positive.count, 1, 0)
+    def most_gain(self, kept: int) -> float:
+        """The gain of a step that keeps so many positive bindings and no negative one."""
+        return self.gain(kept, 1, 0)
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,19 +7,23 @@ branches are skipped without changing the result.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from math import prod
+from typing import TypeAlias
 
-from relagent.learners.derived.bindings import Bindings, Candidate, Draft
-from relagent.learners.derived.conjunctions import Conjunction
+from relagent.learners.derived.rao.bindings import Bindings, Candidate, Draft
+from relagent.learners.derived.rao.conjunctions import Conjunction
+from relagent.learners.derived.rule_parts import fresh_variables, proper_subtypes, terms_of_type
 from relagent.logic.evaluator import TooManyRowsError
-from relagent.logic.formulas import EQUALS, Atom, Not, Types, Variable, fresh_name
+from relagent.logic.formulas import EQUALS, Atom, Not, Types, Variable
 from relagent.pddl.model import Domain
 
 MOST_VARIABLES = 8  # beside those of the head
 _MOST_TRIED = 2_000  # literals of one predicate in one step
+
+_Args: TypeAlias = tuple[str | Variable, ...]  # each a term of the rule, or a new variable
 
 
 @dataclass(frozen=True)
@@ -31,12 +35,7 @@ class Language:
 
     def terms(self, draft: Draft, types: Types) -> list[str]:
         """The variables and constants that fit an argument."""
-        fits = self.domain.is_subtype
-        constants = [c for c, own in self.domain.constants.items() if any(fits((t,), types) for t in own)]
-        return [variable.name for variable in draft.variables if fits(variable.types, types)] + constants
-
-    def subtypes(self, types: Types) -> list[Types]:
-        return [(t,) for t in self.domain.types if (t,) != types and self.domain.is_subtype((t,), types)]
+        return terms_of_type(self.domain, types, draft.variables)
 
     def literal_count(self, draft: Draft) -> int:
         declared = (self.domain.predicates[name] for name in self.predicates)
@@ -59,6 +58,10 @@ def search_literals(draft: Draft, language: Language, found: Findings, tick: Cal
     """Add to what is `found`. `tick` is called for each literal, and may raise to end the search."""
     for predicate in language.predicates:
         _Search(draft, language, found, tick, predicate).run()
+    _search_equations(draft, language, found)
+
+
+def _search_equations(draft: Draft, language: Language, found: Findings) -> None:
     for position, variable in enumerate(draft.variables):
         later = {other.name for other in draft.variables[position:]}
         for term in language.terms(draft, variable.types):
@@ -77,7 +80,7 @@ def _negation(draft: Draft, step: Conjunction, positive: int, negative: int) -> 
 
 
 class _Search:
-    """The literals of one predicate. An argument is a term, or a `Variable` if it is a new one."""
+    """The literals of one predicate."""
 
     def __init__(
         self, draft: Draft, language: Language, found: Findings, tick: Callable[[], None], predicate: str
@@ -87,20 +90,16 @@ class _Search:
         self.old = {variable.name for variable in draft.variables}
         self.room = MOST_VARIABLES - len(draft.body.variables)
         self.tried = 0
-        self.general: list[Variable] = []
+        self.general = fresh_variables(language.domain.predicates[predicate], draft.names)
         self.choices: list[list[str | Variable]] = []
-        for parameter in language.domain.predicates[predicate]:
-            name = fresh_name(parameter.name, [*draft.names, *(v.name for v in self.general)])
-            self.general.append(Variable(name, parameter.types))
-            narrower = [Variable(name, types) for types in language.subtypes(parameter.types)]
-            self.choices.append([*language.terms(draft, parameter.types), *narrower])
+        for new in self.general:
+            narrower = [Variable(new.name, types) for types in proper_subtypes(language.domain, new.types)]
+            self.choices.append([*language.terms(draft, new.types), *narrower])
 
     def run(self) -> None:
-        self._visit(tuple(self.general), 0, self.draft.positive, self.draft.negative)
+        self._visit(self.general, 0, self.draft.positive, self.draft.negative)
 
-    def _visit(
-        self, args: tuple[str | Variable, ...], start: int, positive: Bindings, negative: Bindings
-    ) -> None:
+    def _visit(self, args: _Args, start: int, positive: Bindings, negative: Bindings) -> None:
         """`positive` and `negative` have the bindings that satisfy a more general literal."""
         self.tried += 1
         if self.tried > _MOST_TRIED or not self._promising(positive, negative):
@@ -110,27 +109,21 @@ class _Search:
             self.tick()
             with suppress(TooManyRowsError):
                 positive, negative = self._judge(args, positive, negative)
-        for position, specific in self._specialisations(args, start):
-            self._visit(specific, position + 1, positive, negative)
-
-    def _specialisations(
-        self, args: tuple[str | Variable, ...], start: int
-    ) -> Iterator[tuple[int, tuple[str | Variable, ...]]]:
         for position in range(start, len(args)):
             for choice in self.choices[position]:
-                yield position, (*args[:position], choice, *args[position + 1 :])
+                specific = (*args[:position], choice, *args[position + 1 :])
+                self._visit(specific, position + 1, positive, negative)
 
     def _promising(self, positive: Bindings, negative: Bindings) -> bool:
         draft, best = self.draft, self.found.best
-        bound = draft.gain(positive.count, 1, 0)
+        bound = draft.most_gain(positive.count)
         if self.negatable:
             everyone = draft.positive.count
             bound = max(bound, draft.gain(everyone, everyone, draft.negative.count - negative.count))
         return bound > 0 and (best is None or bound >= best.gain)
 
-    def _judge(
-        self, args: tuple[str | Variable, ...], positive: Bindings, negative: Bindings
-    ) -> tuple[Bindings, Bindings]:
+    def _judge(self, args: _Args, positive: Bindings, negative: Bindings) -> tuple[Bindings, Bindings]:
+        """Offer the literal and its negation. Gives the bindings that satisfy it."""
         draft, found = self.draft, self.found
         atom = Atom(self.predicate, tuple(arg if isinstance(arg, str) else arg.name for arg in args))
         step = Conjunction(tuple(arg for arg in args if not isinstance(arg, str)), (atom,))

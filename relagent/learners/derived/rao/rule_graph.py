@@ -14,13 +14,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Set
 from itertools import count
 
-from relagent.learners.derived.conjunctions import (
+from relagent.learners.derived.rao.conjunctions import (
     Conjunction,
     combinations,
-    negation_normal,
     shortest,
     split,
 )
+from relagent.learners.derived.rule_parts import negation_normal
 from relagent.logic.formulas import (
     EQUALS,
     FALSE,
@@ -76,6 +76,7 @@ def activation_sets(graph: RuleGraph, atom: Atom) -> list[Conjunction]:
 
 
 def _and_search(graph: RuleGraph, condition: Formula, path: tuple[Atom, ...]) -> list[Conjunction]:
+    """The paper's And-Search, at a condition: a set for each way to prove it. `path` has the atoms above."""
     if condition in path:
         return []
     if graph.derived.isdisjoint(predicates_in(condition)):
@@ -88,11 +89,13 @@ def _and_search(graph: RuleGraph, condition: Formula, path: tuple[Atom, ...]) ->
 
 
 def _or_search(graph: RuleGraph, rule: Conjunction, path: tuple[Atom, ...]) -> list[Conjunction]:
+    """The paper's Or-Search, at a rule: one set of each of its conditions, in all combinations."""
     found = combinations(_and_search(graph, condition, path) for condition in rule.conditions)
     return [(Conjunction(rule.variables) + each).trimmed() for each in found]
 
 
 def _unfolded(graph: RuleGraph, formula: Formula, path: tuple[Atom, ...]) -> Formula:
+    """The formula with each derived atom spelt out as its activation sets, and constant parts folded."""
     if isinstance(formula, Atom):
         parts = [each.formula for each in _and_search(graph, formula, path)]
     else:

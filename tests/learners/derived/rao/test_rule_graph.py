@@ -2,9 +2,9 @@
 
 import pytest
 
-from relagent.learners.derived.conjunctions import MOST_ALTERNATIVES
-from relagent.learners.derived.focl import non_recursive_part
-from relagent.learners.derived.rule_graph import RuleGraph, activation_sets
+from relagent.learners.derived.rao.conjunctions import MOST_ALTERNATIVES
+from relagent.learners.derived.rao.focl import non_recursive_part
+from relagent.learners.derived.rao.rule_graph import RuleGraph, activation_sets
 from relagent.logic.formulas import Atom, predicates_in
 from relagent.pddl.reader import parse_domain
 from relagent.planning.task import Task
