@@ -109,6 +109,7 @@ def _simulated(name: str | None, entries: Mapping[str, Setting]) -> StudyTask:
     try:
         make(simulator, settings)
     except InputError as error:
-        blamed = next((given[key] for key in given if f"'{key}'" in error.message), entries["simulator"])
+        named = (entry for key, entry in given.items() if f"option '{key}'" in error.message)
+        blamed = next(named, entries["simulator"])
         raise InputError(error.message, error.location or blamed.location) from error
     return StudyTask(name or simulator, simulator=simulator, settings=settings)

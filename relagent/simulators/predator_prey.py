@@ -13,10 +13,11 @@ from random import Random
 from typing import TYPE_CHECKING
 
 from relagent.agents.protocols import Agent, Decision, Percept, Transition, UnavailableActionError
-from relagent.errors import InputError, LimitError
+from relagent.errors import InputError
 from relagent.logic.formulas import Atom, Fact
 from relagent.pddl.model import Domain, Problem, Step
 from relagent.pddl.reader import parse_domain
+from relagent.simulators.option_checks import check_count
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,12 +54,8 @@ class PredatorPrey:
     deterministic = False
 
     def __init__(self, size: int = 4, captures: int = 1) -> None:
-        if size < 2:
-            raise InputError(f"expected a size of at least 2, found {size}")
-        if size > MAX_SIZE:
-            raise LimitError(f"expected a size of at most {MAX_SIZE:,}, found {size:,}")
-        if captures < 1:
-            raise InputError(f"expected at least 1 capture, found {captures}")
+        check_count("size", size, 2, MAX_SIZE)
+        check_count("captures", captures, 1)
         self.domain = parse_domain(DOMAIN)
         self._size, self._captures = size, captures
         self.reset()

@@ -77,6 +77,23 @@ def test_a_task_may_be_a_simulator_with_settings(toy, config):
         read_experiment(config(text + "    colour: red"))
 
 
+@pytest.mark.parametrize(
+    ("simulator", "sound", "faulty"),
+    [
+        ("blocks", "blocks: 4", "colour: red"),
+        ("blocks", "blocks: 4", "goal: tower"),
+        ("blocks", "goal: mixed", "blocks: 2"),
+        ("predator-prey", "size: 5", "captures: 0"),
+    ],
+)
+def test_a_bad_setting_is_shown_at_its_own_line(toy, config, simulator, sound, faulty):
+    with pytest.raises(InputError) as caught:
+        read_experiment(
+            config(f"study: toy\ntasks:\n- simulator: {simulator}\n  settings:\n    {sound}\n    {faulty}")
+        )
+    assert caught.value.location.line == 6
+
+
 @pytest.mark.parametrize("path", BUNDLED, ids=lambda path: path.stem)
 def test_a_bundled_config_expands_and_runs(path):
     quick = read_experiment(path, quick=True)

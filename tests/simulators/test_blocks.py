@@ -144,9 +144,9 @@ def test_the_optimum_of_large_towers_is_refused():
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"blocks": 1}, "at least 2"),
-        ({"blocks": 2, "goal": "mixed"}, "at least 3"),
-        ({"blocks": 10**9}, "at most"),
+        ({"blocks": 1}, "from 2 to"),
+        ({"blocks": 2, "goal": "mixed"}, "from 3 to"),
+        ({"blocks": 10**9}, "to 10000, not"),
         ({"goal": "tower"}, "did you mean 'towers'"),
         ({"form": "arm"}, "gripper, move"),
     ],

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from relagent.agents.pddl_environment import PddlEnvironment
 from relagent.agents.protocols import Agent, Percept, Transition
-from relagent.errors import InputError, LimitError, suggestion
 from relagent.logic.formulas import Atom, conjuncts
 from relagent.pddl.model import Problem, Step
 from relagent.pddl.reader import parse_domain
@@ -16,6 +15,7 @@ from relagent.simulators.blocks import optimum, tasks, views
 from relagent.simulators.blocks.arrangement import FLOOR, Arrangement, Goal
 from relagent.simulators.blocks.domains import FORMS
 from relagent.simulators.blocks.expert import PerceptAfterStep, ScriptedBuilder
+from relagent.simulators.option_checks import check_choice, check_count
 from relagent.simulators.storyboard import chosen_steps
 
 if TYPE_CHECKING:
@@ -28,14 +28,9 @@ class Blocks(PddlEnvironment):
     """Towers of blocks, rearranged by a gripper or by one-step moves."""
 
     def __init__(self, blocks: int = 5, form: str = "gripper", goal: str = "on") -> None:
-        _check_choice("form", form, FORMS)
-        _check_choice("goal", goal, tasks.GOALS)
-        if blocks < tasks.GOALS[goal]:
-            raise InputError(
-                f"expected at least {tasks.GOALS[goal]} blocks for the goal '{goal}', found {blocks}"
-            )
-        if blocks > MAX_BLOCKS:
-            raise LimitError(f"expected at most {MAX_BLOCKS:,} blocks, found {blocks:,}")
+        check_choice("form", form, FORMS)
+        check_choice("goal", goal, tasks.GOALS)
+        check_count("blocks", blocks, tasks.GOALS[goal], MAX_BLOCKS)
         super().__init__(parse_domain(FORMS[form]))
         self._count, self._kind, self._gripper = blocks, goal, form == "gripper"
         self._steps_taken = 0
@@ -67,9 +62,3 @@ class Blocks(PddlEnvironment):
         atoms = (part for part in conjuncts(self.problem.goal) if isinstance(part, Atom))
         named = dict.fromkeys(block for atom in atoms for block in atom.args if block != FLOOR)
         return views.as_picture(frames, self.problem, list(named))
-
-
-def _check_choice(option: str, value: str, choices: Collection[str]) -> None:
-    if value not in choices:
-        expected = f"expected the {option} to be one of {', '.join(choices)}"
-        raise InputError(f"{expected}, found '{value}'{suggestion(value, choices)}")
