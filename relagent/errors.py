@@ -27,7 +27,7 @@ class Notice:
     location: Location | None = None
 
     def __str__(self) -> str:
-        return f"{self.location}: {self.message}" if self.location else self.message
+        return _located(self.message, self.location)
 
 
 class InputError(Exception):
@@ -39,11 +39,15 @@ class InputError(Exception):
         self.location = location
 
     def __str__(self) -> str:
-        return f"{self.location}: {self.message}" if self.location else self.message
+        return _located(self.message, self.location)
 
 
 class LimitError(InputError):
     """An input past one of the stated limits."""
+
+
+def _located(message: str, location: Location | None) -> str:
+    return f"{location}: {message}" if location else message
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -228,6 +228,7 @@ def test_a_rule_whose_grounding_would_explode_is_refused_in_little_memory(tmp_pa
     arguments = "-m", "relagent", "validate", "task", "task", "plan"
     result = capped(resource.RLIMIT_AS, 2**30, *arguments, cwd=tmp_path)
     assert result.returncode == 2
+    assert result.stderr.startswith("task:1:")
     assert "in the rules of 'big', a condition has more than 5,000,000 bindings" in result.stderr
 
 

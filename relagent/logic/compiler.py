@@ -71,38 +71,38 @@ class Compiler:
         matched = {v for item in pending if isinstance(item, Match) for v in item.free}
         plan = [steps.some_object(types[v]) for v in block.local if v not in matched and v not in given]
         while pending:
-            ready, missing = self._next(pending, frozenset(columns), types)
-            for variable in missing:
-                plan.append(steps.each_object(types[variable]))
-                columns += (variable,)
+            missing: Columns = ()
+            while not (ready := self._next(pending, bound := frozenset(columns + missing), types)):
+                missing += (self._cheapest_to_list(pending, bound, types),)
+            if missing:
+                listing, columns = _run_over(missing, columns, _needed(wanted, pending), types)
+                plan += listing
             pending = [item for item in pending if item not in ready]
-            needed = frozenset(wanted).union(*(item.free for item in pending))
+            needed = _needed(wanted, pending)
             for item in ready:
                 step, columns = self._item(item, columns, needed, types)
                 plan.append(step)
-        for variable in wanted:
-            if variable not in columns:
-                plan.append(steps.each_object(types[variable]))
-                columns += (variable,)
+        if missing := tuple(v for v in dict.fromkeys(wanted) if v not in columns):
+            listing, columns = _run_over(missing, columns, frozenset(wanted), types)
+            plan += listing
         if columns != wanted:
             plan.append(steps.keep(_positions(wanted, columns)))
         return plan
 
-    def _next(
-        self, pending: Sequence[Item], bound: Set[str], types: Mapping[str, Types]
-    ) -> tuple[dict[Item, None], list[str]]:
-        """The items to do now, and the variables that must first run over their whole type."""
+    def _next(self, pending: Sequence[Item], bound: Set[str], types: Mapping[str, Types]) -> dict[Item, None]:
+        """The items to do now; none if a variable must first run over its whole type."""
         if isinstance(pending[0], Match) and pending[0].predicate[0] == NEW:
-            return {pending[0]: None}, []
+            return {pending[0]: None}
         checks = [item for item in pending if item.free <= bound]
         # A check with blocks inside is dear, so it waits until the plain ones have cut the rows down.
         if ready := [item for item in checks if _is_plain(item)] or checks:
-            return dict.fromkeys(ready), []
+            return dict.fromkeys(ready)
         best = min(pending, key=lambda item: self._spread(item, bound, types))
-        if self._spread(best, bound, types) < inf:
-            return {best: None}, []
+        return {best: None} if self._spread(best, bound, types) < inf else {}
+
+    def _cheapest_to_list(self, pending: Sequence[Item], bound: Set[str], types: Mapping[str, Types]) -> str:
         best = min(pending, key=lambda item: self._combinations(item.free - bound, types))
-        return {}, [min(best.free - bound)]
+        return min(best.free - bound)
 
     def _combinations(self, variables: Set[str], types: Mapping[str, Types]) -> float:
         return prod(max(2, len(self._objects.of(types[variable]))) for variable in variables)
@@ -156,6 +156,19 @@ class Compiler:
         return steps.absent(self.block(item.block, key, key), picker(_positions(key, columns))), columns
 
 
+def _needed(wanted: Columns, pending: Sequence[Item]) -> Set[str]:
+    return frozenset(wanted).union(*(item.free for item in pending))
+
+
+def _run_over(
+    missing: Columns, columns: Columns, needed: Set[str], types: Mapping[str, Types]
+) -> tuple[list[Step], Columns]:
+    """Lists the variables together, so that too many combinations are refused before any is made."""
+    kept = tuple(v for v in columns if v in needed)
+    narrowing = [] if kept == columns else [steps.keep(_positions(kept, columns))]
+    return [*narrowing, steps.each_object([types[v] for v in missing], len(kept + missing))], kept + missing
+
+
 def _is_plain(item: Item) -> bool:
     if isinstance(item, Absent) and len(item.block.items) == 1:
         item = item.block.items[0]
@@ -201,4 +214,4 @@ def _match(
         return steps.scan(match.predicate, way), new
     kept = tuple(v for v in columns if v in needed)
     pick = None if kept == columns else picker(_positions(kept, columns))
-    return steps.Join(match.predicate, way, key, pick), kept + new
+    return steps.Join(match.predicate, way, key, pick, len(kept + new)), kept + new

@@ -7,17 +7,22 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
+from itertools import count
 from math import inf, prod
+from textwrap import shorten
 from typing import Any
 
-from relagent.errors import LimitError
+from relagent.errors import LimitError, Location
 from relagent.logic.compiler import Compiler
 from relagent.logic.formulas import Fact, Formula, Rule, Types, Variable
 from relagent.logic.normal import NEW
 from relagent.logic.program import CompiledRule, Program
 from relagent.logic.relations import Access, Database, Relation, Row, Rows, picker
+from relagent.logic.steps import Step
 
 MOST_ROWS = 5_000_000  # in one join; about a gigabyte
+_USUAL_WIDTH = 8  # a longer row counts as more than one
+_QUOTED_LETTERS = 80
 _SMALL_PREDICATE = 500  # with no more possible facts than this, deriving all is cheaper than choosing
 
 Test = Callable[[Iterable[Row]], Rows]
@@ -25,6 +30,13 @@ Test = Callable[[Iterable[Row]], Rows]
 
 class TooManyRowsError(LimitError):
     """A rule or a query has more bindings than may be held."""
+
+    _blamed = False
+
+    def blame(self, culprit: str, location: Location | None = None) -> None:
+        """Only the first call counts, as the innermost rule or query is the one to mend."""
+        if not self._blamed:
+            self._blamed, self.message, self.location = True, f"in {culprit}, {self.message}", location
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,15 +114,15 @@ class Model:
 
         Each free variable is given or unknown. The answer has the `wanted` columns, by default all.
         """
-        given = given or Table((), {(): self.everywhere} if self.everywhere else {})
+        given = given or Table((), self._start())
         columns = (*given.columns, *(v.name for v in unknown)) if wanted is None else tuple(wanted)
         query = self.program.compiler.query(formula, given.columns, tuple(unknown), columns)
-        return Table(columns, query(given.rows, self))
+        return Table(columns, self._answer(formula, query, given.rows))
 
     def first(self, formula: Formula, unknown: Sequence[Variable]) -> Row | None:
         """One solution, in any state, found depth first so that the others cost nothing."""
         search = self.program.compiler.search(formula, tuple(unknown))
-        return next(iter(search({(): self.everywhere} if self.everywhere else {}, self)), None)
+        return next(iter(self._answer(formula, search, self._start())), None)
 
     def facts(self, predicate: str) -> Rows:
         """All facts of a predicate, basic or derived. Not to be changed."""
@@ -124,10 +136,24 @@ class Model:
             relation = self._relation(predicate, way.keys, keys)
         return relation.index(way)
 
-    def charge(self, rows: int) -> None:
+    def charge(self, rows: int, width: int = 0) -> None:
         self.work += rows + 1
+        if width > _USUAL_WIDTH and rows * width > MOST_ROWS * _USUAL_WIDTH:
+            most = MOST_ROWS * _USUAL_WIDTH // width
+            message = f"a condition has more than {most:,} bindings, which is the limit for {width} variables"
+            raise TooManyRowsError(message)
         if rows > MOST_ROWS or self.work > self._budget:
             raise TooManyRowsError(f"a condition has more than {MOST_ROWS:,} bindings, which is the limit")
+
+    def _start(self) -> Rows:
+        return {(): self.everywhere} if self.everywhere else {}
+
+    def _answer(self, formula: Formula, query: Step, rows: Rows) -> Rows:
+        try:
+            return query(rows, self)
+        except TooManyRowsError as error:
+            error.blame(shorten(str(formula), _QUOTED_LETTERS, placeholder=" ..."))
+            raise
 
     def _relation(self, predicate: str, known: tuple[int, ...], keys: Iterable[Row]) -> Relation:
         """A relation that is complete at least where the arguments at `known` are among `keys`."""
@@ -166,18 +192,18 @@ class Model:
         ]
         self._relations.update(growing)
         try:
-            found = [(name, rule.whole(given)(seeds, self)) for name, rule, seeds in rules]
-            while self._grow(growing, found) and cycle:
+            for round_number in count():
                 found = []
                 for name, rule, seeds in rules:
-                    if rule.restarts:
+                    if round_number == 0 or rule.restarts:
                         found.append((name, rule.whole(given)(seeds, self)))
                     else:
                         found += [(name, step({(): self.everywhere}, self)) for step in rule.increments]
+                if not (self._grow(growing, found) and cycle):
+                    break
         except TooManyRowsError as error:
-            if "rules of" in error.message:
-                raise
-            raise TooManyRowsError(f"in the rules of '{predicate}', {error.message}") from None
+            error.blame(f"the rules of '{name}'", rule.rule.location)
+            raise
         finally:
             for name in growing:
                 del self._relations[name]

@@ -5,10 +5,12 @@ A term is a string: a variable if it starts with `?`, else an object. Equality i
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from itertools import count
 from typing import TypeAlias
+
+from relagent.errors import Location
 
 OBJECT = "object"
 EQUALS = "="
@@ -38,7 +40,7 @@ class Atom:
     args: tuple[str, ...] = ()
 
     def __str__(self) -> str:
-        return _list(self.predicate, *self.args)
+        return parenthesised(self.predicate, *self.args)
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,7 +48,7 @@ class Not:
     body: Formula
 
     def __str__(self) -> str:
-        return _list("not", self.body)
+        return parenthesised("not", self.body)
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +56,7 @@ class And:
     parts: tuple[Formula, ...] = ()
 
     def __str__(self) -> str:
-        return _list("and", *self.parts)
+        return parenthesised("and", *self.parts)
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,7 +64,7 @@ class Or:
     parts: tuple[Formula, ...] = ()
 
     def __str__(self) -> str:
-        return _list("or", *self.parts)
+        return parenthesised("or", *self.parts)
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,7 +73,7 @@ class Imply:
     consequence: Formula
 
     def __str__(self) -> str:
-        return _list("imply", self.condition, self.consequence)
+        return parenthesised("imply", self.condition, self.consequence)
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,7 +82,7 @@ class Exists:
     body: Formula
 
     def __str__(self) -> str:
-        return _list("exists", _declarations(self.variables), self.body)
+        return parenthesised("exists", _declarations(self.variables), self.body)
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,7 +91,7 @@ class Forall:
     body: Formula
 
     def __str__(self) -> str:
-        return _list("forall", _declarations(self.variables), self.body)
+        return parenthesised("forall", _declarations(self.variables), self.body)
 
 
 Formula: TypeAlias = Atom | Not | And | Or | Imply | Exists | Forall
@@ -108,19 +110,27 @@ class Rule:
     head: Atom
     variables: tuple[Variable, ...]
     body: Formula
+    # Where a file states the rule. Counting lines is dear, so it is done when asked for.
+    locate: Callable[[], Location] | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def location(self) -> Location | None:
+        return self.locate() if self.locate else None
 
     def __str__(self) -> str:
         return f"{self.head} <- {self.body}"
 
 
-def _list(*items: object) -> str:
+def parenthesised(*items: object) -> str:
     return f"({' '.join(map(str, items))})"
 
 
 def _declarations(variables: tuple[Variable, ...]) -> str:
     # A bare name takes the type written after it, so `object` is spelt out beside other types.
     typed = any(v.types != (OBJECT,) for v in variables)
-    return _list(*(f"{v.name} - {OBJECT}" if typed and v.types == (OBJECT,) else v for v in variables))
+    return parenthesised(
+        *(f"{v.name} - {OBJECT}" if typed and v.types == (OBJECT,) else v for v in variables)
+    )
 
 
 def is_variable(term: str) -> bool:

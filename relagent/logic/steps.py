@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import product
+from math import prod
 from typing import Any, Protocol, TypeAlias
 
 from relagent.logic.formulas import Types
@@ -19,8 +21,8 @@ class Facts(Protocol):
     def index(self, predicate: str, way: Access, keys: Iterable[Row]) -> dict[Row, Any]:
         """An index that is complete at least for `keys`."""
 
-    def charge(self, rows: int) -> None:
-        """Account for rows about to be made; raises if they are too many."""
+    def charge(self, rows: int, width: int = 0) -> None:
+        """Account for rows about to be made, of `width` columns; raises if they are too many."""
 
 
 Step: TypeAlias = Callable[[Rows, Facts], Rows]
@@ -106,16 +108,17 @@ def forbid(predicate: str, way: Access, key: Pick) -> Step:
 class Join:
     """Extend each row by the matching facts. `kept` drops the columns that nothing later needs."""
 
-    __slots__ = ("_parts",)
+    __slots__ = ("_parts", "_width")
 
-    def __init__(self, predicate: str, way: Access, key: Pick, kept: Pick | None) -> None:
+    def __init__(self, predicate: str, way: Access, key: Pick, kept: Pick | None, width: int) -> None:
         self._parts = predicate, way, key, kept
+        self._width = width
 
     def __call__(self, rows: Rows, facts: Facts) -> Rows:
         predicate, way, key, kept = self._parts
         find = facts.index(predicate, way, map(key, rows)).get
         if len(rows) > _FEW:
-            facts.charge(sum([len(find(key(row), _NOTHING)) for row in rows]))
+            facts.charge(sum([len(find(key(row), _NOTHING)) for row in rows]), self._width)
         if kept is None:
             found = {
                 row + values: both
@@ -172,11 +175,13 @@ def either(branches: Sequence[Step]) -> Step:
     return run
 
 
-def each_object(types: Types) -> Step:
+def each_object(types: Sequence[Types], width: int) -> Step:
+    """Add a column for each of the types, with every combination of their objects."""
+
     def run(rows: Rows, facts: Facts) -> Rows:
-        members = [(name,) for name in facts.objects.of(types)]
-        facts.charge(len(rows) * len(members))
-        return {row + member: mask for row, mask in rows.items() for member in members}
+        members = [facts.objects.of(kind) for kind in types]
+        facts.charge(len(rows) * prod(map(len, members)), width)
+        return {row + more: mask for row, mask in rows.items() for more in product(*members)}
 
     return run
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 
-from relagent.errors import LimitError, suggestion
+from relagent.errors import InputError, LimitError, suggestion
 from relagent.files import Source, as_source
 from relagent.logic.formulas import OBJECT, Rule, Types, Variable, is_variable
 from relagent.logic.strata import Component, NotStratifiedError, signed_predicates, stratify
@@ -124,15 +125,15 @@ def read_rules(conditions: ConditionReader, sections: Sequence[Group]) -> tuple[
     rules = tuple(_rule(conditions, section) for section in sections)
     if len({rule.head.predicate for rule in rules}) > MAX_DERIVED_PREDICATES:
         message = f"there are more derived predicates than the limit of {MAX_DERIVED_PREDICATES}"
-        raise LimitError(message, conditions.syntax.source.locate(sections[-1].start))
+        raise LimitError(message, rules[-1].location)
     try:
         components = stratify(rules)
     except NotStratifiedError as error:
-        raise conditions.syntax.error(sections[rules.index(error.rule)], error.message) from None
+        raise InputError(error.message, error.rule.location) from None
     if too_deep := _past_longest_chain(rules, components):
         name = too_deep.head.predicate
         message = f"'{name}' heads a chain of more derived predicates than the limit of {MAX_CHAIN}"
-        raise LimitError(message, conditions.syntax.source.locate(sections[rules.index(too_deep)].start))
+        raise LimitError(message, too_deep.location)
     return rules
 
 
@@ -167,7 +168,8 @@ def _rule(conditions: ConditionReader, section: Group) -> Rule:
             scope[word.text] = types if domain.is_subtype(types, earlier) else earlier
     atom = conditions.application(head, [word for word, _ in arguments], domain.predicates[name], scope)
     variables = tuple(Variable(variable, types) for variable, types in scope.items())
-    return Rule(atom, variables, conditions.condition(body, scope))
+    locate = partial(syntax.source.locate, section.start)
+    return Rule(atom, variables, conditions.condition(body, scope), locate)
 
 
 def _actions(reader: ActionReader, sections: Sequence[Group]) -> dict[str, Action]:

@@ -13,7 +13,7 @@ from typing import Any
 
 from relagent.errors import InputError
 from relagent.files import Source
-from relagent.logic.formulas import OBJECT
+from relagent.logic.formulas import OBJECT, parenthesised
 from relagent.pddl.layout import type_name
 from relagent.pddl.model import Domain, Problem
 from relagent.pddl.reader import parse_domain, parse_problem, read_domain, read_problem
@@ -46,40 +46,46 @@ def _check_foreign(value: object, kind: str) -> None:
 
 def _domain(domain: Any) -> str:
     rules = (
-        _list(":derived", _skeleton(rule.predicate), _formula(rule.condition))
+        parenthesised(":derived", _skeleton(rule.predicate), _formula(rule.condition))
         for rule in domain.derived_predicates
     )
     sections = [
-        _list(":requirements", *sorted(map(str, domain.requirements))),
-        _list(":types", *sorted(f"{name} - {parent or OBJECT}" for name, parent in domain.types.items())),
-        _list(":constants", *sorted(_typed(domain.constants))),
-        _list(":predicates", *sorted(map(_skeleton, domain.predicates))),
-        _list(":functions", *sorted(map(_skeleton, domain.functions))),
+        parenthesised(":requirements", *sorted(map(str, domain.requirements))),
+        parenthesised(
+            ":types", *sorted(f"{name} - {parent or OBJECT}" for name, parent in domain.types.items())
+        ),
+        parenthesised(":constants", *sorted(_typed(domain.constants))),
+        parenthesised(":predicates", *sorted(map(_skeleton, domain.predicates))),
+        parenthesised(":functions", *sorted(map(_skeleton, domain.functions))),
         *sorted(rules),
         *sorted(map(_action, domain.actions)),
     ]
-    return _list("define", _list("domain", domain.name), *(f"\n{section}" for section in sections))
+    return parenthesised(
+        "define", parenthesised("domain", domain.name), *(f"\n{section}" for section in sections)
+    )
 
 
 def _problem(problem: Any) -> str:
     sections = [
-        _list(":domain", problem.domain_name),
-        _list(":objects", *sorted(_typed(problem.objects))),
-        _list(":init", *sorted(f"\n{_formula(fact)}" for fact in problem.init)),
-        _list(":goal", _formula(problem.goal)),
+        parenthesised(":domain", problem.domain_name),
+        parenthesised(":objects", *sorted(_typed(problem.objects))),
+        parenthesised(":init", *sorted(f"\n{_formula(fact)}" for fact in problem.init)),
+        parenthesised(":goal", _formula(problem.goal)),
     ]
     if problem.metric is not None:
-        sections.append(_list(":metric", problem.metric.optimization, problem.metric.expression))
-    return _list("define", _list("problem", problem.name), *(f"\n{section}" for section in sections))
+        sections.append(parenthesised(":metric", problem.metric.optimization, problem.metric.expression))
+    return parenthesised(
+        "define", parenthesised("problem", problem.name), *(f"\n{section}" for section in sections)
+    )
 
 
 def _action(action: Any) -> str:
-    fields = [":parameters", _list(*_typed(action.parameters))]
+    fields = [":parameters", parenthesised(*_typed(action.parameters))]
     for keyword, formula in ((":precondition", action.precondition), (":effect", action.effect)):
         # The package reads `()` as an `or` of nothing.
         if formula is not None and not (type(formula).__name__ == "Or" and not formula.operands):
             fields += [keyword, _formula(formula)]
-    return _list(":action", action.name, *fields)
+    return parenthesised(":action", action.name, *fields)
 
 
 def _formula(formula: Any) -> str:
@@ -88,23 +94,19 @@ def _formula(formula: Any) -> str:
     if isinstance(formula, base.QuantifiedCondition | effects.Forall):
         keyword = "exists" if isinstance(formula, base.ExistsCondition) else "forall"
         body = formula.effect if isinstance(formula, effects.Forall) else formula.condition
-        return _list(keyword, _list(*sorted(_typed(formula.variables))), _formula(body))
+        return parenthesised(keyword, parenthesised(*sorted(_typed(formula.variables))), _formula(body))
     if isinstance(formula, effects.When):
-        return _list("when", _formula(formula.condition), _formula(formula.effect))
+        return parenthesised("when", _formula(formula.condition), _formula(formula.effect))
     if isinstance(formula, base.Not):
-        return _list("not", _formula(formula.argument))
+        return parenthesised("not", _formula(formula.argument))
     if isinstance(formula, base.And | base.Or | base.Imply):
-        return _list(type(formula).__name__.lower(), *map(_formula, formula.operands))
+        return parenthesised(type(formula).__name__.lower(), *map(_formula, formula.operands))
     return str(formula)
 
 
 def _skeleton(atom: Any) -> str:
-    return _list(atom.name, *_typed(atom.terms))
+    return parenthesised(atom.name, *_typed(atom.terms))
 
 
 def _typed(terms: Iterable[Any]) -> list[str]:
     return [f"{term} - {type_name(tuple(sorted(term.type_tags)) or (OBJECT,))}" for term in terms]
-
-
-def _list(*items: object) -> str:
-    return f"({' '.join(map(str, items))})"

@@ -46,9 +46,9 @@ def lint(domain: Domain, problems: Sequence[Problem] = ()) -> LintReport:
     A predicate that nothing sets or nothing uses is reported only if there are problems, since otherwise
     an `:init` or a goal might do so.
     """
-    places = _Places(domain)
+    places = _Declarations(domain)
     notices = [*domain.notices, *(notice for problem in problems for notice in problem.notices)]
-    notices += _rule_notices(domain.rules, places)
+    notices += _rule_notices(domain.rules)
     notices += _unfounded_predicates(domain, places)
     if problems:
         notices += _unset_predicates(domain, problems, places)
@@ -67,12 +67,12 @@ def _describe_derived(rules: Sequence[Rule]) -> Iterator[DerivedPredicate]:
             yield DerivedPredicate(name, len(bodies[name]), component.stratum, cycle, tuple(uses))
 
 
-def _rule_notices(rules: Sequence[Rule], places: _Places) -> Iterator[Notice]:
+def _rule_notices(rules: Sequence[Rule]) -> Iterator[Notice]:
     seen: set[Rule] = set()
-    for position, rule in enumerate(rules):
+    for rule in rules:
         name = rule.head.predicate
         if rule in seen:
-            yield Notice(f"this rule for '{name}' repeats an earlier one", places.rule(position))
+            yield Notice(f"this rule for '{name}' repeats an earlier one", rule.location)
             continue
         seen.add(rule)
         used = free_variables(rule.body)
@@ -80,7 +80,7 @@ def _rule_notices(rules: Sequence[Rule], places: _Places) -> Iterator[Notice]:
         uses_in_head = Counter(rule.head.args)
         unused = [v.name for v in rule.variables if v.name not in used and uses_in_head[v.name] == 1]
         for variable in [*unused, *_unused_quantified(rule.body)]:
-            yield Notice(f"this rule for '{name}' never uses {variable}", places.rule(position))
+            yield Notice(f"this rule for '{name}' never uses {variable}", rule.location)
 
 
 def _unused_quantified(formula: Formula) -> Iterator[str]:
@@ -91,7 +91,7 @@ def _unused_quantified(formula: Formula) -> Iterator[str]:
         yield from _unused_quantified(child)
 
 
-def _unfounded_predicates(domain: Domain, places: _Places) -> Iterator[Notice]:
+def _unfounded_predicates(domain: Domain, places: _Declarations) -> Iterator[Notice]:
     """Recursion without a base case, and whatever rests on it."""
     unfounded = set(domain.derived)
     while founded := {
@@ -102,7 +102,7 @@ def _unfounded_predicates(domain: Domain, places: _Places) -> Iterator[Notice]:
         unfounded -= founded
     for name in sorted(unfounded):
         message = f"'{name}' never holds: each of its rules needs something that cannot be derived first"
-        yield Notice(message, places.declaration(name))
+        yield Notice(message, places.of(name))
 
 
 def _may_hold(formula: Formula, false_predicates: Set[str]) -> bool:
@@ -115,51 +115,42 @@ def _may_hold(formula: Formula, false_predicates: Set[str]) -> bool:
     return any(parts) if isinstance(formula, Or) else True
 
 
-def _unset_predicates(domain: Domain, problems: Sequence[Problem], places: _Places) -> Iterator[Notice]:
+def _unset_predicates(domain: Domain, problems: Sequence[Problem], places: _Declarations) -> Iterator[Notice]:
     tested = tested_outside_rules(domain, problems).union(*(predicates_in(r.body) for r in domain.rules))
     effects = (effect for action in domain.actions.values() for effect in action.effects)
     added = {atom.predicate for effect in effects for atom in effect.adds}
     initial = {fact[0] for problem in problems for fact in problem.init}
     for name in sorted(tested - added - initial - set(domain.derived)):
         message = f"'{name}' is tested, but no rule, effect or :init of these problems makes it true"
-        yield Notice(message, places.declaration(name))
+        yield Notice(message, places.of(name))
 
 
-def _unused_predicates(domain: Domain, problems: Sequence[Problem], places: _Places) -> Iterator[Notice]:
+def _unused_predicates(
+    domain: Domain, problems: Sequence[Problem], places: _Declarations
+) -> Iterator[Notice]:
     tested = tested_outside_rules(domain, problems)
     below = dependencies(domain.rules)
     needed = tested.union(*(below.get(name, ()) for name in tested))
     for name in domain.derived:
         if name not in needed:
             message = f"'{name}' is derived, but no action and no goal of these problems depends on it"
-            yield Notice(message, places.declaration(name))
+            yield Notice(message, places.of(name))
 
 
-class _Places:
-    """Where the domain's file declares each predicate and states each rule. The model does not keep this."""
+class _Declarations:
+    """Where the domain's file declares each predicate. The model does not keep this."""
 
     def __init__(self, domain: Domain) -> None:
         self._source = domain.source
-        sections: list[Group] = []
-        if domain.source:
-            _, definition = Syntax(domain.source).definition("domain")
-            sections = [item for item in definition.items if isinstance(item, Group)]
-        rules = [section for section in sections if section.head == ":derived"]
-        # The rules of a domain that was edited after reading no longer line up with its file.
-        self._rules = dict(enumerate(rules)) if len(rules) == len(domain.rules) else {}
-        self._declarations = {
+        sections = Syntax(domain.source).definition("domain")[1].items if domain.source else ()
+        self._groups = {
             item.head: item
             for section in sections
-            if section.head == ":predicates"
+            if isinstance(section, Group) and section.head == ":predicates"
             for item in section.items
             if isinstance(item, Group)
         }
 
-    def rule(self, position: int) -> Location | None:
-        return self._locate(self._rules.get(position))
-
-    def declaration(self, predicate: str) -> Location | None:
-        return self._locate(self._declarations.get(predicate))
-
-    def _locate(self, group: Group | None) -> Location | None:
+    def of(self, predicate: str) -> Location | None:
+        group = self._groups.get(predicate)
         return self._source.locate(group.start) if self._source and group else None

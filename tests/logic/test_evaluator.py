@@ -170,6 +170,29 @@ def test_an_exploding_rule_is_refused_by_name():
         Model([wide], chain(300)).facts("wide")
 
 
+def variables(count):
+    return tuple(Variable(f"?x{number}") for number in range(count))
+
+
+def test_an_exploding_query_is_quoted_and_refused_before_any_row_is_made(monkeypatch):
+    monkeypatch.setattr("relagent.logic.steps.product", None)
+    six = variables(6)
+    with pytest.raises(TooManyRowsError, match=r"in \(exists \(\?x0 "):
+        Model([], chain(47)).holds(Exists(six, Not(Atom("wide", tuple(v.name for v in six)))))
+
+
+def test_long_rows_count_for_more():
+    many = variables(22)  # 4,194,304 bindings over two objects
+    with pytest.raises(TooManyRowsError, match="1,818,181 bindings, which is the limit for 22 variables"):
+        Model([], Database(Objects({"a": (), "b": ()}), {})).solve(And(), unknown=many)
+
+
+def test_variables_that_have_had_their_tests_do_not_multiply_the_rows():
+    many = variables(40)
+    none_marked = And(tuple(Not(Atom("mark", (v.name,))) for v in many))
+    assert Model([], Database(OBJECTS, {("mark", "a"): 1}), budget=1000).holds(Exists(many, none_marked))
+
+
 def test_indexes_follow_added_and_removed_facts():
     rng = random.Random(0)
     database, state = Database(OBJECTS, {}), set()
