@@ -8,9 +8,11 @@ import os
 import re
 import stat
 import sys
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from hashlib import sha256
+from itertools import chain
 from pathlib import Path
 
 from relagent.errors import InputError, LimitError, Location, suggestion
@@ -27,6 +29,7 @@ _BYTE_ORDER_MARKS = {
 }
 _SAMPLE = 4096  # how much of a file's start tells its kind
 _CONTROL_CHARACTER = re.compile("[\x01-\x06\x0e-\x19]")
+_UP_TO_LINE_END = re.compile("[^\n]*\n|[^\n]+")
 _REST_OF_LINE = re.compile("[^\r\n]*")
 
 
@@ -99,9 +102,8 @@ def _reason(error: OSError) -> str:
 
 
 def _decode(name: str, data: bytes) -> Source:
-    mark = next((mark for mark in _BYTE_ORDER_MARKS if data.startswith(mark)), b"")
+    mark, encoding = _encoding_of(data)
     data = data[len(mark) :]
-    encoding = _BYTE_ORDER_MARKS[mark] if mark else _unmarked_encoding(data[:_SAMPLE])
     try:
         return Source(name, data.decode(encoding), encoding, mark)
     except UnicodeDecodeError as error:
@@ -109,6 +111,47 @@ def _decode(name: str, data: bytes) -> Source:
             return Source(name, data.decode("latin-1"), "latin-1", mark)
         message = f"expected {encoding.upper()} text, found damaged or binary data at byte {error.start}"
         raise InputError(message, Location(name)) from None
+
+
+def decoded_lines(chunks: Iterable[bytes], name: str) -> Iterator[str]:
+    """The lines of a stream, each as soon as it is whole. UTF-8 or Latin-1 is decided for each line."""
+    chunks, start = iter(chunks), b""
+    while len(start) < len(codecs.BOM_UTF32) and (chunk := next(chunks, b"")):
+        start += chunk
+    mark, encoding = _encoding_of(start)
+    errors = "surrogateescape" if encoding == "utf-8" else "strict"
+    parts: list[str] = []
+    number, size = 1, 0
+    try:
+        for text in codecs.iterdecode(chain([start[len(mark) :]], chunks), encoding, errors):
+            for part in _UP_TO_LINE_END.findall(text):
+                parts.append(part)
+                if (size := size + len(part)) > MAX_FILE_BYTES:
+                    message = f"the line is longer than the limit of {MAX_FILE_BYTES >> 20} MiB"
+                    raise LimitError(message, Location(name, number, 1))
+                if part.endswith("\n"):
+                    yield _as_typed("".join(parts))
+                    parts, number, size = [], number + 1, 0
+    except UnicodeDecodeError:
+        message = f"expected {encoding.upper()} text, found damaged or binary data"
+        raise InputError(message, Location(name, number, 1)) from None
+    if parts:
+        yield _as_typed("".join(parts))
+
+
+def _as_typed(line: str) -> str:
+    """A line with bytes that were no UTF-8 is Latin-1. A mark may open each of several joined files."""
+    try:
+        line.encode()
+    except UnicodeEncodeError:
+        return line.encode(errors="surrogateescape").decode("latin-1")
+    return line.removeprefix("\ufeff")
+
+
+def _encoding_of(data: bytes) -> tuple[bytes, str]:
+    """The byte order mark, if there is one, and the encoding."""
+    mark = next((mark for mark in _BYTE_ORDER_MARKS if data.startswith(mark)), b"")
+    return mark, _BYTE_ORDER_MARKS[mark] if mark else _unmarked_encoding(data[:_SAMPLE])
 
 
 def _unmarked_encoding(sample: bytes) -> str:

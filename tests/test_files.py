@@ -3,12 +3,13 @@ import errno
 import io
 import os
 import sys
+from itertools import chain, repeat
 
 import pytest
 
 from relagent import files
 from relagent.errors import InputError, LimitError, Location
-from relagent.files import Source, read_source, write_atomically
+from relagent.files import Source, decoded_lines, read_source, write_atomically
 
 TEXT = "; café\r\n(a b)\r\n"
 
@@ -116,3 +117,27 @@ def test_a_pipe_is_written_to_and_not_replaced():
     os.close(writing)
     with open(reading, "rb") as pipe:
         assert pipe.read() == b"text"
+
+
+def one_by_one(data):
+    return (data[at : at + 1] for at in range(len(data)))
+
+
+@pytest.mark.parametrize("cut", [one_by_one, lambda data: [data]])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "latin-1", "utf-16", "utf-16-be", "utf-32"])
+def test_a_stream_is_decoded_like_a_file_wherever_it_is_cut(encoding, cut):
+    lines = decoded_lines(cut((TEXT + "end").encode(encoding)), "s")
+    assert list(lines) == ["; café\r\n", "(a b)\r\n", "end"]
+
+
+def test_a_line_of_a_stream_does_not_wait_for_the_next():
+    chunks = iter([line.encode("utf-16-le") for line in ("one\n", "two\n")])
+    assert next(decoded_lines(chunks, "s")) == "one\n"
+    assert len(list(chunks)) == 1
+
+
+def test_an_endless_line_and_damaged_text_are_refused_with_their_line():
+    with pytest.raises(LimitError, match=r"s:2:1: .* 64 MiB"):
+        list(decoded_lines(chain([b"one\n"], repeat(b"x" * 2**20)), "s"))
+    with pytest.raises(InputError, match="s:2:1: expected UTF-16-LE text"):
+        list(decoded_lines(["one\n".encode("utf-16"), b"x"], "s"))

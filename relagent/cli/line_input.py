@@ -7,9 +7,13 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
+from io import BufferedIOBase
+from typing import cast
 
 from relagent.errors import InputError, Location
+from relagent.files import decoded_lines
 
+_CHUNK = 2**16
 _LONGEST_ALARM = 1e8  # seconds; the timer refuses much more
 
 
@@ -17,24 +21,20 @@ def input_lines(deadline: float) -> Iterator[str]:
     """Raises `TimeoutError` if no line has come by the deadline, on the clock of `time.monotonic`."""
     if sys.stdin is None:
         raise InputError("cannot read the file: standard input is closed", Location("<stdin>"))
-    while line := _next_line(deadline - time.monotonic()):
-        try:
-            text = line.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = line.decode("latin-1")
-        yield text
+    yield from decoded_lines(iter(lambda: _next_chunk(deadline - time.monotonic()), b""), "<stdin>")
 
 
-def _next_line(seconds: float) -> bytes:
+def _next_chunk(seconds: float) -> bytes:
+    stream = cast(BufferedIOBase, sys.stdin.buffer)
     has_alarm = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
     if seconds > _LONGEST_ALARM or not has_alarm:
-        return sys.stdin.buffer.readline()
+        return stream.read1(_CHUNK)
     if seconds <= 0:
         raise TimeoutError
     usual = signal.signal(signal.SIGALRM, _time_is_up)
     try:
         signal.setitimer(signal.ITIMER_REAL, seconds)
-        return sys.stdin.buffer.readline()
+        return stream.read1(_CHUNK)
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, usual)
