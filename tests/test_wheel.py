@@ -91,11 +91,12 @@ def test_the_tour_runs_as_typed(source, calls, request, tmp_path):
         assert shown in run(tmp_path / "demo", scripts / "relagent", *call.split())
 
 
-def test_the_checkout_defaults_to_the_same_example(relagent, checkout, monkeypatch):
+@pytest.mark.parametrize("call", TOUR)
+def test_the_tour_runs_as_typed_in_the_checkout(call, relagent, checkout, monkeypatch):
     monkeypatch.chdir(checkout)
-    result = relagent("learn-derived")
+    result = relagent(*call.split())
     assert result.exit_code == 0
-    assert "12 of 12 after" in result.stderr
+    assert TOUR[call] in result.stdout + result.stderr
 
 
 @pytest.mark.parametrize(("extra", "package"), [("gym", "gymnasium"), ("cluster", "dask")])

@@ -81,12 +81,8 @@ class _GoalWatch:
         basic = domain.predicates.keys() - domain.derived
         for part in conjuncts(goal):
             atom = part.body if isinstance(part, Not) else part
-            is_basic = isinstance(atom, Atom) and atom.predicate in basic
-            if (
-                is_basic
-                and isinstance(atom, Atom)
-                and (fact := (atom.predicate, *atom.args)) not in self._wanted
-            ):
+            fact = (atom.predicate, *atom.args) if isinstance(atom, Atom) else None
+            if fact and fact[0] in basic and fact not in self._wanted:
                 self._wanted[fact] = atom is part
             else:
                 self.others.append(part)

@@ -65,6 +65,7 @@ class Policy:
     varies: bool = False
 
     def start(self, domain: Domain, problem: Problem, seed: int = 0) -> None:
+        # Not compiled once for all: the order of joins decides among equals, and must not follow other tasks.
         self._beliefs = Beliefs(domain, problem, self.concepts)
         self._firings = [(rule, *rule.firing(domain)) for rule in self.rules]
         self._has_model = domain.models_actions

@@ -49,8 +49,9 @@ def policy_dot(policy: Policy) -> str:
     lines = [f"digraph {dot_string(policy.name)} {{", "  node [shape=box];"]
     for number, rule in enumerate(policy.rules):
         tests = [line for part in conjuncts(rule.condition) for line in _wrapped(formula_text(part))]
+        label = dot_string(f"{rule.name}:", *(tests or ["true"]))
         lines += [
-            f"  rule{number} [label={dot_string(f'{rule.name}:', *tests)}];",
+            f"  rule{number} [label={label}];",
             f"  action{number} [label={dot_string(formula_text(rule.action))}, shape=ellipse];",
             f'  {{ rank=same; rule{number} -> action{number} [label="yes"]; }}',
             f'  rule{number} -> rule{number + 1} [label="no"];',

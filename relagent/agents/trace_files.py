@@ -12,7 +12,15 @@ from pathlib import Path
 from relagent.errors import InputError, LimitError, Location
 from relagent.files import Source, as_source, read_source
 from relagent.logic.formulas import conjuncts, substitute
-from relagent.pddl.folders import Shelf, by_size, files_in, kind_of, problem_folders, problem_names
+from relagent.pddl.folders import (
+    Shelf,
+    by_size,
+    files_in,
+    kind_of,
+    own_folder,
+    problem_folders,
+    problem_names,
+)
 from relagent.pddl.model import Domain, Problem, Step
 from relagent.pddl.sexpr import Node, parse
 from relagent.pddl.syntax import Syntax
@@ -37,7 +45,7 @@ def read_trace(path: str | Path, domain: Domain, problem: Problem | None = None)
 
 def load_traces(domain: Domain, folder: str | Path, problems: Path | None = None) -> list[Trace]:
     """The traces in a folder, or one trace. The smallest problems come first."""
-    folder, shelf = Path(folder), Shelf(domain)
+    folder, shelf = own_folder(folder, domain), Shelf(domain)
     files = trace_files(folder) if os.path.isdir(folder) else [folder]
     if not files:
         message = "expected traces (files that start with '(:trajectory') in the folder, found none"

@@ -19,6 +19,7 @@ from relagent.logic.formulas import Atom
 from relagent.pddl.lint import DerivedPredicate, LintReport, lint
 from relagent.pddl.model import Domain
 from relagent.pddl.reader import read_domain
+from relagent.pddl.syntax import counted
 
 
 @click.command("check")
@@ -71,7 +72,7 @@ def _as_text(domain: Domain, inputs: Inputs, report: LintReport) -> str:
         **({"agent": len(inputs.agents)} if inputs.agents else {}),
         "warning": len(report.notices),
     }
-    summary = ", ".join(f"{count} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
+    summary = ", ".join(counted(count, noun) for noun, count in counts.items())
     rows = [_row(domain, predicate) for predicate in report.derived]
     header = ("derived predicate", "stratum", "rules", "recursive", "uses")
     return f"{domain.name}: {summary}\n\n{format_table([header, *rows]) if rows else 'no derived predicates'}"

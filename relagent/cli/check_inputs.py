@@ -11,7 +11,7 @@ from relagent.agents.agent_file import AgentFile, open_agent_file
 from relagent.agents.trace_files import load_traces, parse_trace, read_trace, trace_files
 from relagent.errors import InputError, Notice
 from relagent.files import read_source
-from relagent.pddl.folders import by_size, kind_of, problem_files
+from relagent.pddl.folders import by_size, kind_of, own_folder, problem_files
 from relagent.pddl.model import Domain, Problem
 from relagent.pddl.reader import parse_problem
 from relagent.pddl.traces import Trace
@@ -33,7 +33,7 @@ class Inputs:
 def read_inputs(domain: Domain, paths: Sequence[Path]) -> Inputs:
     inputs = Inputs()
     files: dict[str, Path] = {}
-    for path in paths:
+    for path in (own_folder(path, domain) for path in paths):
         found = [path]
         if os.path.isdir(path):
             traces = load_traces(domain, path) if trace_files(path) else []

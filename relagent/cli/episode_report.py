@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import count
 from pathlib import Path
 
 from relagent.agents.episodes import Episode, Observer
-from relagent.agents.protocols import Decision, Transition
+from relagent.agents.protocols import Decision, Environment, Transition
 from relagent.cli.messages import explain, printable
 from relagent.cli.output import write_json, write_result
 from relagent.errors import InputError, Location
-from relagent.files import write_atomically
+from relagent.files import file_name, write_atomically
 from relagent.pddl.model import Domain, Plan, Problem
 from relagent.pddl.plans import write_plan
 from relagent.pddl.syntax import counted
@@ -22,16 +23,16 @@ from relagent.planning.task import Task
 
 def name_of(problem: Problem) -> str:
     """The stem of the problem's file, by which its plan finds it again; else the problem's own name."""
-    return Path(problem.path).stem if Path(problem.path).is_file() else problem.name.replace("/", "-")
+    return Path(problem.path).stem if Path(problem.path).is_file() else file_name(problem.name)
 
 
-def step_explainer(name: str) -> Observer:
+def step_explainer(environment: Environment) -> Observer:
     """Shows each step with the rule and the goals behind it."""
     numbers = count(1)
 
     def observe(decision: Decision | None, _: Transition) -> None:
         if decision is None:
-            explain(f"{name}:")
+            explain(f"{name_of(environment.problem)}:")
             return
         rule = f"  by {decision.rule}" if decision.rule else ""
         goals = f"  for {' > '.join(map(fact_text, decision.pursuing))}" if decision.pursuing else ""
@@ -56,12 +57,12 @@ class EpisodeReport:
         self._entries: list[dict[str, object]] = []
         self._lines: list[str] = []
         self._solved = 0
+        self._uses: Counter[str] = Counter()
         if plan_dir is not None:
             _prepare(plan_dir, problems)
 
-    def add(self, episode: Episode, name: str = "", figures: Mapping[str, int] | None = None) -> None:
-        """`figures` are a command's own counts, such as `{"cycles": 12}`."""
-        name, figures = name or name_of(episode.problem), figures or {}
+    def add(self, episode: Episode) -> None:
+        name = self._name(episode.problem)
         plan = self._save_plan(episode, name) if episode.solved else None
         self._solved += episode.solved
         self._entries.append(
@@ -75,11 +76,9 @@ class EpisodeReport:
                 "message": _ending(episode),
                 "last_rule": episode.last_rule or None,
                 "plan": plan and str(plan),
-                **figures,
             }
         )
-        counts = "".join(f", {key.replace('_', ' ')} {value}" for key, value in figures.items())
-        self._say(f"{name}: {_outcome(episode)}{counts}{f' -> {plan}' if plan else ''}")
+        self._say(f"{name}: {_outcome(episode)}{f' -> {plan}' if plan else ''}")
 
     def finish(self, facts: Mapping[str, object] | None = None, postscript: str = "") -> bool:
         """Whether every episode was solved. `facts` join the JSON, and the postscript ends the text."""
@@ -94,6 +93,14 @@ class EpisodeReport:
         elif self._output is not None:
             write_result("\n".join(self._lines), self._output)
         return self._solved == total
+
+    def _name(self, problem: Problem) -> str:
+        """A simulator may give all its tasks one name, but one plan must not replace another."""
+        name = name_of(problem)
+        if problem.path:
+            return name
+        self._uses[name] += 1
+        return name if self._uses[name] == 1 else f"{name}.{self._uses[name]}"
 
     def _say(self, line: str) -> None:
         self._lines.append(printable(line))

@@ -27,7 +27,7 @@ from relagent.learners.imitation.learning import Assessment, Imitation, assess, 
 from relagent.learners.imitation.memory_file import Memory
 from relagent.learners.imitation.observations import Observation
 from relagent.learners.imitation.saving import load_memory, memory_path, save_imitation, was_edited
-from relagent.pddl.folders import kind_of, load_attempts
+from relagent.pddl.folders import kind_of, load_attempts, own_folder
 from relagent.pddl.model import Domain
 from relagent.pddl.reader import read_domain
 from relagent.pddl.syntax import counted
@@ -117,13 +117,19 @@ def command(
 
 def _from_files(domain: Domain, path: Path, problems: Path | None) -> Iterator[Observation]:
     """Of a folder with both traces and plans, the traces."""
-    if trace_files(path) if path.is_dir() else path.is_file() and kind_of(read_source(path).text) == "trace":
+    if _holds_traces(own_folder(path, domain)):
         traces = load_traces(domain, path, problems)
         warn(notice for trace in traces for notice in trace.problem.notices)
         return teachers.from_traces(domain, traces)
     attempts = load_attempts(domain, path, problems)
     warn(notice for attempt in attempts for notice in attempt.problem.notices)
     return teachers.from_plans(domain, attempts)
+
+
+def _holds_traces(path: Path) -> bool:
+    if path.is_dir():
+        return bool(trace_files(path))
+    return path.is_file() and kind_of(read_source(path).text) == "trace"
 
 
 def _until_fault(observations: Iterable[Observation], faults: list[InputError]) -> Iterator[Observation]:

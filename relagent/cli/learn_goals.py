@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from itertools import count
 from math import inf
 from pathlib import Path
@@ -29,7 +29,7 @@ from relagent.files import file_name, write_atomically
 from relagent.learners.goals.hierarchy_file import write_hierarchy
 from relagent.learners.goals.learning import GoalLearning, learn_goals
 from relagent.learners.goals.teaching import Expert, ScriptedExpert, manages_alone, review
-from relagent.pddl.folders import load_problems
+from relagent.pddl.folders import load_problems, own_folder
 from relagent.pddl.model import Problem
 from relagent.pddl.reader import read_domain
 from relagent.pddl.syntax import counted
@@ -38,6 +38,14 @@ from relagent.simulators import registry
 from relagent.simulators.protocol import HasExpert, Judges
 
 _EPISODES = 20
+
+
+@dataclass(frozen=True)
+class _Lesson:
+    world: Environment
+    traces: list[Trace]
+    to_review: Sequence[tuple[int, Problem | None]]  # each task as a seed and, in PDDL, a problem
+    folder: Path  # for the traces of reviews
 
 
 @click.command("learn-goals")
@@ -94,35 +102,19 @@ def command(
       relagent learn-goals domain.pddl traces/ --review problems/p01.pddl -o delivery.agent
       relagent learn-goals --sim building --episodes 1 --review 20 --only-failures -o fetcher.agent
     """
-    started, _ = time.monotonic(), agent_file(output)
+    started, file = time.monotonic(), agent_file(output)
     if reviewed is None and (person or only_failures or verdicts):
         raise click.UsageError("--person, --only-failures and --verdicts go with --review")
-    world: Environment
-    tasks: list[tuple[int, Problem | None]]
     if sim is not None:
         if domain_path or problems:
             raise click.UsageError("expected either --sim NAME or a domain with traces, found both")
-        if not (reviewed or "0").isdecimal() or len(reviewed or "") > 6:
-            raise click.UsageError(f"with --sim, expected a number of tasks for --review, found '{reviewed}'")
-        world, after = registry.make(sim, settings), seed + (episodes or _EPISODES)
-        if not isinstance(world, HasExpert):
-            raise InputError(f"the simulator '{sim}' has no expert to learn from")
-        traces = [record(world, world.expert(), number)[1] for number in range(seed, after)]
-        tasks, folder = (
-            [(number, None) for number in range(after, after + int(reviewed or 0))],
-            Path("traces"),
-        )
+        lesson = _from_simulator(sim, settings, range(seed, seed + (episodes or _EPISODES)), reviewed)
     else:
         refuse_simulator_options(settings, episodes)
         paths = fill_in(config, ["domain", "traces"], domain=domain_path, traces=source)
-        world = PddlEnvironment(domain := read_domain(paths["domain"]))
-        traces = load_traces(domain, paths["traces"], problems)
-        warn([*domain.notices, *(notice for trace in traces for notice in trace.problem.notices)])
-        if reviewed and not domain.models_actions:
-            raise InputError(f"the actions of '{domain.name}' have no effects, so a review needs --sim NAME")
-        tasks = [(seed, task) for task in load_problems(domain, [Path(reviewed)])] if reviewed else []
-        folder = paths["traces"] if paths["traces"].is_dir() else paths["traces"].parent
-    traces = _usable(traces)
+        lesson = _from_files(paths["domain"], paths["traces"], problems, reviewed, seed)
+    lesson = replace(lesson, traces=_usable(lesson.traces), folder=verdicts or lesson.folder)
+    world, traces = lesson.world, lesson.traces
 
     def learn(limit: float | None) -> GoalLearning:
         with live_view() as show:
@@ -131,25 +123,10 @@ def command(
             )
 
     result = learn(time_limit and max(started + time_limit - time.monotonic(), 1e-9))
-    expert = _expert(world, result, person) if tasks else None
-    for task_seed, task in tasks:
-        if result.interrupted or expert is None:
-            break
-        if only_failures and manages_alone(world, result.hierarchy, task_seed, task):
-            continue
-        done = review(world, result.hierarchy, expert, task_seed, task)
-        if done.trace.steps or done.rejections:
-            path = _save_trace(done.trace, world, verdicts or folder)
-            explain(f"wrote {path}: {counted(done.annotations, 'annotation')}, {done.rejections} rejected")
-            traces.append(done.trace)
-        if isinstance(expert, Person) and expert.interrupted:
-            result = replace(result, interrupted=True)
-        elif done.trace.steps or done.rejections:
-            result = learn(time_limit)
-        if done.stopped:
-            break
+    if lesson.to_review:
+        result = _review_all(lesson, result, lambda: learn(time_limit), person, only_failures)
     with interrupt_postponed():
-        if not as_json or agent_file(output):
+        if file or not as_json:
             write_result(write_hierarchy(result.hierarchy), output)
     solved: list[bool] = []
     try:
@@ -165,20 +142,68 @@ def command(
     sys.exit(EXIT_INTERRUPTED if result.interrupted else 0 if fine else 1)
 
 
+def _from_simulator(name: str, settings: dict[str, str], seeds: range, reviewed: str | None) -> _Lesson:
+    if not (reviewed or "0").isdecimal() or len(reviewed or "") > 6:
+        raise click.UsageError(f"with --sim, expected a number of tasks for --review, found '{reviewed}'")
+    world = registry.make(name, settings)
+    if not isinstance(world, HasExpert):
+        raise InputError(f"the simulator '{name}' has no expert to learn from")
+    traces = [record(world, world.expert(), seed)[1] for seed in seeds]
+    later = range(seeds.stop, seeds.stop + int(reviewed or 0))
+    return _Lesson(world, traces, [(seed, None) for seed in later], Path("traces"))
+
+
+def _from_files(
+    domain_path: Path, source: Path, problems: Path | None, reviewed: str | None, seed: int
+) -> _Lesson:
+    domain = read_domain(domain_path)
+    source = own_folder(source, domain)
+    traces = load_traces(domain, source, problems)
+    warn([*domain.notices, *(notice for trace in traces for notice in trace.problem.notices)])
+    if reviewed and not domain.models_actions:
+        raise InputError(f"the actions of '{domain.name}' have no effects, so a review needs --sim NAME")
+    tasks = load_problems(domain, [Path(reviewed)]) if reviewed else []
+    folder = source if source.is_dir() else source.parent
+    return _Lesson(PddlEnvironment(domain), traces, [(seed, task) for task in tasks], folder)
+
+
+def _review_all(
+    lesson: _Lesson,
+    result: GoalLearning,
+    learn: Callable[[], GoalLearning],
+    person: bool,
+    only_failures: bool,
+) -> GoalLearning:
+    """The verdicts on each task join the lesson's traces, and the agent is learned again."""
+    world = lesson.world
+    expert = _expert(world, result, person)
+    for seed, task in lesson.to_review:
+        if result.interrupted:
+            break
+        if only_failures and manages_alone(world, result.hierarchy, seed, task):
+            continue
+        done = review(world, result.hierarchy, expert, seed, task)
+        if has_verdicts := bool(done.trace.steps or done.rejections):
+            path = _save_trace(done.trace, world, lesson.folder)
+            explain(f"wrote {path}: {counted(done.annotations, 'annotation')}, {done.rejections} rejected")
+            lesson.traces.append(done.trace)
+        if isinstance(expert, Person) and expert.interrupted:
+            result = replace(result, interrupted=True)
+        elif has_verdicts:
+            result = learn()
+        if done.stopped:
+            break
+    return result
+
+
 def _usable(traces: Sequence[Trace]) -> list[Trace]:
     """A trace without annotations would teach the agent to act with no goal, which the others contradict."""
     if not any(trace.steps for trace in traces):
         raise InputError("expected at least one step of the expert to learn from, found none")
     bare = [trace for trace in traces if trace.steps and not any(s.pursuing for s in trace.situations)]
     if len(bare) == sum(bool(trace.steps) for trace in traces):
-        warn(
-            [
-                Notice(
-                    "no trace has a :pursuing section, so the agent gets no goals; `imitate` suits such data",
-                    None,
-                )
-            ]
-        )
+        advice = "`imitate` suits such data"
+        warn([Notice(f"no trace has a :pursuing section, so the agent gets no goals; {advice}")])
         return list(traces)
     warn(
         Notice("the trace has no :pursuing section, and is left out", Location(trace.path)) for trace in bare

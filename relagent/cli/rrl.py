@@ -83,11 +83,8 @@ def command(
     file = agent_file(output)
     world, problems = open_environment(paths, sim, settings, None, config)
     saved = SavedLearner(agent, world.domain) if agent else None
-    section = (
-        read_section(source, "rrl")
-        if (source := config or (None if paths or sim else config_file()))
-        else None
-    )
+    source = config or (None if paths or sim else config_file())
+    section = read_section(source, "rrl") if source else None
     usual, declarations = read_rrl_config(section, world.domain, (saved and saved.settings) or RrlSettings())
     if saved:
         warn(saved.notices)

@@ -12,7 +12,7 @@ from relagent.agents.agent_file import open_agent_file
 from relagent.agents.episodes import DEFAULT_MAX_STEPS, run_episode
 from relagent.cli import options
 from relagent.cli.environments import open_environment
-from relagent.cli.episode_report import EpisodeReport, name_of, step_explainer
+from relagent.cli.episode_report import EpisodeReport, step_explainer
 from relagent.cli.messages import warn
 from relagent.files import read_source
 from relagent.pddl.model import Problem
@@ -56,17 +56,15 @@ def command(
       relagent run --sim blocks --set blocks=20 --episodes 10 --agent blocks.agent
     """
     environment, problems = open_environment(paths, sim, settings, episodes, config)
-    tasks: list[tuple[str, int, Problem | None]]
-    if sim is None:
-        tasks = [(name_of(problem), seed, problem) for problem in problems]
-    else:
-        tasks = [(f"{sim}-{number}", number, None) for number in range(seed, seed + (episodes or 1))]
+    tasks: list[tuple[int, Problem | None]] = [(seed, problem) for problem in problems]
+    if sim is not None:
+        tasks = [(number, None) for number in range(seed, seed + (episodes or 1))]
     file = open_agent_file(read_source(agent_path), environment.domain)
     agent = file.agent()
     warn(file.syntax.notices)
     report = EpisodeReport(environment.domain, plan_dir, as_json, output, problems)
-    for name, task_seed, task in tasks:
-        observe = step_explainer(name) if explain else lambda decision, transition: None
-        report.add(run_episode(environment, agent, task_seed, task, max_steps, time_limit, observe), name)
+    for task_seed, task in tasks:
+        observe = step_explainer(environment) if explain else lambda decision, transition: None
+        report.add(run_episode(environment, agent, task_seed, task, max_steps, time_limit, observe))
     if not report.finish():
         sys.exit(1)

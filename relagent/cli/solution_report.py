@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from relagent.agents.episodes import Ending, Episode
 from relagent.agents.protocols import Decision
-from relagent.cli.episode_report import EpisodeReport, name_of
+from relagent.cli.episode_report import EpisodeReport
 from relagent.learners.skills.solver import Solution
 from relagent.pddl.syntax import counted
 
 
 class SolutionReport(EpisodeReport):
     def add_solution(self, solution: Solution) -> None:
-        name, steps, plan = name_of(solution.problem), solution.steps, None
+        name, steps, plan = self._name(solution.problem), solution.steps, None
         if steps is not None:
             self._solved += 1
             episode = Episode(solution.problem, tuple(map(Decision, steps)), Ending.SOLVED, 1.0, "")

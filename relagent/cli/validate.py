@@ -17,6 +17,7 @@ from relagent.pddl.folders import load_attempts
 from relagent.pddl.model import Attempt
 from relagent.pddl.plans import read_plan
 from relagent.pddl.reader import read_domain, read_problem
+from relagent.pddl.syntax import counted
 from relagent.planning.replay import Verdict, replay_all
 
 _MOST_EXPLAINED = 5
@@ -75,8 +76,7 @@ def _lines(verdicts: Sequence[Verdict], most_explained: int) -> Iterator[str]:
     for verdict in verdicts:
         plan = verdict.attempt.plan
         if verdict.failure is None:
-            steps = len(plan.steps)
-            yield f"{plan.path}: valid, {steps} step{'s' * (steps != 1)}, cost {verdict.cost:.12g}"
+            yield f"{plan.path}: valid, {counted(len(plan.steps), 'step')}, cost {verdict.cost:.12g}"
             continue
         failures += 1
         yield f"{plan.path}: invalid at {verdict.failure}"

@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from relagent.agents.episodes import Observer
 from relagent.agents.protocols import Decision, Environment, Percept, Transition
 from relagent.cli.episode_report import step_explainer
 from relagent.cli.messages import explain, printable
@@ -64,7 +63,7 @@ class Spectator:
         self._world, self._show = world, show
         self._with_reasons, self._for_picture = with_reasons, for_picture
         self._steps = 0
-        self._explain: Observer | None = None
+        self._explain = step_explainer(world)
         self._percepts: list[Percept] = []
         self._views: list[str] = []
 
@@ -74,8 +73,6 @@ class Spectator:
         if self._show:
             self._show(f"{self._world.problem.name}, {line}\n{view_of(self._world, now.percept)}")
         elif self._with_reasons:
-            # The task has no name before the reset, which comes after this object is made.
-            self._explain = self._explain or step_explainer(self._world.problem.name)
             self._explain(decision, now)
         if self._for_picture and isinstance(self._world, HasPicture):
             self._percepts.append(Percept(frozenset(now.percept.facts), now.percept.values))

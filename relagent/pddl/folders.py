@@ -39,16 +39,24 @@ def load_evidence(
     valid = shelf.attempts(plans, problems, ())
     if invalid is None:
         return valid, []
-    return valid, shelf.attempts(invalid, problems, _folders_near(Path(plans)))
+    return valid, shelf.attempts(invalid, problems, _folders_near(own_folder(plans, domain)))
 
 
 def load_problems(domain: Domain, paths: Sequence[Path]) -> list[Problem]:
     """The problems in the given files and folders, each once, the smallest first."""
     files: dict[str, Path] = {}
     for path in map(Path, paths):
-        for file in problem_files(path) if os.path.isdir(path) else [path]:
+        for file in problem_files(own_folder(path, domain)) if os.path.isdir(path) else [path]:
             files.setdefault(os.path.realpath(file), file)
     return sorted((read_problem(file, domain) for file in files.values()), key=by_size)
+
+
+def own_folder(path: str | Path, domain: Domain) -> Path:
+    """The path itself, unless it holds only folders and one of them has the domain's name."""
+    folder = Path(path)
+    if os.path.isdir(folder) and not files_in(folder):
+        return next((entry for entry in _entries(folder) if entry.name.lower() == domain.name), folder)
+    return folder
 
 
 def kind_of(text: str) -> str:
@@ -86,7 +94,7 @@ class Shelf:
         self._problems: dict[str, Problem | None] = {}
 
     def attempts(self, plans: Path, problems: Path | None, also: Sequence[Path]) -> list[Attempt]:
-        plans = Path(plans)
+        plans = own_folder(plans, self._domain)
         if not os.path.exists(plans):
             raise InputError("no such file or folder", Location(str(plans)))
         folders = list(dict.fromkeys([*problem_folders(plans, problems), *map(Path, also)]))

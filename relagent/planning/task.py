@@ -13,6 +13,7 @@ from relagent.logic.formulas import TRUE, Atom, Fact, State
 from relagent.logic.program import Program
 from relagent.logic.relations import Database, Objects
 from relagent.pddl.model import Domain, Effect, Problem, Step
+from relagent.pddl.syntax import counted
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,8 +76,10 @@ class Task:
         action = self.domain.actions.get(step.action)
         if action is None:
             return f"the domain has no action '{step.action}'{suggestion(step.action, self.domain.actions)}"
-        if len(step.args) != (count := len(action.parameters)):
-            return f"'{action.name}' takes {count} argument{'s' * (count != 1)}, not {len(step.args)}"
+        if len(step.args) != len(action.parameters):
+            return (
+                f"'{action.name}' takes {counted(len(action.parameters), 'argument')}, not {len(step.args)}"
+            )
         for name, parameter in zip(step.args, action.parameters, strict=True):
             if name not in self.objects.of():
                 return f"the problem has no object '{name}'{suggestion(name, self.objects.of())}"

@@ -1,8 +1,10 @@
 import json
+from dataclasses import replace
 
 import pytest
 
 from relagent.agents.policy_file import write_policy
+from relagent.simulators.blocks import Blocks
 
 
 @pytest.fixture
@@ -41,7 +43,7 @@ def test_a_simulator_gives_one_task_a_seed(relagent):
         "run", "--sim", "predator-prey", "--episodes", 2, "--seed", 5, "--agent", "-", stdin=text
     )
     assert result.exit_code == 1
-    assert "predator-prey-6: unsolved after 0 steps: no rule applies" in result.stdout
+    assert "hunt-4-6: unsolved after 0 steps: no rule applies" in result.stdout
 
 
 @pytest.mark.parametrize("extra", [("--sim", "blocks"), ("--set", "a=1"), ("--episodes", "2")])
@@ -75,3 +77,19 @@ def test_check_reads_traces_and_agents(relagent, samples):
     result = relagent("check", samples / "domain.pddl", "-", stdin=damaged)
     assert result.exit_code == 2
     assert "<stdin>:11:3: (load book depot) cannot have produced this state" in result.stderr
+
+
+def test_tasks_of_one_name_keep_their_own_plans(relagent, monkeypatch, tmp_path):
+    task_for = Blocks.task_for
+    monkeypatch.setattr(Blocks, "task_for", lambda *given: replace(task_for(*given), name="a/b"))
+    result = relagent(
+        "solve", "--sim", "blocks", "--set", "blocks=3", "--episodes", 2, "--plan-dir", tmp_path
+    )
+    assert result.exit_code == 0
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a-b.2.plan", "a-b.plan"]
+
+
+def test_a_rule_without_a_condition_is_drawn_as_true(relagent, samples, agent_text):
+    text = agent_text("(:rule up :do (load ?x ?p))")
+    result = relagent("export", "-", "--domain", samples / "domain.pddl", "--format", "dot", stdin=text)
+    assert r'label="up:\ntrue"' in result.stdout

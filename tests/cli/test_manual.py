@@ -30,6 +30,15 @@ def test_the_python_page_runs(python_page, tmp_path, monkeypatch):
     exec("\n".join(blocks(python_page, "python")), {})
 
 
+def test_the_examples_of_simulators_run(checkout):
+    names = {}
+    for block in blocks((checkout / "docs" / "simulators.md").read_text(), "python"):
+        exec(block, names)
+    lamps = names["Lamps"]()
+    lamps.reset(seed=1)
+    assert [lamps.step(step).solved for step in lamps.actions()[:2]] == [False, True]
+
+
 def test_each_public_name_exists():
     assert [name for name in package.__all__ if not hasattr(package, name)] == []
 

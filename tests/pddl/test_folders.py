@@ -93,3 +93,14 @@ def test_a_damaged_problem_is_reported_and_not_passed_over(lay_out):
     lay_out("p2.pddl", text="(defi")
     with pytest.raises(InputError, match=r"p2\.pddl:1:1"):
         load_problems(GREENHOUSE, [Path(".")])
+
+
+def test_a_folder_of_folders_stands_for_the_one_named_after_the_domain(lay_out):
+    lay_out("plans/Greenhouse/p1.plan", "plans/Greenhouse/bad/p1.plan", "plans/other/p2.plan")
+    lay_out("problems/Greenhouse/p1.pddl", "problems/other/p2.pddl")
+    assert pairs("plans") == [("plans/Greenhouse/p1.plan", "problems/Greenhouse/p1.pddl")]
+    assert [p.path for p in load_problems(GREENHOUSE, [Path("problems")])] == ["problems/Greenhouse/p1.pddl"]
+    _, (invalid,) = load_evidence(GREENHOUSE, Path("plans"), None, Path("plans/Greenhouse/bad"))
+    assert invalid.problem.path == "problems/Greenhouse/p1.pddl"
+    lay_out("plans/p3.plan", "plans/p3.pddl")
+    assert pairs("plans") == [("plans/p3.plan", "plans/p3.pddl")]

@@ -1,0 +1,1 @@
+domains/power-grid/domain.pddl
