@@ -36,12 +36,12 @@ COMMANDS = {
 EXIT_UNUSABLE = 2
 EXIT_INTERRUPTED = 130
 
-_DEBUG_KEY = "relagent.debug"
+DEBUG_KEY = "relagent.debug"
 
 
 def _remember_debug(context: click.Context, _option: click.Parameter, wanted: bool) -> None:
     if wanted:
-        context.meta[_DEBUG_KEY] = True
+        context.meta[DEBUG_KEY] = True
 
 
 _DEBUG_OPTION = click.Option(
@@ -105,7 +105,7 @@ class _Commands(click.Group):
         except (Exception, KeyboardInterrupt) as error:
             from relagent.cli.messages import report_failure
 
-            report_failure(error, with_traceback=ctx.meta.get(_DEBUG_KEY, False))
+            report_failure(error, with_traceback=ctx.meta.get(DEBUG_KEY, False))
             interrupted = isinstance(error, KeyboardInterrupt | click.Abort)
             ctx.exit(EXIT_INTERRUPTED if interrupted else EXIT_UNUSABLE)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from relagent.cli import _DEBUG_KEY, options
+from relagent.cli import DEBUG_KEY, options
 from relagent.cli.messages import explain, progress, warn
 from relagent.cli.output import format_table, write_json, write_result
 from relagent.experiments.cluster import choose_executor
@@ -89,7 +89,7 @@ def _remark_on(results: Results) -> None:
 
 
 def _report_failures(experiment: Experiment, failed: Results, total: int) -> None:
-    debugging = click.get_current_context().meta.get(_DEBUG_KEY)
+    debugging = click.get_current_context().meta.get(DEBUG_KEY)
     for job, outcome in failed[:_MOST_FAILURES_SHOWN]:
         if debugging and outcome.traceback:
             explain(outcome.traceback.rstrip())

@@ -30,7 +30,7 @@ def report(
     """Whether all is well. `solved` comes from `rehearse`."""
     hierarchy, cut_short = result.hierarchy, result.interrupted or result.out_of_time
     complaints = [finding.complaint for finding in result.findings if finding.complaint]
-    warn(Notice(complaint, None) for complaint in complaints)
+    warn(Notice(complaint) for complaint in complaints)
     sizes = (
         counted(len(hierarchy.goals), "goal"),
         counted(len(hierarchy.rules), "rule"),

@@ -7,7 +7,7 @@ from decimal import Decimal
 from itertools import groupby
 from operator import itemgetter
 
-from relagent.logic.formulas import OBJECT, TRUE, Atom, Formula, Rule, Types
+from relagent.logic.formulas import OBJECT, TRUE, Atom, Rule, Types
 from relagent.pddl.layout import (
     Block,
     after,
@@ -63,11 +63,6 @@ def write_problem(problem: Problem, domain: Domain) -> str:
 def write_rule(rule: Rule, indent: int = 2) -> str:
     """A `(:derived ...)` section with every line indented, and no line end after the last."""
     return _text(indented(_rule(rule, indent), indent))
-
-
-def write_formula(formula: Formula, indent: int = 0) -> str:
-    """A condition with every line indented, and no line end after the last."""
-    return _text(indented(formula_block(formula, indent), indent))
 
 
 def _text(block: Block) -> str:

@@ -1,10 +1,11 @@
 import pddl
 import pytest
 
+from relagent.pddl.layout import formula_block, indented
 from relagent.pddl.reader import parse_domain, parse_problem
 from relagent.pddl.requirements import required
 from relagent.pddl.sexpr import MAX_DEPTH
-from relagent.pddl.writer import write_domain, write_formula, write_problem, write_rule
+from relagent.pddl.writer import write_domain, write_problem, write_rule
 from tests.pddl.samples import DOMAIN, PROBLEM, small_domain
 
 GREENHOUSE = parse_domain(DOMAIN)
@@ -50,7 +51,7 @@ def test_layout_shows_the_structure():
         "    (or (and (wet ?b) (weeded ?b))",
         "        (forall (?t - tank) (imply (pipe ?t ?b) (not (= ?t cistern))))))",
     ]
-    assert write_formula(GREENHOUSE.rules[1].body, 50).splitlines() == [
+    assert indented(formula_block(GREENHOUSE.rules[1].body, 50), 50) == [
         " " * 50 + "(exists (?m - node)",
         " " * 50 + "  (and (pipe ?m ?n) (open ?m) (wet ?m)))",
     ]
