@@ -16,6 +16,8 @@ from relagent.experiments.studies import STUDIES, find_study
 from relagent.experiments.study import Row, StudyJob
 from relagent.files import write_atomically
 
+_SOURCE_SUFFIXES = (".py", ".pddl", ".skills")  # a world's model and skills are part of its code
+
 
 def job_keys(jobs: Sequence[StudyJob]) -> list[str]:
     """Names, paths, comments and layout are left out: they change no result."""
@@ -52,10 +54,16 @@ class Store:
 def _code_digest(study: str) -> str:
     digest = sha256(version("relagent").encode())
     for name in (STUDIES[study], *find_study(study).code):
-        file = Path(import_module(name).__file__ or "")
-        for source in sorted(file.parent.rglob("*.py")) if file.stem == "__init__" else [file]:
+        for source in _sources(name):
             digest.update(source.read_bytes())
     return digest.hexdigest()
+
+
+def _sources(module: str) -> list[Path]:
+    file = Path(import_module(module).__file__ or "")
+    if file.stem != "__init__":
+        return [file]
+    return sorted(path for path in file.parent.rglob("*") if path.suffix in _SOURCE_SUFFIXES)
 
 
 def _digest(value: object) -> str:

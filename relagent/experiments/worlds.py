@@ -1,22 +1,32 @@
-"""The variants of a job's simulator, each written as `OPTION=VALUE ...`."""
+"""A job's simulator, its variants, each written as `OPTION=VALUE ...`, and their tasks."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
+from itertools import cycle
 
 from relagent.errors import InputError
 from relagent.experiments.tasks import StudyTask
 from relagent.simulators.protocol import HasExpert, Judges, Simulator
 from relagent.simulators.registry import make
 
+FIRST_TEST_SEED = 2**31  # training draws below it
+WORLD_CODE = ("relagent.simulators", __name__)  # for the `code` of a study in a simulator
 
-def worlds_of(task: StudyTask, variants: Iterable[str], changes: str = "") -> list[Simulator]:
-    """One for each variant, or the task's own if there is none."""
+
+def world_of(task: StudyTask, changes: str = "") -> Simulator:
     assert task.simulator is not None
-    return [
-        make(task.simulator, {**task.settings, **_options(f"{variant} {changes}")})
-        for variant in variants or ("",)
-    ]
+    return make(task.simulator, {**task.settings, **_options(changes)})
+
+
+def worlds_of(task: StudyTask, variants: Sequence[str], changes: str = "") -> list[Simulator]:
+    """One for each variant, or the task's own if there is none."""
+    return [world_of(task, f"{variant} {changes}") for variant in variants or ("",)]
+
+
+def in_turn(worlds: Sequence[Simulator], first_seed: int, count: int) -> Iterator[tuple[int, Simulator]]:
+    """So many tasks, each as a seed and the world whose turn it is."""
+    return zip(range(first_seed, first_seed + count), cycle(worlds))
 
 
 def judge_of(world: Simulator) -> Judges:

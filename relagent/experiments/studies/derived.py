@@ -28,6 +28,7 @@ EVIDENCE_PARAMETERS = {
     "time-limit": Parameter(60.0, least=0.001),
 }
 QUICK = {"time-limit": 1.0, "folds": 2}
+CODE = ("relagent.learners.derived", __name__)
 
 
 def evidence(job: StudyJob, domain: Domain) -> Job:
@@ -68,5 +69,5 @@ STUDY = Study(
     measures=MEASURES,
     needs=("plans",),
     quick=QUICK,
-    code=("relagent.learners.derived",),
+    code=CODE,
 )

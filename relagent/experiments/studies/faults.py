@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from relagent.experiments.studies.derived import (
+    CODE,
     EVIDENCE_PARAMETERS,
     GIVEN,
     MEASURES,
@@ -46,5 +47,5 @@ STUDY = Study(
     measures=MEASURES,
     needs=("plans",),
     quick=QUICK,
-    code=("relagent.learners.derived",),
+    code=CODE,
 )

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from relagent.agents.protocols import Percept
 from relagent.errors import InputError
 from relagent.experiments.study import Measure, Parameter, Row, Study, StudyJob
-from relagent.experiments.worlds import judge_of, worlds_of
+from relagent.experiments.worlds import FIRST_TEST_SEED, WORLD_CODE, judge_of, world_of
 from relagent.learners.goals.episodic import EpisodicDatabase, selecting
 from relagent.learners.goals.examples import DOUBTFUL, Case, tabulated
 from relagent.learners.goals.hierarchy import Operator, vocabulary
@@ -27,7 +27,6 @@ from relagent.pddl.traces import Situation, Trace, fact_changes
 from relagent.planning.task import objects_of
 from relagent.simulators.protocol import Simulator
 
-_FIRST_TEST_SEED = 2**31  # training draws below it
 _STARTS = 400  # tasks looked through for the places where one can begin
 
 Place = frozenset[Fact]
@@ -43,19 +42,18 @@ class Scene(NamedTuple):
 
 def run(job: StudyJob) -> Iterator[Row]:
     parameters, random = job.parameters, Random(f"goal-concept {job.seed}")
-    (world,) = worlds_of(job.task, ())
+    world = world_of(job.task)
     edge = Edge(parameters["parent"], Operator(parameters["goal"]))
     places = _places(world, parameters["moving"])
-    problem, scenes = _scenes(world, random.randrange(_FIRST_TEST_SEED), places, edge)
+    problem, scenes = _scenes(world, random.randrange(FIRST_TEST_SEED), places, edge)
     if not any(scene.right for scene in scenes):
         raise InputError(f"the expert accepts the {edge} nowhere; check 'goal', 'parent' and 'moving'")
+    positives = parameters["positives"]
+    negatives = positives * parameters["negatives-each"] if job.learner == "true-negatives" else 0
     start = time.perf_counter()
-    negatives = (
-        parameters["positives"] * parameters["negatives-each"] if job.learner == "true-negatives" else 0
-    )
-    theory = _learn(world.domain, problem, scenes, edge, parameters["positives"], negatives, random)
+    theory = _learn(world.domain, problem, scenes, edge, positives, negatives, random)
     seconds = time.perf_counter() - start
-    first = _FIRST_TEST_SEED + job.seed * parameters["test-maps"]
+    first = FIRST_TEST_SEED + job.seed * parameters["test-maps"]
     accuracy = fmean(
         overlap
         for seed in range(first, first + parameters["test-maps"])
@@ -107,9 +105,7 @@ def _learn(
     """With no true negatives, the learner makes its heuristic ones."""
     shown = random.choices([scene for scene in scenes if scene.right], k=positives)
     chosen = [(scene, random.choice(scene.right)) for scene in shown]
-    name, *sample = chosen[0][1]
-    objects, types = objects_of(domain, problem), {**domain.constants, **problem.objects}
-    goals = [(name, *args) for args in product(*(objects.of(types[arg]) for arg in sample))]
+    goals = _goals_like(chosen[0][1], domain, problem)
     wrong = [(scene, goal) for scene in scenes for goal in goals if goal not in scene.right]
     refused = random.choices(wrong, k=negatives) if wrong else []
     tour = _tour(problem, [scene for scene, _ in (*chosen, *refused)])
@@ -118,12 +114,20 @@ def _learn(
     outline = Outline(domain, [replace(tour, situations=(first, *tour.situations[1:]))])
     cases = [
         Case(Moment(0, selecting(at)), scene.parent[1:], right=goal[1:], others="" if negatives else DOUBTFUL)
-        if at < positives
-        else Case(Moment(0, selecting(at)), scene.parent[1:], wrong=goal[1:])
-        for at, (scene, goal) in enumerate((*chosen, *refused))
+        for at, (scene, goal) in enumerate(chosen)
+    ]
+    cases += [
+        Case(Moment(0, selecting(at)), scene.parent[1:], wrong=goal[1:])
+        for at, (scene, goal) in enumerate(refused, len(chosen))
     ]
     examples = tabulated(outline, edge, cases, outline.visible(edge, beliefs=False))
     return learn_theory(examples, vocabulary(domain, outline.goals), random)
+
+
+def _goals_like(sample: Fact, domain: Domain, problem: Problem) -> list[Fact]:
+    """All goals with the name of the sample, and arguments of the same types."""
+    objects, types = objects_of(domain, problem), {**domain.constants, **problem.objects}
+    return [(sample[0], *args) for args in product(*(objects.of(types[arg]) for arg in sample[1:]))]
 
 
 def _overlaps(domain: Domain, problem: Problem, scenes: Sequence[Scene], theory: Theory) -> Iterator[float]:
@@ -159,5 +163,5 @@ STUDY = Study(
     },
     needs=("simulator",),
     quick={"positives": 20, "test-maps": 2},
-    code=("relagent.learners.goals", "relagent.simulators"),
+    code=("relagent.learners.goals", *WORLD_CODE),
 )

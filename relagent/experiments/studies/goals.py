@@ -12,7 +12,7 @@ from relagent.agents.episodes import run_episode
 from relagent.agents.protocols import Decision, Percept
 from relagent.agents.recording import record
 from relagent.experiments.study import Measure, Parameter, Row, Study, StudyJob
-from relagent.experiments.worlds import judge_of, worlds_of
+from relagent.experiments.worlds import FIRST_TEST_SEED, WORLD_CODE, in_turn, judge_of, worlds_of
 from relagent.learners.goals.agent import GoalAgent
 from relagent.learners.goals.hierarchy import Hierarchy
 from relagent.learners.goals.learning import learn_goals
@@ -23,7 +23,6 @@ from relagent.pddl.model import Domain, Problem, Step
 from relagent.pddl.traces import Trace
 from relagent.simulators.protocol import Judges, Simulator
 
-_FIRST_TEST_SEED = 2**31  # training draws below it
 _GOOD_RATIO, _LIMIT_RATIO = 1.5, 3  # of the expert's steps
 
 
@@ -31,8 +30,8 @@ def run(job: StudyJob) -> Iterator[Row]:
     """The agent of a budget is learned from the whole episodes that the budget pays for."""
     parameters, course = job.parameters, _Course(job)
     tests = worlds_of(job.task, parameters["test-variants"] or parameters["variants"])
-    first = _FIRST_TEST_SEED + job.seed * parameters["test-tasks"]
-    tasks = list(zip(range(first, first + parameters["test-tasks"]), cycle(tests)))
+    first = FIRST_TEST_SEED + job.seed * parameters["test-tasks"]
+    tasks = list(in_turn(tests, first, parameters["test-tasks"]))
     steps = [len(run_episode(world, judge_of(world), seed).steps) for seed, world in tasks]
     tested = cache(lambda episodes: _test(course.learned(episodes), tasks, steps))
     for budget in sorted(parameters["budgets"]):
@@ -53,32 +52,32 @@ class _Course:
         self._traces: list[Trace] = []
         self._learned: dict[int, Hierarchy] = {}
         self._lessons = self._teach()
-        self.costs: list[int] = []
+        self.costs: list[int] = []  # the annotations of each episode so far
 
     def opening(self) -> int:
+        """How many episodes the first demonstrations are."""
         traces: int = self._job.parameters["traces"]
         while len(self.costs) < traces:
             self.costs.append(next(self._lessons))
         return traces
 
     def affordable(self, budget: int) -> int:
+        """How many whole episodes the budget pays for."""
         while sum(self.costs) < budget and (cost := next(self._lessons, None)) is not None:
             self.costs.append(cost)
         return max(n for n in range(len(self.costs) + 1) if sum(self.costs[:n]) <= budget)
 
     def learned(self, episodes: int) -> Hierarchy:
         if episodes not in self._learned:
-            traces = self._traces[:episodes]
-            self._learned[episodes] = learn_goals(
-                self._worlds[0].domain, traces, seed=self._job.seed
-            ).hierarchy
+            domain, traces = self._worlds[0].domain, self._traces[:episodes]
+            self._learned[episodes] = learn_goals(domain, traces, seed=self._job.seed).hierarchy
         return self._learned[episodes]
 
     def _teach(self) -> Iterator[int]:
         """The annotations of each episode."""
         parameters, random = self._job.parameters, Random(f"goals {self._job.seed}")
         for world in islice(cycle(self._worlds), parameters["traces"] + parameters["more-tasks"]):
-            seed, so_far = random.randrange(_FIRST_TEST_SEED), len(self._traces)
+            seed, so_far = random.randrange(FIRST_TEST_SEED), len(self._traces)
             later = so_far >= parameters["traces"]
             if later and parameters["only-failures"] and manages_alone(world, self.learned(so_far), seed):
                 continue
@@ -156,5 +155,5 @@ STUDY = Study(
     needs=("simulator",),
     axis="budget",
     quick={"traces": 3, "test-tasks": 5},
-    code=("relagent.learners.goals", "relagent.simulators"),
+    code=("relagent.learners.goals", *WORLD_CODE),
 )

@@ -8,13 +8,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import cycle, islice
+from itertools import islice
 from statistics import fmean
 
 from relagent.agents.episodes import run_episode
 from relagent.agents.policy import Policy, PolicyRule
 from relagent.experiments.study import Measure, Parameter, Row, Study, StudyJob
-from relagent.experiments.worlds import worlds_of
+from relagent.experiments.worlds import WORLD_CODE, in_turn, worlds_of
 from relagent.learners.imitation.observations import Imitator, Observation
 from relagent.learners.imitation.strict.history import History
 from relagent.learners.imitation.strict.iil import StrictImitator
@@ -109,10 +109,9 @@ def _size(learner: Imitator, rules: Sequence[PolicyRule]) -> Row:
 def _test(job: StudyJob, domain: Domain, rules: tuple[PolicyRule, ...]) -> Row:
     """New tasks of the larger world, on which policy and teacher have the same number of steps at most."""
     solved, optimal, rewards, teachers_rewards = [], [], 0.0, 0.0
-    first, limit = job.seed * _TASKS_PER_SEED + _TASKS_PER_SEED // 2, job.parameters["test-steps"]
-    seeds = range(first, first + job.parameters["test-tasks"])
+    count, limit = job.parameters["test-tasks"], job.parameters["test-steps"]
     worlds = worlds_of(job.task, job.parameters["variants"], job.parameters["larger"])
-    for seed, world in zip(seeds, cycle(worlds)):
+    for seed, world in in_turn(worlds, job.seed * _TASKS_PER_SEED + _TASKS_PER_SEED // 2, count):
         policy = Policy("imitator", domain, rules, domain.rules[len(world.domain.rules) :])
         episode = run_episode(world, policy, seed, max_steps=limit)
         solved.append(episode.solved)
@@ -124,12 +123,12 @@ def _test(job: StudyJob, domain: Domain, rules: tuple[PolicyRule, ...]) -> Row:
             teachers_rewards += run_episode(world, world.expert(), seed, max_steps=limit).reward
     if optimal:
         return {"solved": fmean(solved), "optimal": fmean(optimal)}
-    return {"reward": rewards / len(seeds), "teachers_reward": teachers_rewards / len(seeds)}
+    return {"reward": rewards / count, "teachers_reward": teachers_rewards / count}
 
 
 def _demonstrations(worlds: Sequence[Simulator], first: int) -> Iterator[Observation]:
     """An episode from each world in turn."""
-    for seed, world in zip(range(first, first + _TASKS_PER_SEED // 2), cycle(worlds)):
+    for seed, world in in_turn(worlds, first, _TASKS_PER_SEED // 2):
         yield from from_simulator(world, 1, seed)
 
 
@@ -170,5 +169,5 @@ STUDY = Study(
     needs=("simulator",),
     axis="observation",
     quick={"observations": 100, "test-tasks": 6},
-    code=("relagent.learners.imitation", "relagent.simulators"),
+    code=("relagent.learners.imitation", *WORLD_CODE),
 )

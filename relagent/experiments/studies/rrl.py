@@ -4,20 +4,17 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator, Sequence
-from itertools import cycle
 from statistics import fmean
 
 from relagent.agents.episodes import run_episode
 from relagent.agents.protocols import Agent
 from relagent.experiments.study import Measure, Parameter, Row, Study, StudyJob
-from relagent.experiments.worlds import worlds_of
+from relagent.experiments.worlds import FIRST_TEST_SEED, WORLD_CODE, in_turn, worlds_of
 from relagent.learners.rrl.declarations import parse_declarations
 from relagent.learners.rrl.language import LOOKAHEADS
 from relagent.learners.rrl.learning import rrl, rrl_learner
 from relagent.learners.rrl.settings import ALGORITHMS, RrlSettings
 from relagent.simulators.protocol import KnowsOptimum, Simulator
-
-_FIRST_TEST_SEED = 2**31  # training draws below it
 
 
 def run(job: StudyJob) -> Iterator[Row]:
@@ -52,7 +49,7 @@ def run(job: StudyJob) -> Iterator[Row]:
 def _test(agent: Agent, worlds: Sequence[Simulator], tasks: int, max_steps: int) -> Row:
     """Where the fewest steps are known, a task counts only if it is solved in those."""
     rewards = []
-    for seed, world in zip(range(_FIRST_TEST_SEED, _FIRST_TEST_SEED + tasks), cycle(worlds)):
+    for seed, world in in_turn(worlds, FIRST_TEST_SEED, tasks):
         world.reset(seed)
         limit = world.fewest_steps() if isinstance(world, KnowsOptimum) else max_steps
         rewards.append(run_episode(world, agent, seed, max_steps=limit).reward)
@@ -89,5 +86,5 @@ STUDY = Study(
     needs=("simulator",),
     axis="episode",
     quick={"episodes": 200, "points": 4, "test-tasks": 30, "min-sample": 50, "p-learning": 100},
-    code=("relagent.learners.rrl", "relagent.simulators"),
+    code=("relagent.learners.rrl", *WORLD_CODE),
 )

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, islice
 from random import Random
 
-from relagent.errors import InputError
 from relagent.experiments.study import Measure, Parameter, Row, Study, StudyJob
+from relagent.experiments.worlds import WORLD_CODE, world_of
 from relagent.learners.skills.skill_file import initial_program
 from relagent.learners.skills.solver import Settings, Solution, Solver
 from relagent.simulators.protocol import Simulator
-from relagent.simulators.registry import make
 
 TRANSFER, NO_TRANSFER, NO_LEARNING = "transfer", "no-transfer", "no-learning"
 _TASK_SEEDS = 10**9
@@ -22,7 +21,7 @@ def run(job: StudyJob) -> Iterator[Row]:
     parameters = job.parameters
     if parameters["skills-alone"] and job.learner != TRANSFER:
         return  # nothing has been learned to act from
-    world = _world(job, {})
+    world = world_of(job.task)
     program = initial_program(world)
     settings = Settings(
         learn=job.learner != NO_LEARNING,
@@ -55,7 +54,7 @@ def run(job: StudyJob) -> Iterator[Row]:
 def _training(job: StudyJob, solver: Solver) -> list[Solution]:
     solutions: list[Solution] = []
     for number, stage in enumerate(job.parameters["curriculum"]):
-        tasks = _solutions(solver, _world(job, _options(stage)), Random(f"training {job.seed} {number}"))
+        tasks = _solutions(solver, world_of(job.task, stage), Random(f"training {job.seed} {number}"))
         solutions += islice(tasks, job.parameters["training-tasks"])
     return solutions
 
@@ -66,18 +65,6 @@ def _solutions(solver: Solver, world: Simulator, random: Random) -> Iterator[Sol
         seed = random.randrange(_TASK_SEEDS)
         world.reset(seed)
         yield solver.solve(world.problem, world, seed)
-
-
-def _world(job: StudyJob, changes: Mapping[str, str]) -> Simulator:
-    assert job.task.simulator is not None
-    return make(job.task.simulator, {**job.task.settings, **changes})
-
-
-def _options(stage: str) -> dict[str, str]:
-    pairs = [word.partition("=") for word in stage.split()]
-    if not all(option and value for option, _, value in pairs):
-        raise InputError(f"expected a stage of the curriculum such as 'OPTION=VALUE ...', found '{stage}'")
-    return {option: value for option, _, value in pairs}
 
 
 STUDY = Study(
@@ -104,5 +91,5 @@ STUDY = Study(
     needs=("simulator",),
     axis="trial",
     quick={"trials": 5, "training-tasks": 5},
-    code=("relagent.learners.skills", "relagent.simulators"),
+    code=("relagent.learners.skills", *WORLD_CODE),
 )
