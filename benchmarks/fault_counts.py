@@ -13,7 +13,7 @@ from statistics import fmean
 from matplotlib.figure import Figure
 
 from relagent.experiments.executor import LocalExecutor
-from relagent.experiments.plots import save_figure
+from relagent.experiments.picture_files import save_figure
 from relagent.learners.derived.algorithms import ALGORITHMS
 from relagent.learners.derived.cross_validation import Trial, run_trial
 from relagent.learners.derived.folds import folds_by_plan

@@ -15,7 +15,8 @@ from relagent.cli.learn_derived import read_job
 from relagent.cli.messages import explain, progress
 from relagent.cli.output import format_table, write_json, write_result
 from relagent.experiments.cluster import choose_executor
-from relagent.experiments.plots import Panel, bar_panels, picture_format, save_figure
+from relagent.experiments.fold_chart import Panel, bar_panels
+from relagent.experiments.picture_files import picture_format, save_figure
 from relagent.learners.derived.algorithms import ALGORITHMS
 from relagent.learners.derived.cross_validation import (
     Evaluation,

@@ -17,7 +17,7 @@ from relagent.cli.messages import explain, printable, warn
 from relagent.cli.output import format_table, write_json, write_result
 from relagent.cli.watching import Spectator, screen
 from relagent.errors import InputError
-from relagent.experiments.plots import picture_format, save_figure
+from relagent.experiments.picture_files import picture_format, save_figure
 from relagent.pddl.syntax import counted
 from relagent.simulators import registry
 from relagent.simulators.protocol import HasExpert, Simulator

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from relagent.experiments.charts import draw
 from relagent.experiments.experiment import Experiment, case_of, spelt
-from relagent.experiments.plots import save_figure
+from relagent.experiments.picture_files import save_figure
 from relagent.experiments.runner import Results
 from relagent.experiments.study import Value
 from relagent.experiments.summary import Cell
