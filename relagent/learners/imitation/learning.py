@@ -41,10 +41,6 @@ class Assessment:
     solved: int
 
 
-def new_imitator(domain: Domain, strict: bool) -> Imitator:
-    return StrictImitator(domain) if strict else TolerantImitator(domain)
-
-
 def imitate(
     domain: Domain,
     observations: Iterable[Observation],
@@ -62,7 +58,7 @@ def imitate(
         raise InputError("the agent was not learned in the strict mode, and cannot go on in it")
     remembered = earlier.observations if earlier else []
     memory = Memory(domain, earlier.strict if earlier else strict, list(remembered))
-    imitator = new_imitator(domain, memory.strict)
+    imitator: Imitator = StrictImitator(domain) if memory.strict else TolerantImitator(domain)
     rules, interrupted = None, False
     try:
         for observation in chain(remembered, map(memory.add, observations)):

@@ -11,12 +11,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 from relagent.files import Source, as_source
-from relagent.learners.imitation.observations import Observation
+from relagent.learners.imitation.observations import Observation, episodes_of
 from relagent.logic.formulas import Fact, State, Variable
 from relagent.pddl.conditions import ConditionReader
 from relagent.pddl.layout import Block, aligned, filled, formula_block, hanging, type_name
@@ -48,8 +48,8 @@ class Memory:
         self._shown = shown
         return self.observations[-1]
 
-    def episodes(self) -> Iterator[list[Observation]]:
-        return (list(group) for _, group in groupby(self.observations, key=lambda each: id(each.problem)))
+    def episodes(self) -> list[list[Observation]]:
+        return episodes_of(self.observations)
 
 
 def write_memory(memory: Memory) -> str:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Protocol
 
 from relagent.agents.policy import PolicyRule
@@ -22,6 +24,11 @@ class Observation:
     facts: State
     action: Step
     available: tuple[Step, ...]
+
+
+def episodes_of(observations: Iterable[Observation]) -> list[list[Observation]]:
+    """Two episodes may have equal problems, so they are told apart by identity."""
+    return [list(group) for _, group in groupby(observations, key=lambda each: id(each.problem))]
 
 
 class Imitator(Protocol):

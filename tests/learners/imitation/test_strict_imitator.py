@@ -63,9 +63,8 @@ def assert_complete_and_consistent(learner):
         for head, rows in examples.by_head.items():
             for example in learner.memory.examples(head, rows):
                 by_clause = any(subsumes(clause, example) for clause in learner.clauses)
-                assert (
-                    example in learner.allowed or (by_clause and example not in learner.forbidden)
-                ) == wanted
+                excepted = example in learner.theory.forbidden
+                assert (example in learner.theory.allowed or (by_clause and not excepted)) == wanted
 
 
 @pytest.mark.parametrize("noise", [0, 0.25])
@@ -144,7 +143,7 @@ def test_a_negative_exception_is_kept_in_the_rules():
     learner.budget = 0
     learner.observe(lesson := pressed("b", "lit a", "red a", "lit b"))
     learner.budget = 2000
-    assert len(learner.forbidden) == 1
+    assert len(learner.theory.forbidden) == 1
     policy = Policy("lamps", LAMPS, learner.rules())
     policy.start(LAMPS, ROOM)
     assert policy.decide(Percept(lesson.facts), lambda: PRESSES).action == lesson.action

@@ -84,6 +84,22 @@ def test_the_purpose_of_a_roll_is_the_step_that_follows_it():
     assert "(and (aboard ?s) (open:lies ?s ?to))" in conditions
 
 
+def test_a_derived_goal_that_is_met_is_no_purpose():
+    domain = parse_domain("""
+    (define (domain stove) (:requirements :derived-predicates)
+      (:predicates (laid ?x) (lit ?x) (whole ?x) (warm ?x) (safe ?x))
+      (:derived (warm ?x) (lit ?x))
+      (:derived (safe ?x) (whole ?x))
+      (:action lay :parameters (?x) :effect (laid ?x))
+      (:action light :parameters (?x) :precondition (laid ?x) :effect (lit ?x)))""")
+    problem = parse_problem(
+        "(define (problem p) (:domain stove) (:objects a) (:init (whole a)) (:goal (and (safe a) (warm a))))",
+        domain,
+    )
+    episode = list(from_plans(domain, [Attempt(problem, Plan((Step("lay", ("a",)), Step("light", ("a",)))))]))
+    assert [str(rule.condition) for rule in purposes(domain, [episode, episode])] == ["(open:warm ?x)"]
+
+
 def test_past_its_deadline_it_still_has_a_rule_for_each_action():
     hurried = taught(CART, OBSERVATIONS).rules(deadline=0)
     assert {rule.action.predicate for rule in hurried} == set(CART.actions)

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from relagent.learners.imitation.facts import terms_for
 from relagent.logic.formulas import EQUALS, And, Atom, Formula, Not, Variable, is_variable
 from relagent.pddl.model import Domain
 
@@ -56,15 +57,7 @@ class Clause:
     def _inequalities(self, domain: Domain) -> Iterator[Formula]:
         variables = (*self.head.variables, *self.others)
         for number, variable in enumerate(variables):
-            rivals = [
-                earlier.name
-                for earlier in variables[:number]
-                if domain.is_subtype(earlier.types, variable.types)
-                or domain.is_subtype(variable.types, earlier.types)
-            ]
-            rivals += [
-                name for name, own in domain.constants.items() if domain.is_subtype(own, variable.types)
-            ]
+            rivals = terms_for(variable, variables[:number], domain)
             yield from (Not(Atom(EQUALS, (rival, variable.name))) for rival in rivals)
 
     def __str__(self) -> str:

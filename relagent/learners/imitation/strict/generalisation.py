@@ -31,7 +31,8 @@ def generalised(
     rivals.sort(key=lambda clause: len(set(clause.body).difference(description.body)))
     for clause in rivals[:_MOST_CLAUSES_TRIED]:
         common = generalisation_of(description, own_positives(clause, clauses, matcher), matcher)
-        if (len(goals_in(description)) == 1 and not goals_in(common)) or matcher.covered(common, negatives):
+        loses_lone_goal = len(goals_in(description)) == 1 and not goals_in(common)
+        if loses_lone_goal or matcher.covered(common, negatives):
             continue
         merged = reduced(common, negatives, matcher)
         if is_simpler(merged, [clause, fresh]):
@@ -152,7 +153,8 @@ def without_redundant(clauses: list[Clause], head: Head, matcher: Matcher) -> li
     for clause in sorted(covers, key=lambda clause: count(covers[clause])):
         own = covers[clause]
         for other, rows in covers.items():
-            own = own if other is clause else without(own, rows)
+            if other is not clause:
+                own = without(own, rows)
         if not own:
             del covers[clause]
     return [clause for clause in dict.fromkeys(clauses) if clause.head != head or clause in covers]

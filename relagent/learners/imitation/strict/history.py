@@ -7,25 +7,26 @@ observation that comes again adds nothing.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from math import inf
 
-from relagent.agents.beliefs import goal_facts, open_rules
+from relagent.agents.beliefs import goal_facts
+from relagent.learners.imitation.facts import Deriver, SharedNames
 from relagent.learners.imitation.observations import Observation
 from relagent.learners.imitation.strict.clauses import Clause, Head
-from relagent.learners.imitation.strict.situations import Example, Situation, shared_names
+from relagent.learners.imitation.strict.situations import Example, Situation
 from relagent.logic.compiler import Compiler
 from relagent.logic.evaluator import Model, Table
 from relagent.logic.formulas import Fact, Types
 from relagent.logic.program import Program
 from relagent.logic.relations import Database, Objects, Rows, bits
-from relagent.pddl.model import Domain, Step
-from relagent.planning.task import objects_of
+from relagent.pddl.model import Domain
 
 _ROWS_PER_LITERAL = 40  # compiling a literal takes about as long as making this many rows
 
 
 def count(rows: Rows) -> int:
+    """The examples in them: one for each row in each of its situations."""
     return sum(mask.bit_count() for mask in rows.values())
 
 
@@ -68,30 +69,21 @@ class History:
         self.mentions: Counter[str] = Counter()  # of each object, in the facts of all situations
         self._situations: list[Situation] = []
         self._known: dict[Hashable, Situation] = {}
-        self._derivations: dict[tuple[str, ...], Program] = {}
+        self._deriver = Deriver(domain)
         self._types: dict[str, Types] = dict(domain.constants)
         self._rebuild({})
 
     def examples_in(self, observation: Observation) -> tuple[Example, list[Example]]:
         """The action taken, and the others that some fact tells from it. Neither is stored yet."""
-        problem = observation.problem
-        names = shared_names(self.domain, problem)
-        goals = list(goal_facts(problem.goal))
-        basic = frozenset(
-            (fact[0], *map(names.__getitem__, fact[1:])) for fact in (*observation.facts, *goals)
-        )
-        key = basic, frozenset(names.values())
+        names = SharedNames(self.domain, observation.problem)
+        basic = (*observation.facts, *goal_facts(observation.problem.goal))
+        key = frozenset(map(names.fact, basic)), frozenset(names.types)
         if key not in self._known:
-            facts = (
-                (fact[0], *map(names.__getitem__, fact[1:])) for fact in self._derive(observation, goals)
-            )
-            types = {names[n]: own for n, own in problem.objects.items() if n not in self.domain.constants}
-            self._known[key] = self._enter(tuple(sorted(facts)), types)
+            facts = map(names.fact, self._deriver.facts([observation]))
+            self._known[key] = self._enter(tuple(sorted(facts)), names.types)
         situation = self._known[key]
-        taken, *others = (
-            situation.example(Step(step.action, tuple(map(names.__getitem__, step.args))))
-            for step in (observation.action, *sorted(observation.available, key=str))
-        )
+        taken = situation.example(names.step(observation.action))
+        others = [situation.example(names.step(step)) for step in sorted(observation.available, key=str)]
         return taken, [other for other in others if not situation.look_alike(taken, other)]
 
     def examples(self, head: Head, rows: Rows) -> Iterator[Example]:
@@ -102,19 +94,7 @@ class History:
         """Good until the next new situation."""
         return Matcher(self, Model(self._program, self._database, budget=budget))
 
-    def _derive(self, observation: Observation, goals: list[Fact]) -> list[Fact]:
-        asked = tuple(sorted({fact[0].partition(":")[2] for fact in goals}))
-        database = Database.of_states(
-            objects_of(self.domain, observation.problem), [observation.facts], goals
-        )
-        if asked not in self._derivations:
-            rules = (*self.domain.rules, *open_rules(self.domain, asked))
-            self._derivations[asked] = Program(rules, Compiler(database))
-        model = Model(self._derivations[asked], database)
-        predicates = dict.fromkeys((*database.relations, *model.program.rules_of))
-        return [(predicate, *row) for predicate in predicates for row in model.facts(predicate)]
-
-    def _enter(self, facts: tuple[Fact, ...], types: dict[str, Types]) -> Situation:
+    def _enter(self, facts: tuple[Fact, ...], types: Mapping[str, Types]) -> Situation:
         situation = Situation(self.domain, 1 << len(self._situations), facts, types)
         self._situations.append(situation)
         self.predicates = sorted({*self.predicates, *(fact[0] for fact in facts)})

@@ -13,21 +13,10 @@ from relagent.agents.beliefs import GOAL, OPEN, with_goal_predicates
 from relagent.learners.imitation.strict.clauses import Clause, Head, Literal
 from relagent.logic.formulas import Atom, Fact, Types, Variable
 from relagent.logic.relations import Row
-from relagent.pddl.model import Domain, Problem, Step
+from relagent.pddl.model import Domain, Step
 
-MOST_OTHER_VARIABLES = 4  # a least general generalisation tries every matching of them
+_MOST_OTHER_VARIABLES = 4  # a least general generalisation tries every matching of them
 _MOST_NEGATIONS = 40  # of one predicate, in one description
-
-
-def shared_names(domain: Domain, problem: Problem) -> dict[str, str]:
-    """Names by type and rank, so that the problems of a domain share the rows of one database."""
-    names = {name: name for name in domain.constants}
-    ranks: Counter[Types] = Counter()
-    for name, types in problem.objects.items():
-        if name not in names:
-            ranks[types] += 1
-            names[name] = f"{' '.join(types)} {ranks[types]}"
-    return names
 
 
 @dataclass(eq=False)
@@ -56,14 +45,10 @@ class Situation:
     def near(self, row: Row) -> list[str]:
         """The few other objects that are most closely tied to some, a tie by the goal counting most."""
         chosen = list(row)
-        while len(chosen) < len(row) + MOST_OTHER_VARIABLES:
+        while len(chosen) < len(row) + _MOST_OTHER_VARIABLES:
             ties: Counter[str] = Counter()
             for fact in self.facts:
-                weight = (
-                    1 + 3 * any(arg in chosen for arg in fact[1:]) + 8 * any(arg in row for arg in fact[1:])
-                )
-                if fact[0].startswith((GOAL, OPEN)):
-                    weight *= 3
+                weight = _closeness(fact, row, chosen)
                 for arg in fact[1:]:
                     if arg in self.types and arg not in chosen:
                         ties[arg] = max(ties[arg], weight)
@@ -73,6 +58,7 @@ class Situation:
         return chosen[len(row) :]
 
     def _among(self, row: Row) -> set[tuple[str | int, ...]]:
+        """The facts about these objects and constants alone, with each object replaced by its place."""
         return {
             (fact[0], *(row.index(arg) if arg in row else arg for arg in fact[1:]))
             for fact in self.facts
@@ -98,6 +84,12 @@ class Situation:
             if len(palette) == len(set(colours.values())):
                 return finer
             colours = finer
+
+
+def _closeness(fact: Fact, row: Row, chosen: Sequence[str]) -> int:
+    """How closely a fact ties its objects to an action's `row`, or to those `chosen` for it so far."""
+    weight = 1 + 3 * any(arg in chosen for arg in fact[1:]) + 8 * any(arg in row for arg in fact[1:])
+    return 3 * weight if fact[0].startswith((GOAL, OPEN)) else weight
 
 
 class Example(NamedTuple):
@@ -130,10 +122,8 @@ class Example(NamedTuple):
         self, terms: Mapping[str, str], predicates: Sequence[str], holding: set[Fact]
     ) -> Iterator[Fact]:
         domain = self.situation.domain
-        types, declared = (
-            {**domain.constants, **self.situation.types},
-            with_goal_predicates(domain).predicates,
-        )
+        types = {**domain.constants, **self.situation.types}
+        declared = with_goal_predicates(domain).predicates
         for predicate in predicates:
             columns = [
                 [t for t in terms if domain.is_subtype(types[t], p.types)] for p in declared[predicate]

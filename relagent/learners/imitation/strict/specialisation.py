@@ -6,7 +6,7 @@ shed literals that the new ones make needless, and is split in a few before an e
 
 from __future__ import annotations
 
-from relagent.learners.imitation.strict.clauses import Clause
+from relagent.learners.imitation.strict.clauses import Clause, Head, Literal
 from relagent.learners.imitation.strict.generalisation import (
     generalisation_of,
     generalised,
@@ -81,13 +81,16 @@ def kept_apart(clauses: list[Clause], matcher: Matcher) -> list[Clause]:
         for clause, own in conditions.items()
         if len(own) == 1 and own[0].positive and not own[0].variables()
     ]
-    result = []
-    for clause, own in conditions.items():
-        for head, trigger in triggers if len(own) > 1 else ():
-            denial = trigger._replace(positive=False)
-            if head != clause.head and denial not in clause.body:
-                narrower = clause.keeping((*clause.body, denial))
-                if matcher.positives(narrower) == matcher.positives(clause):
-                    clause = narrower
-        result.append(clause)
-    return result
+    return [
+        _denying(clause, triggers, matcher) if len(own) > 1 else clause for clause, own in conditions.items()
+    ]
+
+
+def _denying(clause: Clause, triggers: list[tuple[Head, Literal]], matcher: Matcher) -> Clause:
+    for head, trigger in triggers:
+        denial = trigger._replace(positive=False)
+        if head != clause.head and denial not in clause.body:
+            narrower = clause.keeping((*clause.body, denial))
+            if matcher.positives(narrower) == matcher.positives(clause):
+                clause = narrower
+    return clause

@@ -10,13 +10,13 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import chain
 from math import inf, log2
 from typing import TypeVar
 
 from relagent.agents.policy import PolicyRule
-from relagent.learners.imitation.observations import Observation
-from relagent.learners.imitation.tolerant.covering import cover
+from relagent.learners.imitation.observations import Observation, episodes_of
+from relagent.learners.imitation.tolerant.covering import Covering
 from relagent.learners.imitation.tolerant.examples import Examples
 from relagent.learners.imitation.tolerant.purposes import purposes
 from relagent.learners.imitation.tolerant.rehearsal import Rehearsal, Rules
@@ -26,7 +26,8 @@ from relagent.planning.task import Task, World
 _MOST_OBSERVATIONS = 3000  # of a larger memory, whole episodes are taken at even distances
 _MOST_LESSONS = 40
 _BITS_FOR_A_LITERAL = 0.7  # for each doubling of the observations
-_STRICTNESS = (1.0, 2.5, 0.4)  # times the usual price of a literal
+_STRICTNESS = (1.0, 2.5, 0.4)  # times that price; without lessons to choose by, only the last
+_CLIMBS = 2
 
 Item = TypeVar("Item")
 
@@ -51,29 +52,26 @@ class TolerantImitator:
         )
 
     def _ever_better(self, deadline: float) -> Iterator[Rules]:
-        episodes = [list(group) for _, group in groupby(self._memory, key=lambda each: id(each.problem))]
-        episodes = _spread(episodes, max(1, len(episodes) * _MOST_OBSERVATIONS // len(self._memory)))
-        episodes = [episode[:_MOST_OBSERVATIONS] for episode in episodes]
-        observations = [observation for episode in episodes for observation in episode]
-        examples, price = (
-            Examples(self._domain, observations),
-            _BITS_FOR_A_LITERAL * log2(len(observations) + 1),
-        )
-        lessons = _spread(
-            [lesson for episode in episodes if (lesson := self._lesson(episode))], _MOST_LESSONS
-        )
-        prices = [price * times for times in (_STRICTNESS if lessons else _STRICTNESS[-1:])]
-        policies, close = cover(examples, prices, purposes(self._domain, episodes), deadline)
-        starts = list(dict.fromkeys(map(tuple, policies)))
+        """Policies, each better than the last: first by covering, then by rehearsing the best of those."""
+        episodes = _sample(self._memory)
+        examples = Examples(self._domain, episodes)
+        lessons = _spread([lesson for each in episodes if (lesson := self._lesson(each))], _MOST_LESSONS)
+
+        covering = Covering(examples, purposes(self._domain, episodes), deadline)
+        price = _BITS_FOR_A_LITERAL * log2(examples.count + 1)
+        strictness = _STRICTNESS if lessons else _STRICTNESS[-1:]
+        starts = list(dict.fromkeys(covering.policy(price * times) for times in strictness))
         yield starts[0]
-        if lessons and time.monotonic() < deadline:
-            rehearsal, least = Rehearsal(examples, lessons, deadline), inf
-            spare = list(dict.fromkeys([*close, *(rule for start in starts for rule in start)]))
-            for start in sorted(starts, key=rehearsal.cost)[:2]:
-                cost, rules = rehearsal.improved(start, spare)
-                if cost < least:
-                    least = cost
-                    yield rules
+        if not lessons or time.monotonic() >= deadline:
+            return
+
+        rehearsal, least = Rehearsal(examples, lessons, deadline), inf
+        spares = list(dict.fromkeys(chain(covering.spares(), *starts)))
+        for start in sorted(starts, key=rehearsal.cost)[:_CLIMBS]:
+            cost, rules = rehearsal.improved(start, spares)
+            if cost < least:
+                least = cost
+                yield rules
 
     def _lesson(self, episode: Sequence[Observation]) -> tuple[Problem, int] | None:
         """The episode as a problem to rehearse, if there is a model and the teacher reached a goal in it."""
@@ -86,6 +84,13 @@ class TolerantImitator:
         world.apply(last.action)
         start = replace(problem, init=tuple(sorted(episode[0].facts)))
         return (start, len(episode)) if world.model.holds(problem.goal) else None
+
+
+def _sample(memory: Sequence[Observation]) -> list[list[Observation]]:
+    """Episodes with about as many observations as are allowed."""
+    episodes = episodes_of(memory)
+    most = max(1, len(episodes) * _MOST_OBSERVATIONS // len(memory))
+    return [episode[:_MOST_OBSERVATIONS] for episode in _spread(episodes, most)]
 
 
 def _spread(items: Sequence[Item], most: int) -> list[Item]:

@@ -1,6 +1,9 @@
 """Improving a policy by acting it out on the teacher's problems, where the domain models its actions.
 
 Agreeing with a teacher who chooses freely is neither needed nor enough. Reaching the goal is what counts.
+
+Thousands of policies that share most of their rules are tried on the same few problems. So they are not run
+as agents: what each rule proposes in a state, and where that leads, is worked out once and looked up.
 """
 
 from __future__ import annotations
@@ -23,16 +26,20 @@ from relagent.planning.task import Task
 
 Rules = tuple[PolicyRule, ...]
 
-# Saving a few steps is worth little, as a rule that cuts corners on small problems fails on large ones.
+# The costs of a policy. Saving a few steps is worth little, as a rule that cuts corners on small problems
+# fails on large ones.
 _LENGTH = 0.12  # times the steps over the teacher's
 _FAIR_RATIO = 1.3  # past which that ratio costs in full
 _UNSOLVED = 3.0
 _LITERAL = 0.25
 _RULE = 0.15
 _DISSENT = 1.5  # a condition that small problems can do without may still be why the teacher acts
-_HOPELESS = 2.5
-_FIRST_LOOK = 8
-_MOST_STEPS_TRIED = 700_000  # in one climb; a limit that is the same on every machine
+
+_HOPELESS = 2.5  # a policy that is so far behind is tried no further
+_FIRST_LOOK, _BEHIND_AT_FIRST_LOOK = 8, 0.5  # nor one that is this far behind after so many costs
+_MOST_WORK = 700_000  # in one climb, in steps looked up; a limit that is the same on every machine
+_WORK_OF_A_STATE, _WORK_OF_A_QUERY = 20, 5
+_FIRST, _LAST = 0, -1  # of a rule's proposals
 
 
 @dataclass
@@ -56,24 +63,23 @@ class Rehearsal:
         self._deadline, self._precision = deadline, cache(examples.precision)
         self._stages = []
         for problem, steps in sorted(lessons, key=lambda lesson: -lesson[1]):
-            self._stages.append(
-                _Stage(Task(domain, replace(problem, init=(*problem.init, *goal_facts(problem.goal)))), steps)
-            )
-        last = self._stages[0].task
+            with_goal = replace(problem, init=(*problem.init, *goal_facts(problem.goal)))
+            self._stages.append(_Stage(Task(domain, with_goal), steps))
+        longest = self._stages[0].task
         rules = (*domain.rules, *open_rules(domain, domain.predicates))
-        self._program = Program(rules, Compiler(last.database([last.initial])))
-        self._numbers: dict[PolicyRule, int] = {}
+        self._program = Program(rules, Compiler(longest.database([longest.initial])))
+        self._numbers: dict[PolicyRule, int] = {}  # a number is cheaper to hash than a rule
         self._firings: dict[int, tuple[tuple[Variable, ...], Formula]] = {}
         self._refused: set[Rules] = set()
-        self._steps_tried = 0
+        self._work = 0
 
     def improved(self, rules: Rules, spare: Sequence[PolicyRule]) -> tuple[float, Rules]:
         """Hill climbing: drop or move a rule, drop a literal, or bring in a spare rule."""
-        costs, moved, allowed = list(self._costs(rules)), True, self._steps_tried + _MOST_STEPS_TRIED
+        costs, moved, allowed = list(self._costs(rules)), True, self._work + _MOST_WORK
         while moved:
             moved = False
             for candidate in _neighbours(rules, spare):
-                if self._steps_tried > allowed or time.monotonic() > self._deadline:
+                if self._work > allowed or time.monotonic() > self._deadline:
                     break
                 if candidate not in self._refused and (better := self._if_better(candidate, costs)):
                     costs, rules, moved = better, candidate, True
@@ -89,7 +95,8 @@ class Rehearsal:
         costs, behind = [], 0.0
         for cost, other in zip(self._costs(rules), incumbent, strict=True):
             costs.append(cost)
-            if (behind := behind + cost - other) > _HOPELESS or (len(costs) == _FIRST_LOOK and behind > 0.5):
+            behind = behind + cost - other
+            if behind > (_BEHIND_AT_FIRST_LOOK if len(costs) == _FIRST_LOOK else _HOPELESS):
                 return None
         return costs if behind < -1e-9 else None
 
@@ -98,12 +105,12 @@ class Rehearsal:
         yield sum(_RULE + _LITERAL * size(r.condition) + _DISSENT * (1 - self._precision(r)) for r in rules)
         numbered = [(self._numbers.setdefault(rule, len(self._numbers)), rule) for rule in rules]
         for stage in self._stages:
-            yield (self._run(stage, numbered, 0) + self._run(stage, numbered, -1)) / 2
+            yield (self._run(stage, numbered, _FIRST) + self._run(stage, numbered, _LAST)) / 2
 
     def _run(self, stage: _Stage, rules: Sequence[tuple[int, PolicyRule]], choice: int) -> float:
         state, seen = stage.task.initial, set[State]()
         while state not in seen and len(seen) < 3 * stage.teacher_steps + 2:
-            self._steps_tried += 1
+            self._work += 1
             model = self._model(stage, state)
             if stage.solved[state]:
                 ratio = len(seen) / stage.teacher_steps
@@ -121,14 +128,14 @@ class Rehearsal:
 
     def _model(self, stage: _Stage, state: State) -> Model:
         if state not in stage.models:
-            self._steps_tried += 20
+            self._work += _WORK_OF_A_STATE
             stage.models[state] = Model(self._program, stage.task.database([state]))
             stage.solved[state] = bool(stage.models[state].holds(stage.task.problem.goal))
         return stage.models[state]
 
     def _options(self, stage: _Stage, state: State, number: int, rule: PolicyRule) -> list[Step]:
         if (state, number) not in stage.options:
-            self._steps_tried += 5
+            self._work += _WORK_OF_A_QUERY
             if number not in self._firings:
                 self._firings[number] = rule.firing(self._domain)
             arguments, formula = self._firings[number]

@@ -1,0 +1,72 @@
+"""A theory as the rules of a policy.
+
+A rule cannot name a problem's objects, so an exception is given by its description. A positive one is a rule
+after the clauses. A negative one is a veto in each clause of its head.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator, Sequence
+
+from relagent.agents.policy import PolicyRule
+from relagent.learners.imitation.strict.clauses import Clause, Head
+from relagent.learners.imitation.strict.history import History, count
+from relagent.learners.imitation.strict.theory import Theory
+from relagent.logic.evaluator import TooManyRowsError
+from relagent.logic.formulas import And, Exists, Formula, Not, Variable, substitute
+from relagent.logic.relations import Rows
+from relagent.pddl.model import Domain
+
+_MOST_EXCEPTIONS_WRITTEN = 20  # of one head and sign; each is a long condition
+
+
+def policy_rules(theory: Theory, budget: float, deadline: float) -> tuple[PolicyRule, ...]:
+    """The shortest clause comes first. Exceptions are written out until the deadline."""
+    memory, clauses = theory.memory, theory.shortest_first()
+    vetoes = {head: list(_vetoes(theory, head, budget, deadline)) for head in theory.forbidden.by_head}
+    rules = [
+        _rule(f"clause-{number}", clause, memory.domain, vetoes.get(clause.head, ()))
+        for number, clause in enumerate(clauses, 1)
+    ]
+    matcher, exceptions = memory.matcher(), list[Clause]()
+    for head, rows in theory.allowed.by_head.items():
+        exceptions += _descriptions(memory, head, matcher.uncovered(clauses, head, rows), deadline)
+    rules += [_rule(f"exception-{n}", clause, memory.domain) for n, clause in enumerate(exceptions, 1)]
+    return (*rules, *_last_resort(memory))
+
+
+def _rule(name: str, clause: Clause, domain: Domain, vetoes: Sequence[Formula] = ()) -> PolicyRule:
+    condition = And((clause.condition(domain), *vetoes)) if vetoes else clause.condition(domain)
+    return PolicyRule(name, (*clause.head.variables, *clause.others), condition, clause.head.action)
+
+
+def _vetoes(theory: Theory, head: Head, budget: float, deadline: float) -> Iterator[Formula]:
+    """An exception is left out if its description may also fit a positive example."""
+    memory = theory.memory
+    for description in _descriptions(memory, head, theory.forbidden.of(head), deadline):
+        try:
+            if memory.matcher(budget).positives(description):
+                continue
+        except TooManyRowsError:
+            continue
+        apart = {other.name: f"?z{number}" for number, other in enumerate(description.others, 1)}
+        variables = tuple(Variable(apart[other.name], other.types) for other in description.others)
+        body = substitute(description.condition(memory.domain), apart)
+        yield Not(Exists(variables, body) if variables else body)
+
+
+def _descriptions(memory: History, head: Head, rows: Rows, deadline: float) -> list[Clause]:
+    found: dict[Clause, None] = {}
+    for example in memory.examples(head, rows):
+        if len(found) == _MOST_EXCEPTIONS_WRITTEN or time.monotonic() > deadline:
+            break
+        found[example.description(memory.predicates)] = None
+    return list(found)
+
+
+def _last_resort(memory: History) -> Iterator[PolicyRule]:
+    """In a situation like none before, an agent that has no objects to choose among need not halt."""
+    taken = memory.positives.by_head
+    if taken and not any(head.variables for head in taken):
+        yield PolicyRule("otherwise", (), And(), max(taken, key=lambda head: count(taken[head])).action)
