@@ -24,7 +24,7 @@ from relagent.logic.formulas import And, Fact, Variable, substitute
 from relagent.logic.relations import Row
 from relagent.pddl.model import Domain, Problem, Step
 
-MOST_DEPTH = 200
+_MOST_DEPTH = 200
 _MOST_TRIED = 2_000  # selections in one cycle, of which all but a few came to nothing
 
 
@@ -108,7 +108,7 @@ class GoalAgent:
         last = self.stack[-1].choice
         if last and last.operator.is_action:
             return True
-        for choice in self._proposals() if len(self.stack) <= MOST_DEPTH else ():
+        for choice in self._proposals() if len(self.stack) <= _MOST_DEPTH else ():
             self._tried += 1
             if self._tried > _MOST_TRIED or (among and choice not in among):
                 break

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
 
@@ -89,6 +90,12 @@ class InModel(_Timed):
             change = self._changes.pop()
             del self.steps[-1], self.keys[-1]
             self._make(Change(change.deletes, change.adds, 0))
+
+    def redo(self, begin: int, steps: Sequence[Step]) -> None:
+        """These take the place of all that was done after so many steps."""
+        self.go_back(begin)
+        for step in steps:
+            self.do(step)
 
     def without_loops(self) -> list[Step]:
         last = {key: number for number, key in enumerate(self.keys)}

@@ -23,10 +23,7 @@ from relagent.learners.skills.program import (
     unify,
 )
 from relagent.learners.skills.situation import Situation
-from relagent.logic.formulas import (
-    Variable,
-    free_variables,
-)
+from relagent.logic.formulas import Variable, free_variables
 
 SEEN_IF_UNRELATED = 3  # goals that share no object undo each other by chance now and then
 _MOST_TRIED = 40  # goals, of which none has a skill that can start, before that counts as an impasse
@@ -121,9 +118,7 @@ class Agenda:
         changed = [Goal(fact, wanted) for fact in self._changed for wanted in (True, False)] + self._derived
         for fact in self._changed:
             for name in fact[1:]:
-                for goal in named if len(named := self._naming.get(name, ())) <= _FEW_GOALS else ():
-                    self._touched.pop(goal, None)
-                    self._touched[goal] = None
+                self._touch(self._naming.get(name, ()))
         self._changed.clear()
         for goal in changed:
             if goal in self._settled and not self._situation.holds(goal):
@@ -133,6 +128,13 @@ class Agenda:
                 del self._settled[goal]
                 self._ready[goal] = None
         self._settle([goal for goal in changed if goal in self._ready])
+
+    def _touch(self, goals: Collection[Goal]) -> None:
+        """Those that name an object which was just acted on move to the end of `_touched`."""
+        if len(goals) <= _FEW_GOALS:
+            for goal in goals:
+                self._touched.pop(goal, None)
+                self._touched[goal] = None
 
     def _settle(self, goals: list[Goal]) -> None:
         for goal in goals:

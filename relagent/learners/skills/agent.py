@@ -24,21 +24,21 @@ class SkillAgent:
     def start(self, domain: Domain, problem: Problem, seed: int = 0) -> None:
         self.knowledge = Knowledge(domain, self.program, domain.models_actions)
         self._problem = problem
-        self._pursuit: _Pursuit | None = None
+        self._episode: _Episode | None = None
 
     def decide(self, percept: Percept, actions: Callable[[], Sequence[Step]]) -> Decision | None:
-        if self._pursuit is None:
-            self._pursuit = _Pursuit(Situation(self.knowledge, self._problem, percept))
+        if self._episode is None:
+            self._episode = _Episode(Situation(self.knowledge, self._problem, percept))
         else:
-            self._pursuit.situation.perceive(percept)
-        return self._pursuit.decide()
+            self._episode.situation.perceive(percept)
+        return self._episode.decide()
 
     def memory(self) -> Hashable:
-        return self._pursuit and self._pursuit.memory()
+        return self._episode and self._episode.memory()
 
 
-class _Pursuit:
-    """One episode: a goal is kept until it holds or its skills stop, and then the nearest is taken up."""
+class _Episode:
+    """A goal is kept until it holds or its skills stop, and then the nearest is taken up."""
 
     def __init__(self, situation: Situation) -> None:
         self.situation = situation

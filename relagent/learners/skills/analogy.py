@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import permutations
 
 from relagent.learners.skills.composition import from_skill_chaining, remember
-from relagent.learners.skills.knowledge import Knowledge, call_of
+from relagent.learners.skills.knowledge import Knowledge
 from relagent.learners.skills.program import Goal, Primitive, Skill, goal_of
 from relagent.logic.formulas import Formula, conjuncts, substitute
 
@@ -30,7 +30,7 @@ def share_routes(knowledge: Knowledge) -> None:
 def _serve_each_effect(knowledge: Knowledge, primitive: Primitive) -> None:
     """A way to get a primitive started serves each effect that the primitive has been used for."""
     skills = knowledge.program.skills
-    used = [skill for skill in skills if skill.primitive == call_of(primitive) and not skill.provided]
+    used = [skill for skill in skills if skill.primitive == primitive.call and not skill.provided]
     for effect in dict.fromkeys(skill.head for skill in used if skill.head in primitive.effects):
         for first in (skill for skill in skills if skill.head == knowledge.start_of[primitive.name]):
             remember(knowledge, from_skill_chaining(knowledge, primitive, effect, first))
@@ -47,10 +47,10 @@ def _moves(knowledge: Knowledge, primitive: Primitive) -> object:
 def _carried_over(knowledge: Knowledge, skill: Skill, one: Primitive, other: Primitive) -> Skill | None:
     """None unless it is a skill for the first primitive or its start, in that primitive's own terms."""
     start, other_start = knowledge.start_of[one.name], knowledge.start_of[other.name]
-    is_about = skill.head == start or skill.primitive == call_of(one)
+    is_about = skill.head == start or skill.primitive == one.call
     if not (is_about and start and other_start) or skill.variables != one.parameters or skill.provided:
         return None
-    names = dict(zip(call_of(one).args, call_of(other).args, strict=True))
+    names = dict(zip(one.call.args, other.call.args, strict=True))
     links = conjuncts(knowledge.lasting_part(one))
 
     def carried(literal: Formula) -> Formula:
@@ -67,5 +67,5 @@ def _carried_over(knowledge: Knowledge, skill: Skill, one: Primitive, other: Pri
             if part in kept or part in conjuncts(knowledge.lasting_part(other))
         ),
         subgoals=tuple(goal_of(carried(subgoal), {}).literal for subgoal in skill.subgoals),
-        primitive=skill.primitive and call_of(other),
+        primitive=skill.primitive and other.call,
     )

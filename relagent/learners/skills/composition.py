@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from relagent.learners.skills.knowledge import Knowledge, Way, call_of
-from relagent.learners.skills.program import Literal, Primitive, Skill
+from relagent.learners.skills.knowledge import Knowledge, Way
+from relagent.learners.skills.program import Literal, Primitive, Skill, goal_of
 from relagent.logic.formulas import Atom, Formula, Not, conjuncts, free_variables, substitute
 
 
@@ -17,10 +17,11 @@ def from_skill_chaining(
     start_concept = knowledge.start_of[primitive.name]
     if first is None or start_concept is None:
         return knowledge.direct(primitive, effect)
-    own, names = call_of(primitive).args, dict(zip(_args(first.head), _args(start_concept), strict=True))
+    own = primitive.call.args
+    names = dict(zip(goal_of(first.head, {}).fact[1:], goal_of(start_concept, {}).fact[1:], strict=True))
     inherited = (substitute(part, names) for part in first.start if set(free_variables(part)) <= names.keys())
     start = tuple(part for part in inherited if set(free_variables(part)) <= set(own))
-    return Skill(effect, primitive.parameters, start, (start_concept,), call_of(primitive))
+    return Skill(effect, primitive.parameters, start, (start_concept,), primitive.call)
 
 
 def from_concept_chaining(way: Way, achieved: Sequence[Formula]) -> Skill:
@@ -41,9 +42,3 @@ def remember(knowledge: Knowledge, skill: Skill) -> Skill:
         knowledge.set_skills([*skills, skill])
         return skill
     return skills[skills.index(skill)]
-
-
-def _args(literal: Literal) -> tuple[str, ...]:
-    atom = literal.body if isinstance(literal, Not) else literal
-    assert isinstance(atom, Atom)
-    return atom.args

@@ -6,14 +6,13 @@ from collections.abc import Iterator
 
 from relagent.learners.skills.agenda import Agenda
 from relagent.learners.skills.interpreter import Interpreter
-from relagent.learners.skills.knowledge import call_of
 from relagent.learners.skills.path_search import Protected
 from relagent.learners.skills.program import Binding, Chance, Goal, Primitive, atom_of, goal_of, unify
 from relagent.learners.skills.situation import Situation
-from relagent.logic.formulas import And, Formula, Not, conjuncts, substitute
+from relagent.logic.formulas import And, Formula, conjuncts, substitute
 from relagent.pddl.model import Step
 
-FEW_GOALS = 40  # with no more, a detour is also found by asking each goal what it would do next
+_FEW_GOALS = 40  # with no more, a detour is also found by asking each goal what it would do next
 
 
 class Detours:
@@ -25,7 +24,7 @@ class Detours:
     def __init__(self, situation: Situation, agenda: Agenda, asks_goals: bool = True) -> None:
         self.found: list[tuple[Step, Goal]] = []
         self._situation, self._agenda = situation, agenda
-        self._asks_goals = asks_goals and len(agenda.goals) <= FEW_GOALS
+        self._asks_goals = asks_goals and len(agenda.goals) <= _FEW_GOALS
         self._taken: set[Step] = set()
         self._gained: dict[Goal, int] = {}  # by the detours before this step, which the next must not undo
         self._named = {name for goal in agenda.goals for name in goal.fact[1:]}
@@ -92,25 +91,20 @@ class Detours:
                     continue
                 for binding in situation.bindings(skill.variables, condition, given):
                     if needed.keys().isdisjoint(situation.undone_by(skill, binding)):
-                        step = situation.action_of(call_of(primitive), binding, starting=False)
+                        step = situation.action_of(primitive.call, binding, starting=False)
                         if step and step not in self._taken and self._changes_anything(primitive, binding):
                             yield step
 
     def _always_clashes(self, primitive: Primitive, given: Binding, needed: Protected) -> bool:
         """As another move of the vehicle does, which spares listing all the places that it could move to."""
-        deleted = (goal_of(effect.body, given) for effect in primitive.effects if isinstance(effect, Not))
-        return any(
-            goal in needed and self._situation.holds(goal) and self._is_lost(primitive, goal, given)
-            for goal in deleted
-        )
-
-    def _is_lost(self, primitive: Primitive, goal: Goal, given: Binding) -> bool:
-        return all(goal_of(effect, given) != goal for effect in primitive.effects)
+        effects = [goal_of(effect, given) for effect in primitive.effects]
+        deleted = (Goal(effect.fact) for effect in effects if not effect.wanted)
+        return any(goal in needed and self._situation.holds(goal) and goal not in effects for goal in deleted)
 
     def _changes_anything(self, primitive: Primitive, binding: Binding) -> bool:
         return not all(self._situation.holds(goal_of(effect, binding)) for effect in primitive.effects)
 
 
 def _as_condition(chance: Chance, primitive: Primitive) -> tuple[Primitive, Formula]:
-    names = dict(zip(chance.call.args, call_of(primitive).args, strict=True))
+    names = dict(zip(chance.call.args, primitive.call.args, strict=True))
     return primitive, And((*conjuncts(primitive.start), substitute(chance.condition, names)))

@@ -77,7 +77,5 @@ def execute_otherwise(actor: InModel, goal: Goal, protected: set[Goal], begin: i
             return run
         if not run.objects:
             break
-    actor.go_back(begin)
-    for step in steps:
-        actor.do(step)
+    actor.redo(begin, steps)
     return failed

@@ -10,7 +10,6 @@ from relagent.agents.comparisons import comparison_infix, spelt_out
 from relagent.agents.policy_forms import dot_string
 from relagent.learners.skills.agenda import active
 from relagent.learners.skills.agent import SkillAgent
-from relagent.learners.skills.knowledge import call_of
 from relagent.learners.skills.program import Literal, Primitive, Skill, goal_of
 from relagent.logic.formulas import TRUE, And, Formula, Rule, predicates_in
 from relagent.logic.text import formula_text, rules_text
@@ -30,7 +29,7 @@ def skills_text(agent: SkillAgent) -> str:
     sections = {
         "Concepts": rules_text(replace(rule, body=_infix(rule.body)) for rule in _concepts(agent)),
         "Primitive skills": "\n\n".join("\n".join(_primitive_lines(p)) for p in program.primitives),
-        "Skills": "\n\n".join("\n".join(skill_lines(skill)) for skill in program.skills),
+        "Skills": "\n\n".join("\n".join(_skill_lines(skill)) for skill in program.skills),
         "Order of goals": "\n".join(orders),
         "Chances, taken before a step that would end them": "\n".join(chances),
     }
@@ -39,7 +38,7 @@ def skills_text(agent: SkillAgent) -> str:
     return "\n\n".join([title, *filled]) + "\n"
 
 
-def skill_lines(skill: Skill) -> Iterator[str]:
+def _skill_lines(skill: Skill) -> Iterator[str]:
     yield f"to achieve {_text(skill.head)}"
     if skill.start:
         yield from _field("when", _text(And(skill.start)))
@@ -96,7 +95,7 @@ def _concepts(agent: SkillAgent) -> list[Rule]:
 
 
 def _primitive_lines(primitive: Primitive) -> Iterator[str]:
-    yield _text(call_of(primitive))
+    yield _text(primitive.call)
     for label, condition in (("when", primitive.start), ("while", primitive.requires)):
         if condition != TRUE:
             yield from _field(label, _text(condition))

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from relagent.learners.skills.program import (
-    goal_of,
-    unify,
-)
+from relagent.learners.skills.knowledge import Knowledge
+from relagent.learners.skills.program import goal_of, unify
 from relagent.learners.skills.situation import Situation
 from relagent.logic.formulas import (
-    And,
+    TRUE,
     Atom,
     Forall,
     Formula,
@@ -26,13 +24,7 @@ def goal_parts(situation: Situation, goal: Formula) -> Iterator[Formula]:
     """The conjuncts, with each `forall` spelt out over the objects that its unchanging conditions admit."""
     for part in conjuncts(goal):
         if isinstance(part, Forall):
-            body = part.body
-            fixed = isinstance(body, Imply) and all(
-                map(situation.knowledge.is_static, predicates_in(body.condition))
-            )
-            condition, body = (
-                (body.condition, body.consequence) if fixed and isinstance(body, Imply) else (And(), body)
-            )
+            condition, body = _guarded(situation.knowledge, part.body)
             for binding in situation.bindings(part.variables, condition, {}, most=None):
                 yield from goal_parts(situation, substitute(body, binding))
         elif isinstance(part, Atom) and (
@@ -41,6 +33,13 @@ def goal_parts(situation: Situation, goal: Formula) -> Iterator[Formula]:
             yield from goal_parts(situation, definition)
         else:
             yield part
+
+
+def _guarded(knowledge: Knowledge, body: Formula) -> tuple[Formula, Formula]:
+    """The unchanging condition of a `forall`, and what it asks for."""
+    if isinstance(body, Imply) and knowledge.is_lasting(body.condition):
+        return body.condition, body.consequence
+    return TRUE, body
 
 
 def _universal_definition(domain: Domain, atom: Atom) -> Formula | None:

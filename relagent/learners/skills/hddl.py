@@ -28,8 +28,8 @@ from relagent.pddl.conditions import widened
 
 def skills_hddl(agent: SkillAgent) -> str:
     check_model(agent.domain)
-    for primitive in agent.program.primitives:
-        raise refusal(f"HDDL has no durative skills, such as the primitive '{primitive.name}'")
+    if primitives := agent.program.primitives:
+        raise refusal(f"HDDL has no durative skills, such as the primitive '{primitives[0].name}'")
     return _Hierarchy(agent).text()
 
 
@@ -63,7 +63,7 @@ class _Hierarchy:
             typed = zip(parameters, declared, strict=True)
             parameters = [Variable(p.name, d.types) if len(d.types) == 1 else p for p, d in typed]
         goal = Goal((key[0], *(parameter.name for parameter in parameters)), key[1])
-        self._method(f"{task}-done", parameters, goal.literal, [goal.literal], [])
+        self._writer.method(f"{task}-done", parameters, self._task_call(goal.literal), [goal.literal], [])
         for number, skill in enumerate(self._knowledge.skills_for(goal), 1):
             self._skill_method(f"{task}-{number}", skill)
 
@@ -73,7 +73,7 @@ class _Hierarchy:
         steps, achieves = list(map(self._task_call, skill.subgoals)), False
         if skill.primitive:
             primitive = self._knowledge.primitives[skill.primitive.predicate]
-            terms = dict(zip((p.name for p in primitive.parameters), skill.primitive.args, strict=True))
+            terms = primitive.binding(skill.primitive.args)
             for parameter in primitive.parameters:
                 own = variables.get(terms[parameter.name])
                 if own and not self._domain.is_subtype(own.types, parameter.types):
@@ -81,11 +81,16 @@ class _Hierarchy:
                         return
                     variables[own.name] = Variable(own.name, parameter.types)
             steps.append(substitute(primitive.actions[0][1], terms))
-            effects = [substitute(effect, terms) for effect in primitive.effects]
+            effects = self._knowledge.effects_of(skill.primitive)
             achieves = primitive.name in self._domain.actions and skill.head in effects
         if not achieves:
             steps.append(self._task_call(skill.head))
-        # The task of a method takes distinct variables only.
+        self._method(name, skill, variables, steps)
+
+    def _method(
+        self, name: str, skill: Skill, variables: dict[str, Variable], steps: Sequence[Formula]
+    ) -> None:
+        """The task of a method takes distinct variables only, so a repeat or a constant gets an alias."""
         goal, conditions = goal_of(skill.head, {}), [negate(skill.head), *skill.start, *skill.provided]
         args: list[str] = []
         for term in goal.fact[1:]:
@@ -98,17 +103,7 @@ class _Hierarchy:
                 term = alias
             args.append(term)
         head = Goal((goal.fact[0], *args), goal.wanted).literal
-        self._method(name, list(variables.values()), head, conditions, steps)
-
-    def _method(
-        self,
-        name: str,
-        variables: Sequence[Variable],
-        head: Literal,
-        conditions: Sequence[Formula],
-        steps: Sequence[Formula],
-    ) -> None:
-        self._writer.method(name, variables, self._task_call(head), conditions, steps)
+        self._writer.method(name, list(variables.values()), self._task_call(head), conditions, steps)
 
     def _task_call(self, literal: Literal) -> Formula:
         return Atom(self._tasks[key_of(literal)], goal_of(literal, {}).fact[1:])

@@ -13,7 +13,6 @@ from relagent.learners.skills.path_search import Protected
 from relagent.learners.skills.paths import Chooser
 from relagent.learners.skills.program import Goal
 from relagent.learners.skills.situation import Instance
-from relagent.logic.formulas import Atom
 from relagent.pddl.model import Step
 
 
@@ -37,15 +36,10 @@ class Interpreter:
 
     def next_step(self) -> Step | None:
         """None at an impasse. The goal must not hold yet."""
-        path = self.path
-        wanted: Goal | None = self.goal
-        self.started, moved_on = [], False
-        for depth, instance in enumerate(path):
-            if instance.goal != wanted:
-                del path[depth:]
-                moved_on = True
-                break
-            wanted = self._unmet(instance, path[depth + 1].goal if depth + 1 < len(path) else None)
+        path, self.started = self.path, []
+        before = len(path)
+        wanted = self._keep_path()
+        moved_on = len(path) < before
         if wanted is None and (step := self._act()):
             return step
         if moved_on and wanted is not None and self._rebind():
@@ -58,6 +52,17 @@ class Interpreter:
             if not path:
                 return None
             wanted = path.pop().goal
+
+    def _keep_path(self) -> Goal | None:
+        """Cuts the path where it leaves the first unmet subgoal. Gives the subgoal at its end, if any."""
+        path = self.path
+        wanted: Goal | None = self.goal
+        for depth, instance in enumerate(path):
+            if instance.goal != wanted:
+                del path[depth:]
+                break
+            wanted = self._unmet(instance, path[depth + 1].goal if depth + 1 < len(path) else None)
+        return wanted
 
     def _survey(self, goal: Goal, like: Instance | None = None) -> list[Instance] | None:
         above = {*self._above, *(instance.goal for instance in self.path)}
@@ -91,21 +96,14 @@ class Interpreter:
 
     def _unmet(self, instance: Instance, current: Goal | None) -> Goal | None:
         """A durative primitive that has begun no longer needs what made it able to start."""
-        if (
-            instance is self._acted
-            and instance.skill.primitive
-            and self._is_durative(instance.skill.primitive)
-        ):
+        call, primitives = instance.skill.primitive, self._situation.knowledge.primitives
+        if instance is self._acted and call and primitives[call.predicate].is_durative:
             return None
         unmet = [goal for goal in instance.subgoals if not self._situation.holds(goal)]
         # What the agent undid on purpose is no unexpected event. Going back for it now would never end.
         if current in unmet and self._undone.issuperset(unmet[: unmet.index(current)]):
             return current
         return unmet[0] if unmet else None
-
-    def _is_durative(self, call: Atom) -> bool:
-        primitive = self._situation.knowledge.primitives[call.predicate]
-        return primitive.start is not primitive.requires
 
     def _act(self) -> Step | None:
         last = self.path[-1]

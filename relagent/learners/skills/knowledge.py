@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, product
 
-from relagent.agents.beliefs import GOAL, GOAL_NOT
+from relagent.agents.beliefs import GOAL, GOAL_NOT, OPEN, OPEN_NOT
 from relagent.learners.skills.methods import Method, methods_of
 from relagent.learners.skills.program import Goal, Literal, Primitive, Skill, SkillProgram, atom_of, goal_of
 from relagent.logic.formulas import (
@@ -77,10 +77,7 @@ class Knowledge:
         self.ways: dict[str, list[Way]] = {}
         for rule in self.domain.rules:
             self.ways.setdefault(rule.head.predicate, []).extend(islice(_ways(rule), _MOST_WAYS))
-        changed = {name for name, _ in self.achievers}
-        self._changing = changed | {
-            name for name, used in dependencies(self.domain.rules).items() if used & changed
-        }
+        self._changing = _changing({name for name, _ in self.achievers}, self.domain.rules)
         self._by_head: dict[Key, list[Skill]] | None = None
         self._skills: dict[Key, list[Skill]] = {}
         self._methods: dict[Key, list[Method]] = {}
@@ -93,7 +90,12 @@ class Knowledge:
             atom.predicate in self.derived and atom.predicate in self._changing
         )
 
+    def achievers_of(self, goal: Goal) -> Sequence[tuple[Primitive, Literal]]:
+        """Each primitive with an effect of the goal's predicate and sign."""
+        return self.achievers.get((goal.fact[0], goal.wanted), ())
+
     def is_static(self, predicate: str) -> bool:
+        """Whether no primitive can change it."""
         return predicate not in self._changing
 
     def is_fixed(self, predicate: str) -> bool:
@@ -103,9 +105,12 @@ class Knowledge:
             return True
         return self.has_model and name[0] != TEST and name not in self.derived and self.is_static(name)
 
+    def is_lasting(self, formula: Formula) -> bool:
+        return all(map(self.is_static, predicates_in(formula)))
+
     def lasting_part(self, primitive: Primitive) -> Formula:
         """Of its start condition, what no action can change."""
-        return And(tuple(p for p in conjuncts(primitive.start) if all(map(self.is_static, predicates_in(p)))))
+        return And(tuple(filter(self.is_lasting, conjuncts(primitive.start))))
 
     def formulas(self) -> Iterator[Formula]:
         """Every condition that the program may ask about."""
@@ -121,7 +126,7 @@ class Knowledge:
         key = goal.fact[0], goal.wanted
         if key not in self._skills:
             own = self._own_skills().get(key, [])
-            direct = (self.direct(primitive, effect) for primitive, effect in self.achievers.get(key, ()))
+            direct = (self.direct(primitive, effect) for primitive, effect in self.achievers_of(goal))
             self._skills[key] = own + [skill for skill in direct if skill not in own]
         return self._skills[key]
 
@@ -133,7 +138,7 @@ class Knowledge:
 
     def effects_of(self, call: Atom) -> list[Formula]:
         primitive = self.primitives[call.predicate]
-        terms = dict(zip(call_of(primitive).args, call.args, strict=True))
+        terms = primitive.binding(call.args)
         return [substitute(effect, terms) for effect in primitive.effects]
 
     def skills_for_start(self, skill: Skill) -> list[Skill] | None:
@@ -144,15 +149,13 @@ class Knowledge:
         return self.skills_for(subgoal) if subgoal.wanted and subgoal.fact[0] in self.started_by else None
 
     def ways_to_start(self, primitive: Primitive) -> list[Way]:
-        start = self.start_of[primitive.name]
-        return (
-            self.ways[goal_of(start, {}).fact[0]]
-            if start
-            else [Way(call_of(primitive), primitive.parameters, ())]
-        )
+        if start := self.start_of[primitive.name]:
+            return self.ways[goal_of(start, {}).fact[0]]
+        return [Way(primitive.call, primitive.parameters, ())]
 
     def direct(self, primitive: Primitive, effect: Literal) -> Skill:
-        return Skill(effect, primitive.parameters, conjuncts(primitive.start), (), call_of(primitive))
+        """The primitive as a skill of one step."""
+        return Skill(effect, primitive.parameters, conjuncts(primitive.start), (), primitive.call)
 
     def set_skills(self, skills: Iterable[Skill]) -> None:
         earlier, self.program.skills = self.program.skills, list(skills)
@@ -177,13 +180,9 @@ class Knowledge:
             return None
         name = fresh_name(f"can-{primitive.name}", predicates)
         predicates[name] = primitive.parameters
-        head = replace(call_of(primitive), predicate=name)
+        head = replace(primitive.call, predicate=name)
         self.concepts.append(Rule(head, primitive.parameters, And(parts)))
         return head
-
-
-def call_of(primitive: Primitive) -> Atom:
-    return Atom(primitive.name, tuple(parameter.name for parameter in primitive.parameters))
 
 
 def key_of(literal: Formula) -> Key:
@@ -205,6 +204,15 @@ def _signatures(concepts: Sequence[Rule]) -> dict[str, tuple[Variable, ...]]:
             parameters.append(Variable(name, term.types if term.types == earlier.types else (OBJECT,)))
         signatures[rule.head.predicate] = tuple(parameters)
     return signatures
+
+
+def _changing(effects: set[str], rules: Iterable[Rule]) -> set[str]:
+    """The predicates that acting can change: directly, by a rule, or in whether a goal is still open."""
+    below, found, new = dependencies(rules), set[str](), effects
+    while new:
+        found.update(prefix + name for prefix in ("", OPEN, OPEN_NOT) for name in new)
+        new = {name for name, used in below.items() if not used.isdisjoint(found)} - found
+    return found
 
 
 def _primitives(action: Action) -> Iterator[Primitive]:

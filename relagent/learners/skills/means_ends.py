@@ -1,6 +1,7 @@
 """Means-ends problem solving, interleaved with execution and learning: table 3 of the paper.
 
 The goal stack is the recursion of `_achieve`. In a model a failed branch is taken back, with what it taught.
+Choi and Langley (2005) search in the world, where nothing is taken back; that is done here without a model.
 """
 
 from __future__ import annotations
@@ -9,15 +10,16 @@ from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass
 from itertools import combinations
 from random import Random
+from typing import NamedTuple
 
 from relagent.learners.skills.acting import Actor
 from relagent.learners.skills.composition import from_concept_chaining, from_skill_chaining
 from relagent.learners.skills.execution import execute
 from relagent.learners.skills.experience import Experience, Use
-from relagent.learners.skills.knowledge import call_of
+from relagent.learners.skills.knowledge import Way
 from relagent.learners.skills.paths import Chooser
 from relagent.learners.skills.program import Binding, Goal, Literal, Primitive, Skill, goal_of, unify
-from relagent.logic.formulas import And, Formula, Variable, conjuncts
+from relagent.logic.formulas import And, Fact, Formula, conjuncts
 
 _OPTIONS = 6  # instances tried for one goal
 _OF_ONE_SCHEMA = 3
@@ -28,6 +30,20 @@ _ORDERS = 3  # of a concept's parts
 @dataclass(frozen=True)
 class Success:
     skill: Skill | None = None  # None if the goal held already
+
+
+class _Mark(NamedTuple):
+    """A point to go back to."""
+
+    steps: int
+    skills: list[Skill]
+
+
+class _Schema(NamedTuple):
+    """A conjunction that would lead to the goal. `given` is None if it does not match the goal."""
+
+    way: Way
+    given: Binding | None
 
 
 class MeansEnds:
@@ -46,6 +62,7 @@ class MeansEnds:
         return self._chain(goal, protected, depth) is not None
 
     def _achieve(self, goal: Goal, protected: Set[Goal], depth: int) -> Success | None:
+        """By the skills; else by chaining from where they stopped, or from where they began."""
         actor = self._actor
         if actor.holds(goal):
             return Success()
@@ -55,7 +72,7 @@ class MeansEnds:
         run = execute(actor, self._chooser, goal, protected, self._experience, self._stack)
         if run.achieved:
             return Success(run.skill)
-        if not run.looped and len(actor.steps) > mark[0] and self._chain(goal, protected, depth):
+        if not run.looped and len(actor.steps) > mark.steps and self._chain(goal, protected, depth):
             return Success(run.skill)
         self._go_back(mark)
         return self._chain(goal, protected, depth)
@@ -69,9 +86,8 @@ class MeansEnds:
         actor.clock.tick()
         self._stack.append(goal)
         try:
-            found = self._chain_off_skills(goal, protected, depth) or self._chain_off_concept(
-                goal, protected, depth
-            )
+            found = self._chain_off_skills(goal, protected, depth)
+            found = found or self._chain_off_concept(goal, protected, depth)
         finally:
             self._stack.pop()
         actor.clock.tick()
@@ -83,10 +99,10 @@ class MeansEnds:
         actor, knowledge = self._actor, self._knowledge
         achievers = [
             (primitive, effect, way)
-            for primitive, effect in knowledge.achievers.get((goal.fact[0], goal.wanted), [])
+            for primitive, effect in knowledge.achievers_of(goal)
             for way in knowledge.ways_to_start(primitive)
         ]
-        schemas = [(way.variables, way.parts, unify(effect, goal)) for _, effect, way in achievers]
+        schemas = [_Schema(way, unify(effect, goal)) for _, effect, way in achievers]
         for number, whole in self._nearest(schemas):
             (primitive, effect, _), mark, facts = achievers[number], self._mark(), self._snapshot()
             binding = {parameter.name: whole[parameter.name] for parameter in primitive.parameters}
@@ -107,7 +123,7 @@ class MeansEnds:
         """A primitive of a model takes one step. A durative one goes on until the goal holds."""
         actor, starting = self._actor, True
         while not actor.holds(goal) and (starting or not actor.can_go_back):
-            if (step := actor.action_of(call_of(primitive), binding, starting)) is None:
+            if (step := actor.action_of(primitive.call, binding, starting)) is None:
                 break
             actor.clock.tick()
             actor.do(step)
@@ -116,7 +132,7 @@ class MeansEnds:
 
     def _chain_off_concept(self, goal: Goal, protected: Set[Goal], depth: int) -> Success | None:
         ways = self._knowledge.ways.get(goal.fact[0], []) if goal.wanted else []
-        for number, binding in self._nearest([(w.variables, w.parts, unify(w.head, goal)) for w in ways]):
+        for number, binding in self._nearest([_Schema(way, unify(way.head, goal)) for way in ways]):
             way, facts = ways[number], self._snapshot()
             order = [part for part in way.parts if self._knowledge.is_achievable(part)]
             self._random.shuffle(order)
@@ -154,29 +170,36 @@ class MeansEnds:
             achieved.append(part)
         return achieved, None
 
-    def _nearest(
-        self, schemas: Sequence[tuple[Sequence[Variable], Sequence[Formula], Binding | None]]
-    ) -> Iterator[tuple[int, Binding]]:
-        """Instances of conjunctions, those with the fewest unmet parts first, and else at random."""
-        actor, left = self._actor, _OPTIONS
+    def _nearest(self, schemas: Sequence[_Schema]) -> Iterator[tuple[int, Binding]]:
+        """Instances with their schema's number: those with the fewest unmet parts first, else at random."""
+        left = _OPTIONS
         for count in range(_MOST_UNMET + 1):
-            found = []
-            for number, (variables, parts, given) in enumerate(schemas):
-                loose = [part for part in parts if self._knowledge.is_achievable(part)]
-                for unmet in combinations(loose, count) if given is not None else ():
-                    condition = And(tuple(part for part in parts if part not in unmet))
-                    fitting = [
-                        (number, binding)
-                        for binding in actor.bindings(variables, condition, given or {})
-                        if not any(
-                            actor.holds(g := goal_of(p, binding)) or self._is_circular(g) for p in unmet
-                        )
-                    ]
-                    found += self._random.sample(fitting, min(len(fitting), _OF_ONE_SCHEMA))
+            found = [
+                (number, binding)
+                for number, schema in enumerate(schemas)
+                for binding in self._instances(schema, count)
+            ]
             self._random.shuffle(found)
             yield from found[:left]
             if (left := left - len(found)) <= 0:
                 return
+
+    def _instances(self, schema: _Schema, count: int) -> Iterator[Binding]:
+        """A few for each way in which so many of its parts are still to be achieved."""
+        way, given = schema
+        if given is None:
+            return
+        for unmet in combinations(filter(self._knowledge.is_achievable, way.parts), count):
+            condition = And(tuple(part for part in way.parts if part not in unmet))
+            fitting = [
+                binding
+                for binding in self._actor.bindings(way.variables, condition, given)
+                if all(self._is_open(goal_of(part, binding)) for part in unmet)
+            ]
+            yield from self._random.sample(fitting, min(len(fitting), _OF_ONE_SCHEMA))
+
+    def _is_open(self, goal: Goal) -> bool:
+        return not (self._actor.holds(goal) or self._is_circular(goal))
 
     def _is_circular(self, goal: Goal) -> bool:
         """Whether it is on the stack, or every primitive that achieves it needs something that is."""
@@ -189,24 +212,24 @@ class MeansEnds:
             needs = (part for part in conjuncts(primitive.start) if self._knowledge.is_achievable(part))
             return any(goal_of(part, binding) in self._stack for part in needs)
 
-        achievers = self._knowledge.achievers.get((goal.fact[0], goal.wanted), ())
+        achievers = self._knowledge.achievers_of(goal)
         return goal.fact[0] not in self._knowledge.derived and all(
             needs_the_stack(*pair) for pair in achievers
         )
 
-    def _snapshot(self) -> frozenset[tuple[str, ...]] | None:
+    def _snapshot(self) -> frozenset[Fact] | None:
         return self._experience.snapshot(self._actor) if self._experience else None
 
-    def _learn(self, skill: Skill, binding: Binding, facts: frozenset[tuple[str, ...]] | None) -> Success:
+    def _learn(self, skill: Skill, binding: Binding, facts: frozenset[Fact] | None) -> Success:
         return Success(
             self._experience.worked(Use(skill, binding, facts), self._actor) if self._experience else skill
         )
 
-    def _mark(self) -> tuple[int, list[Skill]]:
-        return len(self._actor.steps), self._knowledge.program.skills
+    def _mark(self) -> _Mark:
+        return _Mark(len(self._actor.steps), self._knowledge.program.skills)
 
-    def _go_back(self, mark: tuple[int, list[Skill]]) -> None:
+    def _go_back(self, mark: _Mark) -> None:
         if self._actor.can_go_back:
-            self._actor.go_back(mark[0])
-            if self._knowledge.program.skills is not mark[1]:
-                self._knowledge.set_skills(mark[1])
+            self._actor.go_back(mark.steps)
+            if self._knowledge.program.skills is not mark.skills:
+                self._knowledge.set_skills(mark.skills)

@@ -59,7 +59,7 @@ class Observation:
                         from_concept_chaining(way, [parts[each] for each in order]), binding, begin
                     )
         step = self._plan[end - 1]
-        for primitive, effect in knowledge.achievers.get((goal.fact[0], goal.wanted), ()):
+        for primitive, effect in knowledge.achievers_of(goal):
             action = primitive.actions[0][1]
             given = unify(action, Goal((step.action, *step.args)))
             given = given if given is None else unify(effect, goal, given)

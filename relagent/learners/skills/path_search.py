@@ -154,9 +154,8 @@ class PathSearch:
         if unmet and (unmet[0] in self._opened or unmet[0] in self._survey.above):
             return False
         cost = node.cost + _own(option.method) + len(unmet)
-        if (
-            option.method.is_route and unmet and len(option.subgoals) == 1
-        ):  # on a map, many ways lead to each place
+        # On a map, many ways lead to each place.
+        if option.method.is_route and unmet and len(option.subgoals) == 1:
             if self._offered.get(unmet[0], inf) <= cost:
                 return False
             self._offered[unmet[0]] = cost

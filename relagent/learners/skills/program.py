@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
@@ -63,6 +63,19 @@ class Primitive:
     actions: tuple[tuple[Formula, Atom], ...]
     effects: tuple[Literal, ...]
     requires: Formula = TRUE
+
+    @property
+    def call(self) -> Atom:
+        """Its name with its own parameters."""
+        return Atom(self.name, tuple(parameter.name for parameter in self.parameters))
+
+    @property
+    def is_durative(self) -> bool:
+        """An action of the domain is not: its precondition is both its start and what it requires."""
+        return self.start is not self.requires
+
+    def binding(self, args: Sequence[str]) -> dict[str, str]:
+        return {parameter.name: arg for parameter, arg in zip(self.parameters, args, strict=True)}
 
 
 @dataclass(frozen=True)

@@ -74,14 +74,14 @@ class Situation:
     def _could_achieve(self, goal: Goal) -> bool:
         knowledge = self.knowledge
         if primitive := knowledge.started_by.get(goal.fact[0]):
-            binding = dict(zip((p.name for p in primitive.parameters), goal.fact[1:], strict=True))
+            binding = primitive.binding(goal.fact[1:])
             parts = (part for part in conjuncts(primitive.start) if knowledge.is_achievable(part))
             return all(self.is_possible(goal_of(part, binding)) for part in parts)
         if goal.fact[0] in knowledge.derived or not knowledge.has_model:
             return True
         return any(
             self._is_satisfiable(primitive.parameters, knowledge.lasting_part(primitive), given)
-            for primitive, effect in knowledge.achievers.get((goal.fact[0], goal.wanted), ())
+            for primitive, effect in knowledge.achievers_of(goal)
             if (given := unify(effect, goal)) is not None
         )
 
@@ -98,8 +98,7 @@ class Situation:
             return (fact[1] == fact[2] if fact[0] == EQUALS else fact in self.percept.facts) == goal.wanted
         if goal not in self._known:
             if primitive := self.knowledge.started_by.get(fact[0]):
-                names = (parameter.name for parameter in primitive.parameters)
-                truth = self.satisfies(primitive.start, dict(zip(names, fact[1:], strict=True)))
+                truth = self.satisfies(primitive.start, primitive.binding(fact[1:]))
             else:
                 atom = _general(fact[0], len(fact) - 1)
                 truth = bool(self.model.holds(atom, dict(zip(atom.args, fact[1:], strict=True))))
@@ -132,11 +131,7 @@ class Situation:
         primitive, own = self.knowledge.primitives[call.predicate], self._own_binding(call, binding)
         if not self.satisfies(primitive.requires, own):
             return None
-        if (
-            starting
-            and primitive.start is not primitive.requires
-            and not self.satisfies(primitive.start, own)
-        ):
+        if starting and primitive.is_durative and not self.satisfies(primitive.start, own):
             return None
         action = next(
             (action for condition, action in primitive.actions if self.satisfies(condition, own)), None

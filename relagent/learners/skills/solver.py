@@ -8,11 +8,7 @@ from math import inf
 from random import Random
 
 from relagent.agents.protocols import Environment
-from relagent.learners.skills.acting import (
-    Clock,
-    InModel,
-    OutOfTimeError,
-)
+from relagent.learners.skills.acting import Clock, InModel, OutOfTimeError
 from relagent.learners.skills.analogy import share_routes
 from relagent.learners.skills.experience import Experience
 from relagent.learners.skills.knowledge import Knowledge
@@ -74,15 +70,16 @@ class Solver:
             out_of_time = pursuit.steps is None
         if settings.learn and self.knowledge.has_model:
             share_routes(self.knowledge)
-        steps = None if pursuit.steps is None else tuple(pursuit.steps)
-        if (
-            self._in_model
-            and steps is not None
-            and (failure := replay(Task(self._domain, problem), Plan(steps)).failure)
-        ):
-            steps, pursuit.stuck_on = None, f"the plan found fails at {failure}"
+        steps, stuck_on = self._validated(problem, pursuit)
         learned = tuple(skill for skill in self.knowledge.program.skills if skill not in known)
-        stuck_on = pursuit.stuck_on if steps is None else ""
-        return Solution(
-            problem, steps, clock.cycles, pursuit.calls, pursuit.searches, learned, stuck_on, out_of_time
-        )
+        calls, searches = pursuit.impasses.calls, pursuit.impasses.searches
+        return Solution(problem, steps, clock.cycles, calls, searches, learned, stuck_on, out_of_time)
+
+    def _validated(self, problem: Problem, pursuit: Pursuit) -> tuple[tuple[Step, ...] | None, str]:
+        """The plan, or else why there is none. One that was carried out in the world needs no check."""
+        if pursuit.steps is None:
+            return None, pursuit.stuck_on
+        steps = tuple(pursuit.steps)
+        if self._in_model and (failure := replay(Task(self._domain, problem), Plan(steps)).failure):
+            return None, f"the plan found fails at {failure}"
+        return steps, ""

@@ -13,7 +13,7 @@ from itertools import permutations
 from typing import NamedTuple, TypeVar
 
 from relagent.agents.beliefs import OPEN, OPEN_NOT
-from relagent.learners.skills.knowledge import Knowledge, call_of
+from relagent.learners.skills.knowledge import Knowledge
 from relagent.learners.skills.program import Chance, Goal, Order, SkillProgram
 from relagent.logic.formulas import And, Atom, Exists, Fact, Formula, Not, Variable, fresh_name
 from relagent.pddl.model import Problem, Step
@@ -29,7 +29,9 @@ class Outcome(NamedTuple):
     steps: int
 
 
-Change = Chance | Order
+Adjustment = Chance | Order
+Rehearse = Callable[[Problem], Outcome]
+_Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 
@@ -39,14 +41,12 @@ class Tuner:
     def __init__(self, knowledge: Knowledge) -> None:
         self._knowledge = knowledge
         self._problems: deque[Problem] = deque(maxlen=_PROBLEMS)
-        self._tries: Counter[Change] = Counter()
+        self._tries: Counter[Adjustment] = Counter()
 
     def note(self, problem: Problem) -> None:
         self._problems.appendleft(problem)
 
-    def take_chances(
-        self, detours: Iterable[tuple[Step, Goal]], rehearse: Callable[[Problem], Outcome]
-    ) -> None:
+    def take_chances(self, detours: Iterable[tuple[Step, Goal]], rehearse: Rehearse) -> None:
         """Each detour that a goal asked for is lifted to a rule."""
         chances = dict.fromkeys(
             self._lifted(*detour) for detour in detours if detour[0].action in self._knowledge.primitives
@@ -56,15 +56,15 @@ class Tuner:
                 self._tries[chance] += 1
                 self._adopt_best([chance], rehearse)
 
-    def mend(self, goals: list[Goal], rehearse: Callable[[Problem], Outcome]) -> bool:
+    def mend(self, goals: list[Goal], rehearse: Rehearse) -> bool:
         """After a dead end on the latest problem. Tells if the program changed."""
         program = self._knowledge.program
         orders = [order for order in self._orders(goals) if order not in program.orders][:_MOST_ORDERS]
-        changes: list[Change] = [*program.chances, *program.orders, *orders]
+        changes: list[Adjustment] = [*program.chances, *program.orders, *orders]
         helpful = [c for c in changes if self._toggled(c, lambda: rehearse(self._problems[0]).solved)]
         return self._adopt_best(helpful, rehearse)
 
-    def _adopt_best(self, changes: list[Change], rehearse: Callable[[Problem], Outcome]) -> bool:
+    def _adopt_best(self, changes: list[Adjustment], rehearse: Rehearse) -> bool:
         if not changes:
             return False
         before = list(map(rehearse, self._problems))
@@ -76,7 +76,7 @@ class Tuner:
             _toggle(self._knowledge.program, best)
         return is_better
 
-    def _toggled(self, change: Change, test: Callable[[], _Result]) -> _Result:
+    def _toggled(self, change: Adjustment, test: Callable[[], _Result]) -> _Result:
         program = self._knowledge.program
         chances, orders = program.chances, program.orders
         _toggle(program, change)
@@ -86,7 +86,7 @@ class Tuner:
             program.chances, program.orders = chances, orders
 
     def _lifted(self, step: Step, goal: Goal) -> Chance:
-        call = call_of(self._knowledge.primitives[step.action])
+        call = self._knowledge.primitives[step.action].call
         names, others = dict(zip(step.args, call.args, strict=False)), list[Variable]()
         for name, parameter in zip(
             goal.fact[1:], self._knowledge.domain.predicates[goal.fact[0]], strict=True
@@ -99,7 +99,7 @@ class Tuner:
         )
         return Chance(call, Exists(tuple(others), asked) if others else asked)
 
-    def _orders(self, goals: list[Goal]) -> Iterator[Order]:
+    def _orders(self, goals: list[Goal]) -> list[Order]:
         """By a fact that never changes: one that links two goals, or one that sets some goals apart."""
         naming: dict[str, list[tuple[Goal, int]]] = {}
         for goal in goals:
@@ -109,7 +109,7 @@ class Tuner:
         for fact in self._problems[0].init:
             if self._knowledge.is_fixed(fact[0]):
                 found.update(set(_orders_by(fact, naming)))
-        return iter(sorted(found, key=lambda order: (-found[order], str(order))))
+        return sorted(found, key=lambda order: (-found[order], str(order)))
 
 
 def _orders_by(fact: Fact, naming: dict[str, list[tuple[Goal, int]]]) -> Iterator[Order]:
@@ -133,16 +133,16 @@ def _orders_by(fact: Fact, naming: dict[str, list[tuple[Goal, int]]]) -> Iterato
         yield Order(pattern(goal, "x").literal, pattern(goal, "y").literal, And((mark, lack)))
 
 
-def _toggle(program: SkillProgram, change: Change) -> None:
+def _toggle(program: SkillProgram, change: Adjustment) -> None:
     """Adds it, or takes it out if it is there."""
     if isinstance(change, Chance):
-        program.chances = [c for c in program.chances if c != change] + [change] * (
-            change not in program.chances
-        )
+        program.chances = _with_or_without(program.chances, change)
     else:
-        program.orders = [o for o in program.orders if o != change] + [change] * (
-            change not in program.orders
-        )
+        program.orders = _with_or_without(program.orders, change)
+
+
+def _with_or_without(items: list[_Item], item: _Item) -> list[_Item]:
+    return [other for other in items if other != item] if item in items else [*items, item]
 
 
 def _gain(before: list[Outcome], after: list[Outcome]) -> tuple[int, float]:

@@ -5,10 +5,13 @@ import pytest
 
 from benchmarks.small_domains import DOMAINS
 from relagent.agents.protocols import Percept
-from relagent.learners.skills.acting import Clock, InModel
+from relagent.learners.skills import impasses
+from relagent.learners.skills.acting import Clock, InModel, OutOfTimeError
 from relagent.learners.skills.agenda import Agenda, active
 from relagent.learners.skills.interpreter import Interpreter
 from relagent.learners.skills.program import Goal, Skill, SkillProgram
+from relagent.learners.skills.pursuit import Pursuit
+from relagent.learners.skills.skill_file import parse_skills
 from relagent.learners.skills.solver import Settings, Solver
 from relagent.logic.formulas import Atom
 from relagent.pddl.model import Plan, Step
@@ -122,6 +125,29 @@ def test_a_start_condition_that_leads_into_a_trap_is_narrowed(checkout):
     assert Solver(domain, program, ALONE).solve(problem(12, 99)).solved
 
 
+def test_a_proviso_is_not_kept_if_the_time_runs_out_while_it_is_tried(checkout, monkeypatch):
+    def out_of_time(actor, *_):
+        tried.extend(skill for skill in actor.knowledge.program.skills if skill.provided)
+        raise OutOfTimeError
+
+    (domain, problem), program, tried = small_domain(checkout, "laundry"), SkillProgram(), []
+    monkeypatch.setattr(impasses, "execute", out_of_time)
+    solver = Solver(domain, program, LEARN)
+    assert any(solver.solve(problem(1 + seed // 5, seed)).out_of_time for seed in range(15))
+    assert tried
+    assert [skill for skill in program.skills if skill.provided] == []
+
+
+def test_a_plan_stands_if_the_time_runs_out_in_a_second_attempt(monkeypatch):
+    def mend_until_the_deadline(pursuit, actor, *_):
+        actor.clock.deadline = 0
+        return True
+
+    monkeypatch.setattr(Pursuit, "_mend", mend_until_the_deadline)
+    solution = Solver(BLOCKS, SkillProgram(), LEARN).solve(tower("ab", "(clear b)"))
+    assert (solution.steps, solution.out_of_time) == ((Step("unstack", ("a", "b")),), False)
+
+
 def test_the_tower_of_hanoi_takes_the_fewest_moves(checkout):
     domain, problem = small_domain(checkout, "hanoi")
     program = trained(domain, [problem(1 + seed // 3, seed) for seed in range(12)])
@@ -170,3 +196,16 @@ def test_past_the_depth_limit_the_complete_search_takes_over_and_teaches():
 def test_an_unsolvable_problem_names_the_goal_that_it_stuck_on():
     solution = Solver(CORRIDOR, SkillProgram(), LEARN).solve(corridor(3, "c4"))
     assert (solution.steps, solution.stuck_on) == (None, "(at c4); the problem has no solution")
+
+
+@pytest.mark.parametrize("start", ["(not (open:at c1))", "(arrived)"])
+def test_a_primitive_may_wait_until_a_goal_is_no_longer_open(start):
+    domain = parse_domain("""(define (domain hall) (:constants c1) (:predicates (at ?x) (sat) (settled))
+      (:action go :parameters (?x) :effect (at ?x)) (:action sit :parameters () :effect (sat)))""")
+    sections = f"""(:concept (arrived) (not (open:at c1))) (:concept (rested) (sat))
+      (:primitive (rest) :start {start} :actions (sit) :effects (settled))
+      (:skill (rested) :subgoals ((at c1) (settled)))"""
+    program = parse_skills(f"(define (agent a) (:format 1) (:kind skills) (:domain hall) {sections})", domain)
+    problem = parse_problem("(define (problem p) (:domain hall) (:init) (:goal (at c1)))", domain)
+    actor = InModel(Solver(domain, program, ALONE).knowledge, problem, Clock())
+    assert Interpreter(Agenda(actor).chooser, Goal(("rested",))).next_step() == Step("go", ("c1",))
