@@ -47,9 +47,9 @@ KINDS = {
     "skills": Kind(
         "relagent.learners.skills.agent:read_skill_agent",
         {
-            "text": "relagent.learners.skills.forms:skills_text",
-            "dot": "relagent.learners.skills.forms:skills_dot",
-            "hddl": "relagent.learners.skills.hddl:skills_hddl",
+            "text": "relagent.learners.skills.formats.forms:skills_text",
+            "dot": "relagent.learners.skills.formats.forms:skills_dot",
+            "hddl": "relagent.learners.skills.formats.hddl:skills_hddl",
         },
     ),
     "goals": Kind(

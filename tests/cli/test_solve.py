@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from relagent.learners.skills.skill_file import read_skills
+from relagent.learners.skills.formats.skill_file import read_skills
 from relagent.learners.skills.solver import Solver
 
 SAMPLES = Path(__file__).parent.parent / "learners" / "skills" / "samples"

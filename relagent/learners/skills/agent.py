@@ -6,13 +6,13 @@ from collections.abc import Callable, Hashable, Sequence
 
 from relagent.agents.agent_file import AgentFile
 from relagent.agents.protocols import Decision, Percept
-from relagent.learners.skills.agenda import Agenda
-from relagent.learners.skills.detours import Detours
-from relagent.learners.skills.interpreter import Interpreter
+from relagent.learners.skills.extensions.agenda import Agenda
+from relagent.learners.skills.extensions.detours import Detours
+from relagent.learners.skills.formats.reader import read_program
 from relagent.learners.skills.knowledge import Knowledge
+from relagent.learners.skills.paper.interpreter import Interpreter
 from relagent.learners.skills.program import SkillProgram
 from relagent.learners.skills.situation import Situation
-from relagent.learners.skills.skill_file_reader import read_program
 from relagent.pddl.model import Domain, Problem, Step
 
 

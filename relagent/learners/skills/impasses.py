@@ -10,14 +10,14 @@ from random import Random
 from typing import NamedTuple
 
 from relagent.learners.skills.acting import Actor, InModel, OutOfCyclesError, OutOfTimeError
-from relagent.learners.skills.agenda import Agenda
-from relagent.learners.skills.execution import Run, execute, execute_otherwise
-from relagent.learners.skills.experience import Experience
-from relagent.learners.skills.means_ends import MeansEnds
-from relagent.learners.skills.observation import Observation
-from relagent.learners.skills.paths import Chooser
+from relagent.learners.skills.extensions.agenda import Agenda
+from relagent.learners.skills.extensions.complete_search import complete_search
+from relagent.learners.skills.extensions.experience import Experience
+from relagent.learners.skills.extensions.observation import Observation
+from relagent.learners.skills.paper.execution import Run, execute, execute_otherwise
+from relagent.learners.skills.paper.means_ends import MeansEnds
+from relagent.learners.skills.paths.chooser import Chooser
 from relagent.learners.skills.program import Goal
-from relagent.learners.skills.search import complete_search
 from relagent.learners.skills.settings import Settings
 from relagent.logic.formulas import Formula
 

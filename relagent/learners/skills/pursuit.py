@@ -22,15 +22,15 @@ from relagent.learners.skills.acting import (
     OutOfCyclesError,
     OutOfTimeError,
 )
-from relagent.learners.skills.agenda import Agenda
-from relagent.learners.skills.detours import Detours
-from relagent.learners.skills.effort import HASTY
-from relagent.learners.skills.execution import execute
-from relagent.learners.skills.experience import Experience
+from relagent.learners.skills.extensions.agenda import Agenda
+from relagent.learners.skills.extensions.detours import Detours
+from relagent.learners.skills.extensions.experience import Experience
+from relagent.learners.skills.extensions.tuning import Outcome, Tuner
 from relagent.learners.skills.impasses import Impasse, ImpasseSolver
 from relagent.learners.skills.knowledge import Knowledge
+from relagent.learners.skills.paper.execution import execute
+from relagent.learners.skills.paths.effort import HASTY
 from relagent.learners.skills.settings import Settings
-from relagent.learners.skills.tuning import Outcome, Tuner
 from relagent.pddl.model import Problem, Step
 
 _REPEATS = 3

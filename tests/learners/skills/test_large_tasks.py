@@ -8,7 +8,7 @@ from benchmarks.small_domains import DOMAINS
 from relagent import SkillAgent, SkillProgram, parse_skills, write_skills
 from relagent.errors import InputError
 from relagent.learners.skills import knowledge
-from relagent.learners.skills.forms import skills_text
+from relagent.learners.skills.formats.forms import skills_text
 from relagent.learners.skills.program import Goal
 from relagent.learners.skills.situation import Situation
 from relagent.learners.skills.solver import Settings, Solver

@@ -2,7 +2,7 @@
 
 import pytest
 
-from relagent.learners.skills.skill_file import initial_program
+from relagent.learners.skills.formats.skill_file import initial_program
 from relagent.learners.skills.solver import Settings, Solver
 from relagent.simulators.driving import Driving
 

@@ -5,13 +5,18 @@ import pytest
 from relagent.agents.agent_file import open_agent_file
 from relagent.agents.protocols import Percept
 from relagent.errors import InputError
-from relagent.learners.skills.agenda import active
 from relagent.learners.skills.agent import SkillAgent
-from relagent.learners.skills.forms import skills_text
+from relagent.learners.skills.extensions.agenda import active
+from relagent.learners.skills.formats.forms import skills_text
+from relagent.learners.skills.formats.skill_file import (
+    initial_program,
+    parse_skills,
+    read_skills,
+    write_skills,
+)
 from relagent.learners.skills.knowledge import Knowledge
 from relagent.learners.skills.program import Goal, SkillProgram
 from relagent.learners.skills.situation import Situation
-from relagent.learners.skills.skill_file import initial_program, parse_skills, read_skills, write_skills
 from relagent.logic.formulas import Atom
 from relagent.pddl.model import Problem
 from relagent.pddl.reader import parse_domain, read_domain

@@ -7,11 +7,11 @@ from benchmarks.small_domains import DOMAINS
 from relagent.agents.protocols import Percept
 from relagent.learners.skills import impasses
 from relagent.learners.skills.acting import Clock, InModel, OutOfTimeError
-from relagent.learners.skills.agenda import Agenda, active
-from relagent.learners.skills.interpreter import Interpreter
+from relagent.learners.skills.extensions.agenda import Agenda, active
+from relagent.learners.skills.formats.skill_file import parse_skills
+from relagent.learners.skills.paper.interpreter import Interpreter
 from relagent.learners.skills.program import Goal, Skill, SkillProgram
 from relagent.learners.skills.pursuit import Pursuit
-from relagent.learners.skills.skill_file import parse_skills
 from relagent.learners.skills.solver import Settings, Solver
 from relagent.logic.formulas import Atom
 from relagent.pddl.model import Plan, Step

@@ -7,9 +7,9 @@ from pathlib import Path
 from relagent.agents.agent_file import AgentFile, open_agent_file
 from relagent.agents.protocols import Environment
 from relagent.files import Source, read_source
+from relagent.learners.skills.formats.reader import read_program
+from relagent.learners.skills.formats.writer import write_skills
 from relagent.learners.skills.program import SkillProgram
-from relagent.learners.skills.skill_file_reader import read_program
-from relagent.learners.skills.skill_file_writer import write_skills
 from relagent.pddl.model import Domain
 from relagent.simulators.protocol import HasSkills
 

@@ -9,9 +9,9 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
 
-from relagent.learners.skills.effort import Effort, effort_for
-from relagent.learners.skills.goal_parts import goal_parts
-from relagent.learners.skills.paths import Chooser
+from relagent.learners.skills.extensions.goal_parts import goal_parts
+from relagent.learners.skills.paths.chooser import Chooser
+from relagent.learners.skills.paths.effort import Effort, effort_for
 from relagent.learners.skills.program import (
     Goal,
     Literal,

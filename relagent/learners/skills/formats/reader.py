@@ -8,7 +8,7 @@ from dataclasses import replace
 from relagent.agents.agent_file import AgentFile
 from relagent.agents.beliefs import with_goal_predicates
 from relagent.agents.comparisons import COMPARISONS, NumericConditionReader
-from relagent.learners.skills.agenda import SEEN_IF_UNRELATED
+from relagent.learners.skills.extensions.agenda import SEEN_IF_UNRELATED
 from relagent.learners.skills.knowledge import Knowledge
 from relagent.learners.skills.program import (
     Chance,

@@ -7,10 +7,10 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 
 from relagent.learners.skills.acting import Actor, InModel
-from relagent.learners.skills.effort import THOROUGH
-from relagent.learners.skills.experience import Experience, Use
-from relagent.learners.skills.interpreter import Interpreter
-from relagent.learners.skills.paths import Chooser
+from relagent.learners.skills.extensions.experience import Experience, Use
+from relagent.learners.skills.paper.interpreter import Interpreter
+from relagent.learners.skills.paths.chooser import Chooser
+from relagent.learners.skills.paths.effort import THOROUGH
 from relagent.learners.skills.program import Goal, Skill
 from relagent.pddl.model import Step
 

@@ -9,8 +9,8 @@ from itertools import combinations, product
 
 from relagent.agents.beliefs import goal_facts
 from relagent.learners.skills.acting import Actor, InModel
-from relagent.learners.skills.composition import remember
 from relagent.learners.skills.knowledge import Knowledge
+from relagent.learners.skills.paper.composition import remember
 from relagent.learners.skills.program import Binding, Skill, goal_of
 from relagent.learners.skills.situation import Situation
 from relagent.logic.formulas import EQUALS, Atom, Exists, Fact, Formula, Not, Variable, signed_atoms

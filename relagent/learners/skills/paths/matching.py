@@ -7,7 +7,7 @@ from itertools import product
 from math import prod
 from typing import NamedTuple
 
-from relagent.learners.skills.methods import Method
+from relagent.learners.skills.paths.methods import Method
 from relagent.learners.skills.program import Binding, Goal, goal_of, unify
 from relagent.learners.skills.situation import Instance, Situation
 from relagent.logic.formulas import Formula, free_variables, predicates_in

@@ -9,9 +9,9 @@ from __future__ import annotations
 
 from collections.abc import Container, Sequence, Set
 
-from relagent.learners.skills.effort import Effort
-from relagent.learners.skills.matching import Matcher
-from relagent.learners.skills.path_search import NOT_YET, PathSearch, Protected, path_to
+from relagent.learners.skills.paths.effort import Effort
+from relagent.learners.skills.paths.matching import Matcher
+from relagent.learners.skills.paths.path_search import NOT_YET, PathSearch, Protected, path_to
 from relagent.learners.skills.program import Goal
 from relagent.learners.skills.situation import Instance, Situation
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from relagent.learners.skills.agenda import Agenda
-from relagent.learners.skills.interpreter import Interpreter
-from relagent.learners.skills.path_search import Protected
+from relagent.learners.skills.extensions.agenda import Agenda
+from relagent.learners.skills.paper.interpreter import Interpreter
+from relagent.learners.skills.paths.path_search import Protected
 from relagent.learners.skills.program import Binding, Chance, Goal, Primitive, atom_of, goal_of, unify
 from relagent.learners.skills.situation import Situation
 from relagent.logic.formulas import And, Formula, conjuncts, substitute

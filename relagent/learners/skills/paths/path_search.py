@@ -9,8 +9,8 @@ from itertools import count, filterfalse
 from math import inf
 from typing import NamedTuple, Protocol, TypeAlias
 
-from relagent.learners.skills.matching import Matcher, Option
-from relagent.learners.skills.methods import Method
+from relagent.learners.skills.paths.matching import Matcher, Option
+from relagent.learners.skills.paths.methods import Method
 from relagent.learners.skills.program import Binding, Goal, goal_of
 from relagent.learners.skills.situation import Instance, Situation
 from relagent.logic.formulas import Formula

@@ -8,8 +8,8 @@ from textwrap import wrap
 
 from relagent.agents.comparisons import comparison_infix, spelt_out
 from relagent.agents.policy_forms import dot_string
-from relagent.learners.skills.agenda import active
 from relagent.learners.skills.agent import SkillAgent
+from relagent.learners.skills.extensions.agenda import active
 from relagent.learners.skills.program import Literal, Primitive, Skill, goal_of
 from relagent.logic.formulas import TRUE, And, Formula, Rule, predicates_in
 from relagent.logic.text import formula_text, rules_text

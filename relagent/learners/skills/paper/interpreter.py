@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
-from relagent.learners.skills.path_search import Protected
-from relagent.learners.skills.paths import Chooser
+from relagent.learners.skills.paths.chooser import Chooser
+from relagent.learners.skills.paths.path_search import Protected
 from relagent.learners.skills.program import Goal
 from relagent.learners.skills.situation import Instance
 from relagent.pddl.model import Step

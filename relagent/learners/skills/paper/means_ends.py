@@ -13,11 +13,11 @@ from random import Random
 from typing import NamedTuple
 
 from relagent.learners.skills.acting import Actor
-from relagent.learners.skills.composition import from_concept_chaining, from_skill_chaining
-from relagent.learners.skills.execution import execute
-from relagent.learners.skills.experience import Experience, Use
+from relagent.learners.skills.extensions.experience import Experience, Use
 from relagent.learners.skills.knowledge import Way
-from relagent.learners.skills.paths import Chooser
+from relagent.learners.skills.paper.composition import from_concept_chaining, from_skill_chaining
+from relagent.learners.skills.paper.execution import execute
+from relagent.learners.skills.paths.chooser import Chooser
 from relagent.learners.skills.program import Binding, Goal, Literal, Primitive, Skill, goal_of, unify
 from relagent.logic.formulas import And, Fact, Formula, conjuncts
 
