@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from relagent.learners.derived.gte import Example
 from relagent.logic.evaluator import Model
 from relagent.logic.formulas import Rule, size
+from relagent.logic.relations import Rows
 from relagent.pddl.model import Attempt, Domain, Plan
 from relagent.planning.replay import Failure, replay_all
 
@@ -71,6 +72,13 @@ def misclassified(models: Sequence[Model], examples: Iterable[Example]) -> list[
         for each in examples
         if (models[each.plan].facts(each.fact[0]).get(each.fact[1:], 0) >> each.state & 1) != each.positive
     ]
+
+
+def differing(one: Rows, other: Rows) -> Rows:
+    """The facts on which two relations differ, each with the states where they do."""
+    if one is other:  # a revised model shares the relations that stay
+        return {}
+    return {row: mask for row in one.keys() | other.keys() if (mask := one.get(row, 0) ^ other.get(row, 0))}
 
 
 def f1_scores(

@@ -9,47 +9,15 @@ from operator import itemgetter
 import numpy as np
 
 from relagent.learners.derived.refine.changes import Junction, Rules
-from relagent.learners.derived.refine.edits import Site
 from relagent.learners.derived.refine.holes import Hole, Workshop
 from relagent.learners.derived.refine.oddness import UNUSED_VARIABLE, lonely_variables
-from relagent.logic.formulas import FALSE, TRUE, And, Exists, Forall, Formula, Not, Or, children
+from relagent.learners.derived.refine.sites import Site
+from relagent.logic.formulas import FALSE, TRUE, And
 
 _FINALISTS = 6
 _HUNCHES = 3
 _RACED = 30
 _MISJUDGED = 2.0  # by how much a hole may overprice a literal
-
-
-def joints(found: Sequence[Site], junction: Junction, everywhere: bool) -> Iterator[Site]:
-    """The sites where a part can be joined. Of those that come to the same, the one with most variables.
-
-    Unless `everywhere`, a new case goes only where there is a choice already: in an `or`, or among rules.
-    """
-    heads = set()
-    for site in found:
-        formula, parent = site.formula, site.place.parent
-        if junction is Or and parent is None:
-            if (head := site.rules[site.number].head) not in heads:
-                heads.add(head)
-                yield site
-        elif isinstance(formula, junction):
-            if junction is Or or not (
-                len(formula.parts) == 1 and _passes_inwards(formula.parts[0], junction)
-            ):
-                yield site
-        elif (junction is And or everywhere) and not (
-            isinstance(parent, junction) or _passes_inwards(formula, junction)
-        ):
-            yield site
-
-
-def _passes_inwards(formula: Formula, junction: Junction) -> bool:
-    """Whether a part joined here might as well be joined further in."""
-    if isinstance(formula, And | Or) and len(formula.parts) == 1:
-        return True
-    if isinstance(formula, Not):
-        return False
-    return isinstance(formula, Exists if junction is And else Forall) and bool(children(formula))
 
 
 def can_help(shop: Workshop, site: Site, junction: Junction) -> bool:
@@ -68,13 +36,13 @@ def new_literals(
             continue
         hole = Hole(shop, partial(site.joining, junction=junction), site.place.scope, traits)
         if blamed:
-            estimates += [(score, site, hole, literal) for literal, score in best_literals(hole)]
+            estimates += [(score, site, hole, literal) for literal, score in _best_literals(hole)]
         hunches += [(float(hole.prices[literal]), site, hole, literal) for literal in _hunches(hole)]
     chosen = [entry for found in (estimates, hunches) for entry in sorted(found, key=itemgetter(0))[:_RACED]]
     return ((site, hole.fill(hole.formula(literal))) for _, site, hole, literal in chosen)
 
 
-def best_literals(hole: Hole, count: int = _FINALISTS) -> list[tuple[int, float]]:
+def _best_literals(hole: Hole) -> list[tuple[int, float]]:
     """Tries all literals on the first cases, and fewer on each further one. Gives each with its score."""
     trials, parent, order = hole.shop.trials, hole.shop.parent, hole.shop.order
     literals, whole = hole.literals, trials.loss(parent)
@@ -91,11 +59,11 @@ def best_literals(hole: Hole, count: int = _FINALISTS) -> list[tuple[int, float]
         scores = hole.prices[literals] + trials.many_bits(losses)
         if number >= min(wrong, 2):
             ranked = np.argsort(scores, kind="stable")
-            kept = ranked[mended[ranked] > 0][: max(count, len(literals) // 5)]
+            kept = ranked[mended[ranked] > 0][: max(_FINALISTS, len(literals) // 5)]
             literals, mended, broken, scores = literals[kept], mended[kept], broken[kept], scores[kept]
-            if len(literals) <= count and number >= 3:
+            if len(literals) <= _FINALISTS and number >= 3:
                 break
-    return [(int(literals[n]), float(scores[n])) for n in np.flatnonzero(mended > 0)[:count]]
+    return [(int(literals[n]), float(scores[n])) for n in np.flatnonzero(mended > 0)[:_FINALISTS]]
 
 
 def _leaves_a_variable_unused(site: Site) -> bool:

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, TypeAlias
 
+from relagent.learners.derived.rule_parts import is_literal
 from relagent.logic.formulas import (
     And,
-    Atom,
     Exists,
     Forall,
     Formula,
@@ -43,10 +43,6 @@ class Change:
     junction: Junction | None = None  # of a dropped or added part; `Or` for a whole rule
 
 
-def is_literal(formula: Formula) -> bool:
-    return isinstance(formula, Atom) or (isinstance(formula, Not) and isinstance(formula.body, Atom))
-
-
 def differences(original: Rules, rules: Rules) -> list[Change]:
     kept = {id(rule) for rule in rules} & {id(rule) for rule in original}
     old = {number: rule for number, rule in enumerate(original) if id(rule) not in kept}
@@ -58,7 +54,7 @@ def differences(original: Rules, rules: Rules) -> list[Change]:
         if (before.head, before.variables) == (after.head, after.variables)
         for changes in [_compare_rules(before, number, after.body)]
     ]
-    found = _match(options, old, new)
+    found = _pair_off(options, old, new)
     found += [Change(rule, number, (), rule.body, None, Or) for number, rule in old.items()]
     found += [Change(rule, None, (), None, rule.body, Or) for rule in new.values()]
     return sorted(found, key=lambda c: (len(original) if c.number is None else c.number, c.path, str(c.new)))
@@ -116,9 +112,8 @@ def _compare(old: Formula, new: Formula, place: Change) -> list[Change]:
         # The old formula may have been wrapped in a new connective, as its first part.
         first, *added = new.parts
         inner = _compare(old, first, place)
-        if not any(change.path == place.path and change.old is None for change in inner) or isinstance(
-            old, And | Or
-        ):
+        wrapped_twice = any(change.path == place.path and change.old is None for change in inner)
+        if isinstance(old, And | Or) or not wrapped_twice:
             options.insert(0, inner + [replace(place, new=part, junction=type(new)) for part in added])
     elif _same_connective(old, new):
         pairs = enumerate(zip(children(old), children(new), strict=True))
@@ -146,12 +141,12 @@ def _compare_parts(before: Formula, after: And | Or, place: Change) -> list[Chan
         for other, b in new.items()
         for changes in [_compare(a, b, replace(place, path=(*place.path, position)))]
     ]
-    found, junction = _match(options, old, new), type(after)
+    found, junction = _pair_off(options, old, new), type(after)
     found += [replace(place, path=(*place.path, i), old=part, junction=junction) for i, part in old.items()]
     return found + [replace(place, new=part, junction=junction) for part in new.values()]
 
 
-def _match(
+def _pair_off(
     options: list[tuple[float, int, int, list[Change]]], old: dict[int, Any], new: dict[int, Any]
 ) -> list[Change]:
     """Pairs old with new where editing saves on dropping and adding, and removes those pairs."""
@@ -169,6 +164,7 @@ def _extent(changes: Iterable[Change]) -> float:
 
 
 def touched(change: Change) -> float:
+    """About how many literals a change touches. A slip within one literal counts for less than two."""
     if change.old is None or change.new is None:
         return size(change.old or change.new or And())
     old, new = [*signed_atoms(change.old)], [*signed_atoms(change.new)]

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import TypeAlias
 
+from relagent.learners.derived.rule_parts import atom_of
+from relagent.logic.evaluator import Model, Table
 from relagent.logic.formulas import (
     Atom,
     Formula,
@@ -19,7 +21,7 @@ from relagent.logic.formulas import (
     predicates_in,
     substitute,
 )
-from relagent.logic.relations import Row
+from relagent.logic.relations import Row, Rows
 from relagent.logic.strata import dependencies
 from relagent.pddl.model import Domain, Effect, Plan, Step
 from relagent.planning.task import Task
@@ -39,6 +41,7 @@ class Condition:
 
 Check: TypeAlias = tuple[Condition, Row]
 Point: TypeAlias = tuple[int, tuple[Check, ...]]  # a state's number, and a conjunction to look at there
+Truth: TypeAlias = dict[Condition, Rows]  # for the arguments of each condition, a mask of states
 
 
 class Kind(Enum):
@@ -89,8 +92,7 @@ class Conditions:
         return self._steps[key]
 
     def check(self, formula: Formula, binding: Mapping[str, str]) -> Check:
-        atom = formula.body if isinstance(formula, Not) else formula
-        if isinstance(atom, Atom):
+        if atom := atom_of(formula):
             # All literals of one predicate and sign share a condition, so one query answers for them all.
             terms, columns = atom.args, tuple(f"?{n}" for n in range(len(atom.args)))
             general = Atom(atom.predicate, columns)
@@ -145,3 +147,19 @@ def claims_of(
             yield Claim(Kind.FAILS, plan.fails_at, False, (steps[working],))
     elif goal:
         yield Claim(Kind.FAILS, None, False, (goal,) if plan.fails_at else (*steps, goal))
+
+
+def questions(claims: Iterable[Claim], is_open: bool) -> Truth:
+    """Where the claims look at the open conditions, or at the others."""
+    asked: Truth = {}
+    for claim in claims:
+        for state, checks in claim.points:
+            for condition, args in checks:
+                if condition.open == is_open:
+                    rows = asked.setdefault(condition, {})
+                    rows[args] = rows.get(args, 0) | 1 << state
+    return asked
+
+
+def answers(model: Model, asked: Truth) -> Truth:
+    return {c: model.solve(c.formula, Table(c.columns, rows)).rows for c, rows in asked.items()}

@@ -47,14 +47,11 @@ def recursive_steps(vocabulary: Vocabulary, rules: Rules, head: Atom, scope: Sco
     edges = {name: own for name, own in signatures.items() if name != head.predicate}
     for variable in scope:
         for link, neighbour in links(vocabulary, edges, variable, scope):
-            if vocabulary.fits(variable.types, neighbour.types) or vocabulary.fits(
-                neighbour.types, variable.types
-            ):
-                narrow = (
-                    neighbour if vocabulary.domain.is_subtype(neighbour.types, variable.types) else variable
-                )
-                new = tuple(Variable(v.name, narrow.types) if v is neighbour else v for v in link.variables)
-                yield Body(new, (*link.literals, substitute(head, {variable.name: neighbour.name})))
+            if not vocabulary.are_comparable(variable.types, neighbour.types):
+                continue
+            narrow = neighbour if vocabulary.domain.is_subtype(neighbour.types, variable.types) else variable
+            new = tuple(Variable(v.name, narrow.types) if v is neighbour else v for v in link.variables)
+            yield Body(new, (*link.literals, substitute(head, {variable.name: neighbour.name})))
 
 
 def path_helpers(vocabulary: Vocabulary, rules: Rules) -> Rules:
@@ -78,6 +75,7 @@ def path_helpers(vocabulary: Vocabulary, rules: Rules) -> Rules:
 def _chains(
     vocabulary: Vocabulary, edge: str, parameters: Scope, first: int, second: int, guards: Mapping[str, Types]
 ) -> Iterator[tuple[str, Scope, Callable[[str], Formula]]]:
+    """Helpers along two arguments of a relation: the end of a name, parameters, and the body for a name."""
     source, target = parameters[first].types, parameters[second].types
     narrow, wide = (source, target) if vocabulary.domain.is_subtype(source, target) else (target, source)
     if not vocabulary.domain.is_subtype(narrow, wide) or vocabulary.terms((), narrow)[1:]:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from relagent.learners.derived.refine.claims import Check, Claim, Kind, place_of
-from relagent.learners.derived.refine.evidence import Case, Testimony
+from relagent.learners.derived.refine.evidence import Case
+from relagent.learners.derived.refine.testimony import Testimony
 from relagent.learners.derived.scores import Unexplained
 from relagent.logic.evaluator import Model
 

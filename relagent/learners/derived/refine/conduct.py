@@ -7,6 +7,7 @@ from math import log2
 from operator import itemgetter
 
 from relagent.learners.derived.refine.trials import Candidate, Trials
+from relagent.learners.derived.scores import differing
 from relagent.logic.evaluator import MOST_ROWS, TooManyRowsError
 from relagent.logic.formulas import And, Exists, Formula, Or, conjunction
 
@@ -41,6 +42,7 @@ class Conduct:
         return self._measures[fit]
 
     def _idle_cases(self, fit: Candidate) -> int:
+        """The number of rules with a case that holds in no state of the pool."""
         idle = [(rule, way) for rule in fit.rules for way in _ways(rule.body)]
         for case in self._trials.pool:
             if idle:
@@ -54,11 +56,7 @@ class Conduct:
             after = self._trials.model(fit, case)
             before = after.revised(self._trials.root.program)
             for name in self._observed:
-                old, new = before.facts(name), after.facts(name)
-                if old is not new:
-                    count += sum(
-                        (old.get(row, 0) ^ new.get(row, 0)).bit_count() for row in old.keys() | new.keys()
-                    )
+                count += sum(map(int.bit_count, differing(before.facts(name), after.facts(name)).values()))
             self._trials.spend(before.work + after.work)
         return count
 

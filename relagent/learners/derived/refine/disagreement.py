@@ -10,11 +10,12 @@ from dataclasses import dataclass
 from relagent.errors import LimitError
 from relagent.learners.derived.job import Job
 from relagent.learners.derived.refine.claims import steps_that_work
+from relagent.learners.derived.scores import differing
+from relagent.learners.derived.states import states_along
 from relagent.logic.evaluator import Model
 from relagent.logic.formulas import Atom
 from relagent.logic.relations import bits
 from relagent.pddl.model import Domain, Plan, Problem, Step
-from relagent.planning.replay import changes_along, states_after
 from relagent.planning.task import Task, World, tasks_for
 
 _PLANS = 40
@@ -41,16 +42,15 @@ def disagreements(
     programs = None
     try:
         for task, steps, plan in _runs(chosen, job) if rivals else ():
-            model = task.model(list(states_after(task, changes_along(task, steps))))
+            model = task.model(states_along(task, steps))
             programs = programs or [model.program.revised(rival.rules) for rival in rivals]
             for number, program in enumerate(programs):
-                if found[number] is None and (
-                    first := _first_difference(model, model.revised(program), predicates)
-                ):
+                if found[number] is not None:
+                    continue
+                if first := _first_difference(model, model.revised(program), predicates):
                     state, atom = first
-                    found[number] = Disagreement(
-                        task.problem, steps[:state], atom, bool(model.holds(atom) >> state & 1), plan
-                    )
+                    holds = bool(model.holds(atom) >> state & 1)
+                    found[number] = Disagreement(task.problem, steps[:state], atom, holds, plan)
             if all(found) or time.monotonic() > deadline:
                 break
     except LimitError:
@@ -62,10 +62,7 @@ def _first_difference(one: Model, other: Model, predicates: Sequence[str]) -> tu
     differences = [
         (next(bits(mask)), name, row)
         for name in predicates
-        for ours, theirs in [(one.facts(name), other.facts(name))]
-        if ours != theirs
-        for row in ours.keys() | theirs.keys()
-        if (mask := ours.get(row, 0) ^ theirs.get(row, 0))
+        for row, mask in differing(one.facts(name), other.facts(name)).items()
     ]
     if not differences:
         return None

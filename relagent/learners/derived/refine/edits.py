@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import combinations, islice
 
-from relagent.learners.derived.refine.changes import Junction, Rules, is_literal, joined
-from relagent.learners.derived.refine.oddness import are_twins, skeleton, unordered
+from relagent.learners.derived.refine.changes import Rules, joined
+from relagent.learners.derived.refine.likeness import are_twins, skeleton, unordered
+from relagent.learners.derived.refine.sites import Site
 from relagent.learners.derived.refine.vocabulary import Scope, Vocabulary
+from relagent.learners.derived.rule_parts import is_literal
 from relagent.logic.formulas import (
     EQUALS,
     OBJECT,
@@ -29,64 +31,24 @@ from relagent.logic.formulas import (
     substitute,
     with_children,
 )
-from relagent.logic.paths import Place, at, places, replaced
+from relagent.logic.paths import at
 
 _SMALL_CASE = 6  # in a larger one, only constants swap roles
 
 
-@dataclass(frozen=True)
-class Site:
-    """A place in one of some rules."""
-
-    rules: Rules
-    number: int
-    place: Place
-
-    @property
-    def formula(self) -> Formula:
-        return self.place.formula
-
-    def holding(self, formula: Formula | None) -> Rules:
-        """The rules with another formula here. None drops the part, or at the top the rule."""
-        rule, before, after = (
-            self.rules[self.number],
-            self.rules[: self.number],
-            self.rules[self.number + 1 :],
-        )
-        if formula is None and not self.place.path:
-            return (*before, *after)
-        return (*before, replace(rule, body=replaced(rule.body, self.place.path, formula)), *after)
-
-    def joining(self, part: Formula, junction: Junction) -> Rules:
-        """The rules with a part added here. A new case for a whole body is a rule of its own."""
-        if junction is Or and not self.place.path and not isinstance(self.formula, Or):
-            return (*self.rules, replace(self.rules[self.number], body=part))
-        return self.holding(joined(self.formula, part, junction))
-
-
-def sites(rules: Rules, heads: Sequence[str]) -> list[Site]:
-    return [
-        Site(rules, number, place)
-        for number, rule in enumerate(rules)
-        if rule.head.predicate in heads
-        for place in places(rule.body, rule.variables)
-        if not (isinstance(place.formula, Atom) and isinstance(place.parent, Not))
-    ]
-
-
-def can_drop(site: Site) -> bool:
+def _can_drop(site: Site) -> bool:
     parent = site.place.parent
-    return parent is None or (isinstance(parent, And | Or) and len(parent.parts) > isinstance(parent, Or))
+    return parent is None or isinstance(parent, And) or (isinstance(parent, Or) and len(parent.parts) > 1)
 
 
 def drops(found: Sequence[Site]) -> Iterator[Rules]:
-    return (site.holding(None) for site in found if can_drop(site))
+    return (site.holding(None) for site in found if _can_drop(site))
 
 
 def double_drops(found: Sequence[Site]) -> Iterator[Rules]:
     """Two stray conditions can block the same proofs, so that dropping either alone shows no gain."""
     loose = [
-        s for s in found if is_literal(s.formula) and isinstance(s.place.parent, And | Or) and can_drop(s)
+        s for s in found if is_literal(s.formula) and isinstance(s.place.parent, And | Or) and _can_drop(s)
     ]
     for first, second in combinations(loose, 2):
         # The later one goes first, which leaves the path of the earlier one as it was.
@@ -159,15 +121,8 @@ def with_mirror_image(site: Site, edited: Rules, vocabulary: Vocabulary) -> Iter
 def mirrorings(found: Sequence[Site], vocabulary: Vocabulary) -> Iterator[Rules]:
     """A case copied with roles swapped: as a new case, or in place of a sibling."""
     for site in found:
-        place, head = site.place, site.rules[site.number].head
-        if place.parent is None:
-            cases = [s for s in found if not s.place.path and s.rules[s.number].head == head]
-        elif isinstance(place.parent, Or):
-            own_rule = (s for s in found if s.number == site.number and s.place.path)
-            cases = [s for s in own_rule if s.place.path[:-1] == place.path[:-1]]
-        elif size(site.formula) <= 3 and And in (type(site.formula), type(place.parent)):
-            cases = [site]
-        else:
+        place, cases = site.place, _cases_around(site, found)
+        if not cases:
             continue
         known = {unordered(case.formula) for case in cases}
         has_twin = sum(are_twins(case.formula, site.formula) for case in cases) > 1
@@ -185,7 +140,19 @@ def mirrorings(found: Sequence[Site], vocabulary: Vocabulary) -> Iterator[Rules]
                 yield from (c.holding(image) for c in cases if c is not site and c.place.scope == place.scope)
 
 
+def _cases_around(site: Site, found: Sequence[Site]) -> list[Site]:
+    """The site and its sibling cases. A small condition counts as a lone case, and any other part as none."""
+    place, head = site.place, site.rules[site.number].head
+    if place.parent is None:
+        return [s for s in found if not s.place.path and s.rules[s.number].head == head]
+    if isinstance(place.parent, Or):
+        own_rule = (s for s in found if s.number == site.number and s.place.path)
+        return [s for s in own_rule if s.place.path[:-1] == place.path[:-1]]
+    return [site] if size(site.formula) <= 3 and And in (type(site.formula), type(place.parent)) else []
+
+
 def _images(formula: Formula, scope: Scope, vocabulary: Vocabulary, rules: Rules) -> Iterator[Formula]:
+    """The formula with two terms of one type exchanged, or two arguments of one predicate."""
     atoms = [atom for atom, _ in signed_atoms(formula)]
     used = dict.fromkeys(arg for atom in atoms for arg in atom.args)
     types, small = _types_of_terms(scope, vocabulary), len(atoms) <= _SMALL_CASE

@@ -18,6 +18,11 @@ _PLAIN_SLIP = 7.0  # a single change at this price or less is not worth a longer
 _COMPOSING_SHARE = 0.4  # of all work, the most that goes on writing whole rules
 _LENT = 30  # changes that helped some candidate, and are offered to every other
 
+# Shares of a parent's loss that its best child still has.
+_MUCH_BETTER = 0.6  # at or below this, no dearer family is tried
+_BETTER = 0.7  # below this, the definitions that did not help are noted as barren
+_HARDLY_BETTER = 0.9
+
 # After a first fit, work goes on looking for a cheaper one, up to the least of these three.
 _SECOND_THOUGHTS = 18_000_000
 _SECOND_THOUGHTS_BY_PRICE = 1_000_000
@@ -58,21 +63,21 @@ class Expander:
         resting = tuple(barren if spare else ())
         children = self._edit(parent, stage, resting)
         children += self._define(parent, stage, [name for name in self._unwritten if name not in definitions])
-        if resting and self._share_left(parent, children) > 0.6:
+        if resting and self._share_left(parent, children) > _MUCH_BETTER:
             children += self._edit(parent, stage, tuple(name for name in definitions if name not in resting))
         self._first_expansion = min(self._first_expansion, self._trials.work)
         self._stop_if_plain()
 
         left = self._share_left(parent, children)
-        if left < 0.7:
+        if left < _BETTER:
             self._note_barren(parent, children, resting)
         stuck = not any(c.price + c.oddness < parent.price + parent.oddness for c in children)
-        if parent is self._trials.root or (stuck and left > 0.9):
+        if parent is self._trials.root or (stuck and left > _HARDLY_BETTER):
             self._attempt(parent, "flip", self._moves(parent).flip)
             self._stop_if_plain()
-        if stuck and left > 0.9:
+        if stuck and left > _HARDLY_BETTER:
             self._attempt(parent, "loosen", self._moves(parent).loosen)
-        if stuck and left > 0.6 and self.can_compose(parent, stage):
+        if stuck and left > _MUCH_BETTER and self.can_compose(parent, stage):
             self.compose(parent, stage)
 
     def reshape(self, parent: Candidate, resting: tuple[str, ...] = ()) -> list[Candidate]:
@@ -82,10 +87,8 @@ class Expander:
         )
 
     def can_compose(self, parent: Candidate, stage: Stage) -> bool:
-        return (
-            parent,
-            stage,
-        ) not in self._done and self._composing_work < _COMPOSING_SHARE * self._trials.work
+        affordable = self._composing_work < _COMPOSING_SHARE * self._trials.work
+        return affordable and (parent, stage) not in self._done
 
     def compose(self, parent: Candidate, stage: Stage) -> None:
         """Writes whole rules."""
@@ -122,20 +125,26 @@ class Expander:
     def _attempt(
         self, parent: Candidate, key: object, family: Callable[[], list[Candidate]]
     ) -> list[Candidate]:
+        """Runs a family on a parent, once for each `key`, and files the children as fits or in columns."""
         if (parent, key) in self._done:
             return []
         self._stop_if_spent()
         self._done.add((parent, key))
-        trials, children = self._trials, family()
+        children = family()
         for child in sorted(children, key=lambda child: child.price):
             if not self._fits.admit(child):
                 self.columns.setdefault(len(child.changes), {})[child] = None
-            gain = trials.bits(trials.loss(parent)) - trials.bits(trials.loss(child))
-            gain += 4 * (parent.price + parent.oddness - child.price - child.oddness)
-            for change in child.changes:
-                if gain > 0 and change not in parent.changes:
-                    self._gains[change] = max(gain, self._gains.get(change, 0))
+            self._note_gain(parent, child)
         return children
+
+    def _note_gain(self, parent: Candidate, child: Candidate) -> None:
+        """A change that helped here may be lent to other candidates."""
+        trials = self._trials
+        gain = trials.bits(trials.loss(parent)) - trials.bits(trials.loss(child))
+        gain += 4 * (parent.price + parent.oddness - child.price - child.oddness)
+        for change in child.changes:
+            if gain > 0 and change not in parent.changes:
+                self._gains[change] = max(gain, self._gains.get(change, 0))
 
     def _share_left(self, parent: Candidate, children: Sequence[Candidate]) -> float:
         """How much of the parent's loss its best child still has."""
@@ -143,7 +152,9 @@ class Expander:
 
     def _note_barren(self, parent: Candidate, children: Sequence[Candidate], resting: Sequence[str]) -> None:
         better = [
-            c for c in children if self._share_left(parent, [c]) < 0.9 or c.oddness < parent.oddness - 1
+            c
+            for c in children
+            if self._share_left(parent, [c]) < _HARDLY_BETTER or c.oddness < parent.oddness - 1
         ]
         helped = {
             change.rule.head.predicate for c in better for change in c.changes if change not in parent.changes

@@ -8,17 +8,18 @@ from functools import cached_property
 from math import inf
 
 from relagent.learners.derived.refine.conduct import Conduct
-from relagent.learners.derived.refine.edits import drops, sites
+from relagent.learners.derived.refine.edits import drops
 from relagent.learners.derived.refine.evidence import Case
+from relagent.learners.derived.refine.sites import sites
 from relagent.learners.derived.refine.trials import Candidate, Trials
 from relagent.logic.paths import places
 
 log = logging.getLogger(__name__)
 
-_POOL = 10
+_POOL = 10  # cases that guide the search from the start
 _HARDLY_DEARER = 1.5
 _MOST_EQUALS = 8
-RUNNERS_UP = 3.5  # how much dearer than the best a fit may be and still be wanted
+_RUNNERS_UP = 3.5  # how much dearer than the best a fit may be and still be wanted
 
 
 class Fits:
@@ -76,7 +77,7 @@ class Fits:
         log.debug("fits at work %s: %s", trials.work, fit)
         self.found = self._conduct.totals([*self.found, fit]) if fit.changes else {fit: 0.0}
         self.first_found = min(self.first_found, trials.work)
-        trials.ceiling = self.least_price + RUNNERS_UP
+        trials.ceiling = self.least_price + _RUNNERS_UP
         for simpler in self._simplifications(fit):
             self.admit(simpler)
 
@@ -108,6 +109,8 @@ class Fits:
 
     def _unexplained(self, candidate: Candidate, case: Case) -> int:
         loss = self._trials.outcome(candidate, case).loss
-        if not (loss and self._tolerate) or loss == inf:
-            return (self._tolerate + 1) * bool(loss)
+        if not loss:
+            return 0
+        if not self._tolerate or loss == inf:
+            return self._tolerate + 1  # too many in any case, so they need no counting
         return len({id(testimony) for testimony, _, _ in case.unmet(self._trials.model(candidate, case))})

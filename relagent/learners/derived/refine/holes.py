@@ -22,13 +22,13 @@ from relagent.learners.derived.refine.oddness import lonely_variables
 from relagent.learners.derived.refine.runs import Firings
 from relagent.learners.derived.refine.trials import Candidate, Trials
 from relagent.learners.derived.refine.vocabulary import Scope, Vocabulary
+from relagent.learners.derived.rule_parts import is_stratified
 from relagent.logic.evaluator import Model, Table, TooManyRowsError
 from relagent.logic.formulas import OBJECT, TRUE, Atom, Formula, Rule, children
 from relagent.logic.normal import TEST
 from relagent.logic.packs import Probe, Tables, Words
 from relagent.logic.paths import places
 from relagent.logic.relations import Database, Row, Rows
-from relagent.logic.strata import NotStratifiedError, stratify
 
 _HOLE = TEST + "hole"
 _MOST_ANSWERS = 6_000_000  # words in the table of all literals on all bindings
@@ -72,6 +72,7 @@ class Hole:
     """`fill` gives the rules with a formula at the place. Literal 2n is probe n; 2n + 1 is its negation.
 
     If `replays`, the plans are first replayed with the hole true; otherwise the parent's states are used.
+    `traits` and `loose` widen the choice of literals, as in `Vocabulary.menu`.
     """
 
     def __init__(
@@ -116,10 +117,9 @@ class Hole:
         allowed = np.ones((len(menu.prices), 2), dtype=bool)
         for name in self.circular:
             main, trait = menu.predicates == name, menu.traits == name
-            try:
-                stratify([*self._program.rules, Rule(Atom(head), (), Atom(name))])
-            except NotStratifiedError:
+            if not is_stratified([*self._program.rules, Rule(Atom(head), (), Atom(name))]):
                 allowed[main | trait] = False
+            # Recursion must not pass through a negation.
             allowed[main, int(self._place.positive)] = False
             allowed[trait, (menu.trait_signs[trait] == self._place.positive).astype(int)] = False
         return np.flatnonzero(allowed)
@@ -127,9 +127,24 @@ class Hole:
     @cached_property
     def prices(self) -> Floats:
         """Roughly what each literal adds to the price, less the oddness that it removes."""
+        menu, positive, unsigned = self.menu, self._place.positive, self._probe_prices()
+        both = np.stack([unsigned, unsigned], axis=1)
+        both[:, int(positive)] += prices.NEGATIVE
+        helpers = [rule.head.predicate for rule in self.shop.helpers]
+        both[np.isin(menu.predicates, helpers)] += prices.NEW_HELPER
+        for name in self.signatures:
+            main = menu.predicates == name
+            both[main | (menu.traits == name)] -= self.shop.unused.get(name, 0.0)
+            for sign in (True, False):
+                if (name, sign == positive) in self.shop.trials.prices.familiar:
+                    both[main, int(not sign)] -= prices.IDIOM / 2
+        return both.ravel()
+
+    def _probe_prices(self) -> Floats:
+        """The part of the price that lies in a probe's arguments, and is the same for its negation."""
         menu = self.menu
         lonely = dict(lonely_variables(self._rule, self._place.path))
-        base = menu.prices - menu.uses @ np.array([lonely.get(variable.name, 0.0) for variable in self.scope])
+        base: Floats = menu.prices - menu.uses @ np.array([lonely.get(v.name, 0.0) for v in self.scope])
         for types in dict.fromkeys(v.types for v in self._rule.variables if v.types != (OBJECT,)):
             anchored = menu.uses[:, [variable.types == types for variable in self.scope]].any(axis=1)
             base += prices.STRANGER / 2 * (menu.opens_type.get(types, False) & ~anchored)
@@ -139,18 +154,7 @@ class Hole:
         }
         for number in np.flatnonzero(menu.predicates == self._rule.head.predicate).tolist():
             base[number] += prices.recursion_price(self._rule.head, menu.pack.probes[number].args, stepped)
-        both = np.stack([base, base], axis=1)
-        both[:, int(self._place.positive)] += prices.NEGATIVE
-        both[np.isin(menu.predicates, [rule.head.predicate for rule in self.shop.helpers])] += (
-            prices.NEW_HELPER
-        )
-        for name in self.signatures:
-            main = menu.predicates == name
-            both[main | (menu.traits == name)] -= self.shop.unused.get(name, 0.0)
-            for sign in (True, False):
-                if (name, sign == self._place.positive) in self.shop.trials.prices.familiar:
-                    both[main, int(not sign)] -= prices.IDIOM / 2
-        return both.ravel()
+        return base
 
     def effects(self, case: Case, literals: Numbers) -> Effects | None:
         """None if the place has too many bindings in this case."""
@@ -171,17 +175,12 @@ class Hole:
         if int(wanted.sum()) * len(bindings) * lanes.words > _MOST_ANSWERS:
             return None
         answers = tables.answers(self.menu.pack, Table(self._atom.args, bindings), wanted)
-        # Literals that agree on all these bindings share a lane.
-        seen: dict[bytes, int] = {}
-        first = np.array([seen.setdefault(answer.tobytes(), n) for n, answer in enumerate(answers)])
-        codes = 2 * first[(np.cumsum(wanted) - 1)[literals // 2]] + literals % 2
-        distinct, lane_of = np.unique(codes, return_inverse=True)
-        truth = answers[distinct // 2]
-        truth[distinct % 2 == 1] ^= tables.everywhere
+        answer_of = (np.cumsum(wanted) - 1)[literals // 2]
+        truth, lane_of = _shared_lanes(answers, answer_of, literals % 2, tables.everywhere)
         masks = dict(zip(bindings, lanes.masks(truth.transpose(1, 0, 2)), strict=True))
-        starts = lanes.starts(len(distinct))
+        starts = lanes.starts(len(truth))
         model = self._replayed(case, tables.repeated(starts), starts, masks, firings)
-        now = lanes.array(case.violations(model, starts), len(distinct))
+        now = lanes.array(case.violations(model, starts), len(truth))
         trials.spend(3 * model.work + answers.size // 20 + 2000)
         before, weights = lanes.array(parent.outcomes[case].violations), np.array(case.weights)
         mended, broken = (_weigh(weights, words)[lane_of] for words in (before & ~now, now & ~before))
@@ -232,6 +231,18 @@ class Hole:
                 return None
             total = Effects(total.mended + effects.mended, total.broken + effects.broken)
         return total
+
+
+def _shared_lanes(
+    answers: Words, answer_of: Numbers, negated: Numbers, everywhere: Words
+) -> tuple[Words, Numbers]:
+    """The truth in each lane, and the lane of each literal. Those that agree on all bindings share one."""
+    seen: dict[bytes, int] = {}
+    first = np.array([seen.setdefault(answer.tobytes(), n) for n, answer in enumerate(answers)])
+    distinct, lane_of = np.unique(2 * first[answer_of] + negated, return_inverse=True)
+    truth = answers[distinct // 2]
+    truth[distinct % 2 == 1] ^= everywhere
+    return truth, lane_of
 
 
 def _weigh(weights: Floats, words: Words) -> Floats:

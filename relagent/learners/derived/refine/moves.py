@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from relagent.learners.derived.refine import edits
-from relagent.learners.derived.refine.additions import can_help, joints, new_literals
-from relagent.learners.derived.refine.changes import Change, Junction, Rules, applied, is_literal
+from relagent.learners.derived.refine.additions import can_help, new_literals
+from relagent.learners.derived.refine.changes import Change, Junction, Rules, applied
 from relagent.learners.derived.refine.closures import path_helpers
+from relagent.learners.derived.refine.composer import Composer
 from relagent.learners.derived.refine.holes import Workshop
-from relagent.learners.derived.refine.oddness import skeleton
+from relagent.learners.derived.refine.likeness import skeleton
+from relagent.learners.derived.refine.race import race
+from relagent.learners.derived.refine.sites import joints, sites
 from relagent.learners.derived.refine.trials import Candidate, Trials
 from relagent.learners.derived.refine.vocabulary import Vocabulary
-from relagent.learners.derived.refine.writer import Writer
-from relagent.logic.formulas import FALSE, TRUE, And, Atom, Or, Variable, fresh_name
+from relagent.learners.derived.rule_parts import general_head, is_literal
+from relagent.logic.formulas import FALSE, TRUE, And, Atom, Or, Variable
 
 _CHILDREN = 8
+_RESHAPED_CHILDREN = 12
+_DEPTH = 3  # literals that a new body may have beyond its start; one more if the search is thorough
 
 
 class Moves(Workshop):
@@ -34,30 +39,23 @@ class Moves(Workshop):
         invented = [r.head.predicate for r in rules if r.head.predicate not in vocabulary.domain.predicates]
         self._heads = list(dict.fromkeys([*targets, *invented]))
         self._written = trials.root.program.rules_of.keys()
-        self._sites = edits.sites(rules, [name for name in self._heads if name not in resting])
+        self._sites = sites(rules, [name for name in self._heads if name not in resting])
 
-    def _race(self, proposals: Iterator[Rules] | Sequence[Rules], keep: int = _CHILDREN) -> list[Candidate]:
-        return self.trials.race(self.parent, proposals, keep)
+    def _race(self, proposals: Iterable[Rules], keep: int = _CHILDREN) -> list[Candidate]:
+        return race(self.trials, self.parent, proposals, keep)
 
     def _can_mend(self, rules: Rules) -> bool:
         return self.trials.can_mend(rules, self.parent)
 
     def reshape(self, lent: Sequence[Change]) -> list[Candidate]:
-        """Drop, flip or mirror a part; take back an earlier change; or make one that helped elsewhere."""
+        """Drop, negate or mirror a part; take back an earlier change; or make one that helped elsewhere."""
         changes, original, found = self.parent.changes, self.trials.root.rules, self._sites
         proposals = [applied(original, [c for c in changes if c is not change]) for change in changes]
         proposals += [
             applied(original, [*changes, change]) for change in lent if _independent(change, changes)
         ]
-        return self._race(
-            [
-                *proposals,
-                *edits.drops(found),
-                *edits.negations(found),
-                *edits.mirrorings(found, self.vocabulary),
-            ],
-            12,
-        )
+        proposals += [*edits.drops(found), *edits.negations(found), *edits.mirrorings(found, self.vocabulary)]
+        return self._race(proposals, _RESHAPED_CHILDREN)
 
     def reword(self) -> list[Candidate]:
         suspects = [
@@ -67,7 +65,7 @@ class Moves(Workshop):
         ]
         return self._race([rules for site in suspects for rules in edits.rewordings(site, self.vocabulary)])
 
-    def extend(self, thorough: bool = False) -> list[Candidate]:
+    def extend(self, thorough: bool) -> list[Candidate]:
         """Add one literal. If `thorough`, also where that opens an `or`, and with a narrowed new variable."""
         junctions: list[Junction] = [And, Or]
         joinings = [(site, j) for j in junctions for site in joints(self._sites, j, thorough)]
@@ -87,7 +85,7 @@ class Moves(Workshop):
         """Write a rule, or an exception to one, for a predicate that the user left without any."""
         found = self._write([name], width, thorough, exceptions=True)
         if helpers := path_helpers(self.vocabulary, self.parent.rules):
-            inventor = Writer(Workshop(self.trials, self.vocabulary, self.parent, helpers), width, 3)
+            inventor = Composer(Workshop(self.trials, self.vocabulary, self.parent, helpers), width, _DEPTH)
             found += inventor.rules_with_helpers(*self._head(name))
         return found
 
@@ -96,17 +94,17 @@ class Moves(Workshop):
         return self._write([name for name in self._heads if name in self._written], width, thorough, thorough)
 
     def _write(self, names: Sequence[str], width: int, thorough: bool, exceptions: bool) -> list[Candidate]:
-        writer = Writer(self, width, 3 + thorough)
-        found = [child for name in names for child in writer.rules_for(*self._head(name))]
-        own = [site for site in edits.sites(self.parent.rules, names) if site.place.positive]
-        for site in joints(own, Or, False):
+        composer = Composer(self, width, _DEPTH + thorough)
+        found = [child for name in names for child in composer.rules_for(*self._head(name))]
+        own = [site for site in sites(self.parent.rules, names) if site.place.positive]
+        for site in joints(own, Or, everywhere=False):
             cases = site.formula.parts if isinstance(site.formula, Or) and site.place.path else ()
             paired = len(cases) == 2 and skeleton(cases[0]) == skeleton(cases[1])
             if cases and (thorough or not paired) and can_help(self, site, Or):
-                found += writer.case_at(site)
-        for site in joints(own if exceptions else [], And, False):
+                found += composer.case_at(site)
+        for site in joints(own if exceptions else [], And, everywhere=False):
             if can_help(self, site, And):
-                found += writer.exception_at(site)
+                found += composer.exception_at(site)
         return found
 
     def _head(self, name: str) -> tuple[Atom, tuple[Variable, ...]]:
@@ -114,12 +112,7 @@ class Moves(Workshop):
         for rule in self.parent.rules:
             if rule.head.predicate == name and len(rule.variables) == len(rule.head.args):
                 return rule.head, rule.variables
-        variables: list[Variable] = []
-        for parameter in self.vocabulary.domain.predicates[name]:
-            variables.append(
-                Variable(fresh_name(parameter.name, (v.name for v in variables)), parameter.types)
-            )
-        return Atom(name, tuple(variable.name for variable in variables)), tuple(variables)
+        return general_head(self.vocabulary.domain, name)
 
 
 def _independent(change: Change, others: Sequence[Change]) -> bool:

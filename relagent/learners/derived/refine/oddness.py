@@ -11,6 +11,8 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import combinations, permutations
 
+from relagent.learners.derived.refine.likeness import are_twins, skeleton
+from relagent.learners.derived.rule_parts import linked
 from relagent.logic.formulas import (
     TRUE,
     And,
@@ -22,11 +24,9 @@ from relagent.logic.formulas import (
     Or,
     Rule,
     children,
-    conjuncts,
     is_variable,
     negate,
     signed_atoms,
-    substitute,
 )
 from relagent.logic.paths import places
 
@@ -74,16 +74,19 @@ def _rule_oddness(rule: Rule) -> float:
                     total += LONE_VARIABLE
         elif isinstance(formula, Atom):
             total += 2 * UNUSED_VARIABLE * (formula == rule.head)
-            variables = [arg for arg in formula.args if is_variable(arg)]
-            total += STRAY_LITERAL * (
-                len(set(variables)) < len(variables) or bool(formula.args and not variables)
-            )
+            total += STRAY_LITERAL * looks_stray(formula.args)
         elif isinstance(formula, And | Or):
             parts = formula.parts
             total += STRAY_LITERAL * sum(a == b or a == negate(b) for a, b in combinations(parts, 2))
             names = [part.predicate for part in parts if isinstance(part, Atom) and len(part.args) > 1]
             total += LONE_VARIABLE * (len(names) - len(set(names))) * isinstance(formula, And)
     return total + STRAY_LITERAL * _loose_literals(rule)
+
+
+def looks_stray(args: Sequence[object]) -> bool:
+    """Whether a literal's arguments repeat a variable, or name none of the rule's."""
+    variables = [arg for arg in args if isinstance(arg, str) and is_variable(arg)]
+    return len(set(variables)) < len(variables) or bool(args and not variables)
 
 
 def _ways_without(name: str, formula: Formula, positive: bool) -> int:
@@ -110,9 +113,7 @@ def _ways_without(name: str, formula: Formula, positive: bool) -> int:
 def _loose_literals(rule: Rule) -> int:
     """Those that no chain of shared variables ties to the head."""
     groups = [set(filter(is_variable, atom.args)) for atom, _ in signed_atoms(rule.body)]
-    tied = {variable.name for variable in rule.variables}
-    while tied and (new := set().union(*(group for group in groups if group & tied)) - tied):
-        tied |= new
+    tied = linked((variable.name for variable in rule.variables), groups)
     return sum(bool(tied and group and not group & tied) for group in groups)
 
 
@@ -128,40 +129,6 @@ def _likenesses(cases: Sequence[Formula]) -> Iterator[tuple[Hashable, float]]:
             yield skeleton(one), TWINS + TWIN_LITERAL * min(shared, 6)
         elif together > 1 and 2 * shared >= together:
             yield skeleton(one), NEAR_TWIN / (2 + together - shared)
-
-
-def are_twins(one: Formula, other: Formula) -> bool:
-    """Whether two cases differ only in the order of things, and in two constants that swap roles."""
-    if skeleton(one) != skeleton(other):
-        return False
-    constants = sorted(
-        {a for f in (one, other) for atom, _ in signed_atoms(f) for a in atom.args if a[0] != "?"}
-    )
-    images = (one, *(substitute(one, {a: b, b: a}) for a, b in combinations(constants[:5], 2)))
-    return any(skeleton(image, constants=True) == skeleton(other, constants=True) for image in images)
-
-
-@lru_cache(maxsize=4096)
-def skeleton(formula: Formula, constants: bool = False) -> Hashable:
-    """What a case shares with its mirror image: all but the order of things and, by default, constants."""
-    if isinstance(formula, Atom):
-        return formula.predicate, tuple(sorted(arg for arg in formula.args if constants or is_variable(arg)))
-    parts = [*dict.fromkeys(conjuncts(formula) if isinstance(formula, And) else children(formula))]
-    if isinstance(formula, Exists) or (isinstance(formula, And | Or) and len(parts) == 1):
-        return skeleton(parts[0], constants)
-    return type(formula).__name__, frozenset(Counter(skeleton(part, constants) for part in parts).items())
-
-
-def unordered(formula: Formula) -> Hashable:
-    """Equal for formulas that differ only in the order of their parts."""
-    if isinstance(formula, Atom):
-        return formula
-    parts = frozenset(map(unordered, children(formula)))
-    return (
-        next(iter(parts))
-        if isinstance(formula, And | Or) and len(parts) == 1
-        else (type(formula).__name__, parts)
-    )
 
 
 def lonely_variables(

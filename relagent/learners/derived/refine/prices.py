@@ -9,9 +9,11 @@ from __future__ import annotations
 from collections.abc import Container, Iterable, Sequence
 from functools import lru_cache
 
-from relagent.learners.derived.refine.changes import Change, Rules, is_literal, touched
+from relagent.learners.derived.refine.changes import Change, Rules, touched
 from relagent.learners.derived.refine.idioms import Idioms, neighbours
-from relagent.learners.derived.refine.oddness import oddness, skeleton
+from relagent.learners.derived.refine.likeness import skeleton
+from relagent.learners.derived.refine.oddness import oddness
+from relagent.learners.derived.rule_parts import is_literal
 from relagent.logic.formulas import (
     EQUALS,
     OBJECT,
@@ -67,10 +69,10 @@ class Prices:
     """`tested` has the predicates that an action or a goal tests."""
 
     def __init__(self, domain: Domain, tested: Iterable[str], undefined: Iterable[str]) -> None:
-        self.undefined = set(undefined)
+        self._undefined = set(undefined)
         self._original = domain.rules
         self._declared = set(domain.predicates)
-        self._idle = self._declared.difference(tested)
+        self._untested = self._declared.difference(tested)
         self._heads = set(domain.derived)
         written = [*(rule.body for rule in domain.rules), *(a.precondition for a in domain.actions.values())]
         self._idioms = Idioms(written)
@@ -79,8 +81,8 @@ class Prices:
         }
         self._shapes = {(r.head.predicate, skeleton(p.formula)) for r in domain.rules for p in places(r.body)}
         self._below = dependencies(domain.rules)
-        self._unused = self.unused(domain.rules)
-        self._start = self._oddness(domain.rules)
+        self._unused_at_first = self.unused(domain.rules)
+        self._oddness_at_first = self._oddness(domain.rules)
         self._of_change = lru_cache(maxsize=20_000)(self._change)
 
     def of(self, rules: Rules, changes: Sequence[Change]) -> tuple[float, float]:
@@ -91,7 +93,10 @@ class Prices:
         price = ANOTHER_DEFINITION * max(len(edited & self._heads) - (edited <= self._heads), 0)
         for change in changes:
             price += self._of_change(change) * (IN_A_HELPER if change.rule.head.predicate in invented else 1)
-        odder = self._oddness(tuple(r for r in rules if r.head.predicate not in invented)) - self._start
+        odder = (
+            self._oddness(tuple(r for r in rules if r.head.predicate not in invented))
+            - self._oddness_at_first
+        )
         price += NEW_HELPER * len(invented) + odder
         return round(max(price, LEAST * len(changes) + price / 100), 6), round(odder, 6)
 
@@ -100,11 +105,11 @@ class Prices:
         used = {name for r in rules for name, _ in signed_predicates(r) if name != r.head.predicate}
         return {
             name: UNUSED_DERIVED if name in self._heads else UNUSED_BASIC
-            for name in sorted(self._idle - used)
+            for name in sorted(self._untested - used)
         }
 
     def _oddness(self, rules: Rules) -> float:
-        undefined = self.undefined.difference(rule.head.predicate for rule in rules)
+        undefined = self._undefined.difference(rule.head.predicate for rule in rules)
         return oddness(rules) + sum(self.unused(rules).values()) + UNDEFINED * len(undefined)
 
     def _change(self, change: Change) -> float:
@@ -139,7 +144,11 @@ class Prices:
         if head in self._below[atom.predicate]:
             return NEW_CYCLE * (atom.predicate not in self._below.get(head, ()))
         is_new = head in self._heads and atom.predicate not in self._below[head]
-        return NEW_DEPENDENCY if is_new and atom.predicate not in self._unused else ABSTRACTION * positive
+        return (
+            NEW_DEPENDENCY
+            if is_new and atom.predicate not in self._unused_at_first
+            else ABSTRACTION * positive
+        )
 
     def _addition(self, change: Change, new: Formula) -> float:
         head, price = change.rule.head.predicate, ADD

@@ -6,13 +6,13 @@ import time
 from dataclasses import replace
 from math import inf
 
-from relagent.learners.derived.job import CutShort, Job
+from relagent.learners.derived.job import Job, until_cut_short
 from relagent.learners.derived.refine.complaints import complaints
 from relagent.learners.derived.refine.evidence import Case, gather
 from relagent.learners.derived.refine.prices import Prices
 from relagent.learners.derived.refine.report import Repair, Reporter
 from relagent.learners.derived.refine.search import Search
-from relagent.learners.derived.refine.trials import Candidate, OutOfTimeError, Trials
+from relagent.learners.derived.refine.trials import Candidate, Trials
 from relagent.learners.derived.refine.vocabulary import Vocabulary
 from relagent.learners.derived.scores import Unexplained
 from relagent.learners.derived.targets import Roles, roles_in
@@ -24,16 +24,16 @@ _SHARE_FOR_SEARCH = 0.95  # the rest of the time is for the report
 
 def refine(job: Job) -> Repair:
     """The user's domain with the cheapest repair that explains the plans, or the nearest to one."""
-    start, seconds = time.monotonic(), job.time_limit or DEFAULT_TIME_LIMIT
+    start, seconds = time.monotonic(), DEFAULT_TIME_LIMIT if job.time_limit is None else job.time_limit
     # Each step leaves a result that is complete in itself, so Ctrl-C costs only the step that it hits.
     repair = Repair(job.domain)
     try:
         roles = roles_in(job)
-        cases = gather(job, roles.targets)
+        cases = gather(job, roles)
         if not cases:
             return Repair(job.domain, unexplained_before=(), unexplained=())
         search = _search_for(job, roles, cases)
-        cut_short = _run(search, start + _SHARE_FOR_SEARCH * seconds)
+        cut_short = until_cut_short(lambda: search.run(start + _SHARE_FOR_SEARCH * seconds))
         reporter, best = Reporter(job, roles, search.trials), search.fits.best
         repair = replace(reporter.bare(best), cut_short=cut_short)
         if not search.fits.found:
@@ -49,7 +49,7 @@ def refine(job: Job) -> Repair:
 
 def contradictions(job: Job) -> list[Unexplained]:
     """The plans that the given rules do not explain, found without any search."""
-    cases = gather(job, roles_in(job).targets)
+    cases = gather(job, roles_in(job))
     return [each for case in cases for each in complaints(case, case.runs.replayed(case.task.program))]
 
 
@@ -69,18 +69,10 @@ def _without_idle_changes(trials: Trials, miss: Candidate) -> Candidate:
             return inf
         return sum(mask.bit_count() for outcome in outcomes for mask in outcome.violations)
 
-    for undone in (miss.changes, *([change] for change in miss.changes)) if miss.changes else ():
+    if not miss.changes:
+        return miss
+    for undone in (miss.changes, *([change] for change in miss.changes)):
         lesser = trials.without(miss, undone)
         if lesser and len(lesser.changes) < len(miss.changes) and violations(lesser) == violations(miss):
             return _without_idle_changes(trials, lesser)
     return miss
-
-
-def _run(search: Search, deadline: float) -> CutShort | None:
-    try:
-        search.run(deadline)
-    except OutOfTimeError:
-        return "time limit"
-    except KeyboardInterrupt:
-        return "interrupt"
-    return None

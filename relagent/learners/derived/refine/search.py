@@ -15,14 +15,15 @@ from math import inf
 
 from relagent.learners.derived.refine.expansion import Expander, SatisfiedError, Stage
 from relagent.learners.derived.refine.fits import Fits
-from relagent.learners.derived.refine.trials import BOLD, Candidate, Trials
+from relagent.learners.derived.refine.race import BOLD
+from relagent.learners.derived.refine.trials import Candidate, Trials
 from relagent.learners.derived.refine.vocabulary import Vocabulary
 from relagent.learners.derived.targets import Roles
 
 log = logging.getLogger(__name__)
 
 _PATIENCE = 2  # columns without a gain before a sweep ends
-_SMALLEST_STEP = 1.0
+_SMALLEST_STEP = 1.0  # the least by which a child is taken to be dearer than its parent
 _SAME_AGAIN = 2.0  # added to the price for each expanded candidate with the same loss
 _EDITS_FIRST = 10  # expansions before whole rules are written for candidates that edits still improve
 

@@ -8,11 +8,12 @@ at all can have given a step the fact that it needs, then no rules can make the 
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from relagent.learners.derived.refine.claims import Check, Claim, Conditions, Kind, Point
-from relagent.logic.formulas import TRUE, Atom, Fact, Not, negate
+from relagent.learners.derived.rule_parts import atom_of
+from relagent.logic.formulas import TRUE, Fact, negate
 from relagent.pddl.model import Effect, Step
 from relagent.planning.task import Task, ground
 
@@ -35,32 +36,43 @@ def switch_claims(
         for check, fact, needed in _literals(checks, switched):
             since, was = last_seen.get(fact, (0, fact in task.initial))
             last_seen[fact] = now, needed
-            # For each value of the fact, the checks that the effects which would give it stay idle.
-            idle: dict[bool, list[Point]] = {True: [], False: []}
-            clear = True
-            for step, (state, _) in zip(steps[since:now], points[since:now], strict=True):
-                touches = list(_touches(task, step, fact))
-                for effect, adds, binding in touches:
-                    if len(touches) > 1 or any(v.name not in binding for v in effect.variables):
-                        clear = False
-                    elif effect.condition == TRUE:
-                        was, idle, clear = adds, {True: [], False: []}, True
-                    else:
-                        idle[adds].append((state, (conditions.check(negate(effect.condition), binding),)))
-            if clear and was != needed and not idle[needed]:
+            between = zip(steps[since:now], points[since:now], strict=True)
+            if (history := _history(task, conditions, fact, was, between)) is None:
+                continue
+            was, idle = history
+            if was != needed and not idle[needed]:
                 yield Unreachable(now + 1, check)
-            elif clear and was != needed:
+            elif was != needed:
                 yield Claim(Kind.FIRES, now + 1, False, tuple(idle[needed]))
-            elif clear and was == needed and idle[not needed] and not idle[needed]:
+            elif idle[not needed] and not idle[needed]:
                 yield Claim(Kind.FIRES, now + 1, True, tuple(idle[not needed]))
+
+
+def _history(
+    task: Task, conditions: Conditions, fact: Fact, value: bool, steps: Iterable[tuple[Step, Point]]
+) -> tuple[bool, dict[bool, list[Point]]] | None:
+    """The last certain value of a fact, and for each value the checks that no effect has given it since.
+
+    None if a step since then could change the fact in several ways, so that no one condition is to blame.
+    """
+    idle: dict[bool, list[Point]] = {True: [], False: []}
+    clear = True
+    for step, (state, _) in steps:
+        touches = list(_touches(task, step, fact))
+        for effect, adds, binding in touches:
+            if len(touches) > 1 or any(v.name not in binding for v in effect.variables):
+                clear = False
+            elif effect.condition == TRUE:
+                value, idle, clear = adds, {True: [], False: []}, True
+            else:
+                idle[adds].append((state, (conditions.check(negate(effect.condition), binding),)))
+    return (value, idle) if clear else None
 
 
 def _literals(checks: Sequence[Check], predicates: set[str]) -> Iterator[tuple[Check, Fact, bool]]:
     for condition, args in checks:
-        formula = condition.formula
-        atom = formula.body if isinstance(formula, Not) else formula
-        if isinstance(atom, Atom) and atom.predicate in predicates:
-            yield (condition, args), (atom.predicate, *args), atom is formula
+        if (atom := atom_of(condition.formula)) and atom.predicate in predicates:
+            yield (condition, args), (atom.predicate, *args), atom is condition.formula
 
 
 def _touches(task: Task, step: Step, fact: Fact) -> Iterator[tuple[Effect, bool, dict[str, str]]]:

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import takewhile
+from functools import partial
+from itertools import takewhile, zip_longest
 
 import numpy as np
 
-from relagent.learners.derived.refine.changes import Rules, is_literal
+from relagent.learners.derived.refine.changes import Rules
 from relagent.learners.derived.refine.holes import Hole, Workshop
 from relagent.learners.derived.refine.vocabulary import Scope, quantified
+from relagent.learners.derived.rule_parts import is_literal
 from relagent.logic.formulas import And, Exists, Formula, free_variables, signed_atoms
 
 _CASES = 4
 _MOST_NEW_VARIABLES = 5
 _WORK_FOR_A_DRAFT = 60_000
 _CAUTION = (1.0, 0.25)  # how much a new violation counts against a body that may yet be narrowed
+_OPENING_CAUTION = 0.03  # the same where a new variable has yet to be described
 
 
 @dataclass(frozen=True)
@@ -49,9 +52,9 @@ class Body:
 class Draft:
     body: Body
     price: float
-    mended: float
+    mended: float  # as in `Effects`
     broken: float
-    opens: bool
+    opens: bool  # whether its last literal brought a new variable
 
 
 @dataclass(frozen=True)
@@ -83,17 +86,20 @@ def grow(shop: Workshop, blank: Blank, seeds: Sequence[Body], width: int, depth:
         best = min(map(score, finished.values()), default=0.0)
         # Narrowing cannot mend more, so a body that would lose even with nothing broken is given up.
         hopeful = [d for d in drafts.values() if d.broken and score(d, 0) + 2 < best + 6]
-        rankings = [_distinct(sorted(hopeful, key=lambda d, c=c: score(d, c))) for c in _CAUTION]  # type: ignore[misc]
-        rankings.append(sorted((d for d in hopeful if d.opens), key=lambda d: score(d, 0.03)))
-        beam = list(
-            dict.fromkeys(
-                d for trio in zip(*(r + r[-1:] * width for r in rankings if r), strict=False) for d in trio
-            )
-        )[:width]
+        beam = _next_beam(hopeful, score, width)
     return sorted(finished.values(), key=score)
 
 
+def _next_beam(drafts: Sequence[Draft], score: Callable[..., float], width: int) -> list[Draft]:
+    """The best by each degree of caution in turn."""
+    rankings = [_distinct(sorted(drafts, key=partial(score, caution=caution))) for caution in _CAUTION]
+    rankings.append(sorted((d for d in drafts if d.opens), key=partial(score, caution=_OPENING_CAUTION)))
+    turns = zip_longest(*rankings)
+    return list(dict.fromkeys(draft for turn in turns for draft in turn if draft))[:width]
+
+
 def _distinct(drafts: Sequence[Draft]) -> list[Draft]:
+    """The first of those that mend and break as much as each other, which are likely to mean the same."""
     found: dict[tuple[float, float], Draft] = {}
     for draft in drafts:
         found.setdefault((round(draft.mended, 9), round(draft.broken, 9)), draft)
@@ -120,7 +126,7 @@ def _extensions(
     opens = hole.menu.opens[literals // 2] & (literals % 2 == 0)
     narrows = effects.broken < draft.broken - 1e-9
     chosen: list[int] = []
-    for caution, eligible in [*((c, narrows) for c in _CAUTION), (0.03, opens)]:
+    for caution, eligible in [*((c, narrows) for c in _CAUTION), (_OPENING_CAUTION, opens)]:
         losses = (np.maximum(before - effects.mended, 0) + caution * effects.broken) * whole / (before or 1)
         ranked = np.argsort(prices + shop.trials.many_bits(losses), kind="stable")
         chosen += ranked[(eligible & (effects.mended > 0))[ranked]][:width].tolist()

@@ -1,4 +1,4 @@
-"""Trying sets of rules on the evidence, and dropping the poor ones after as few problems as possible."""
+"""Trying sets of rules on the evidence: candidates, their loss, and the work that it takes to find it."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from math import inf, log2
 import numpy as np
 from numpy.typing import NDArray
 
+from relagent.learners.derived.job import OutOfTimeError
 from relagent.learners.derived.refine.changes import Change, Rules, applied, differences
 from relagent.learners.derived.refine.evidence import Case
 from relagent.learners.derived.refine.prices import Prices
@@ -23,16 +24,15 @@ from relagent.logic.strata import NotStratifiedError, dependencies
 _BITS_FOR_HALVING = 20.0  # the price worth paying to halve the loss
 _DEARER_BY = 40  # a candidate that needs this many times its parent's rows, and the allowance, is dropped
 _ALLOWANCE = 30_000
-BOLD = 0.2  # the caution of a view that hardly minds new violations
 _ROWS_A_TRIAL = 400  # the fixed cost of one trial, as rows that take as long
-
-
-class OutOfTimeError(Exception):
-    """The time limit has passed."""
+_MODELS_KEPT = 300
+_CASES_FOR_BLAME = 3
 
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
+    """Of one candidate on one case. The loss is infinite if the rules are too dear to evaluate."""
+
     loss: float
     fresh: float  # the part of the loss that the user's rules did not have
     violations: Sequence[int]
@@ -48,6 +48,8 @@ class Outcome:
 
 @dataclass(eq=False)
 class Candidate:
+    """Rules to try, with their `changes` from the user's and what `Prices.of` asks for those."""
+
     rules: Rules
     program: Program
     changes: list[Change]
@@ -92,14 +94,14 @@ class Trials:
             program = parent.program.revised(rules)
         except NotStratifiedError:
             return None
-        if any(
-            not self._nameable.issuperset(below - program.below.keys()) for below in program.below.values()
-        ):
+        without_rules = set().union(*program.below.values()) - program.below.keys()
+        if not without_rules <= self._nameable:
             return None
         changes = differences(self.root.rules, rules)
         return Candidate(rules, program, changes, *self.prices.of(rules, changes), parent)
 
     def without(self, candidate: Candidate, undone: Sequence[Change]) -> Candidate | None:
+        """The candidate with some of its changes taken back."""
         rules = applied(self.root.rules, [change for change in candidate.changes if change not in undone])
         found = self.candidate(rules, candidate)
         return found and self.keep(found)
@@ -117,7 +119,7 @@ class Trials:
             bound = Candidate(rules, parent.program.revised(rules), [], inf, 0.0, parent)
         except NotStratifiedError:
             return False
-        wrong = [case for case in self.telling_order(parent) if parent.outcomes[case].loss][:3]
+        wrong = [case for case in self.telling_order(parent) if parent.outcomes[case].loss][:_CASES_FOR_BLAME]
         outcomes = ((self.outcome(bound, case), parent.outcomes[case]) for case in wrong)
         return any(now.loss == inf or now.mends(before) for now, before in outcomes)
 
@@ -132,7 +134,7 @@ class Trials:
 
     def base(self, parent: Candidate, case: Case, firings: Firings) -> Model:
         """The parent's rules on given states, kept so that its children share what they leave alone."""
-        if parent is not self._focus or len(self._models) > 300:
+        if parent is not self._focus or len(self._models) > _MODELS_KEPT:
             self._focus, self._models = parent, {}
         if (case, firings) not in self._models:
             self._models[case, firings] = Model(parent.program, case.runs.database(firings))
@@ -153,6 +155,7 @@ class Trials:
             firings = found
 
     def budget(self, parent: Candidate, case: Case) -> float:
+        """The rows that a child of the parent may make on a case."""
         known = parent.outcomes.get(case)
         return _ALLOWANCE + _DEARER_BY * (known.work + len(case.task.problem.init)) if known else inf
 
@@ -160,16 +163,8 @@ class Trials:
         if case not in candidate.outcomes:
             parent = candidate.parent or candidate
             try:
-                model, firings = self.settle(candidate.program, parent, case)
-                masks = case.violations(model)
-                old = masks if candidate is self.root else self.root.outcomes[case].violations
-                loss = fresh = 0.0
-                for weight, mask, before in zip(case.weights, masks, old, strict=True):
-                    if mask:
-                        loss += weight * mask.bit_count()
-                        fresh += weight * (mask & ~before).bit_count()
-                work = model.work + self.base(parent, case, firings).work * (parent is candidate)
-                candidate.outcomes[case] = Outcome(loss, fresh, masks, firings, work)
+                outcome = self._try(candidate, parent, case)
+                candidate.outcomes[case], work = outcome, outcome.work
             except TooManyRowsError:
                 if candidate is self.root:
                     raise
@@ -177,6 +172,18 @@ class Trials:
                 work = int(min(self.budget(parent, case), 10 * _ALLOWANCE))
             self.spend(work)
         return candidate.outcomes[case]
+
+    def _try(self, candidate: Candidate, parent: Candidate, case: Case) -> Outcome:
+        model, firings = self.settle(candidate.program, parent, case)
+        masks = case.violations(model)
+        old = masks if candidate is self.root else self.root.outcomes[case].violations
+        loss = fresh = 0.0
+        for weight, mask, before in zip(case.weights, masks, old, strict=True):
+            if mask:
+                loss += weight * mask.bit_count()
+                fresh += weight * (mask & ~before).bit_count()
+        work = model.work + self.base(parent, case, firings).work * (parent is candidate)
+        return Outcome(loss, fresh, masks, firings, work)
 
     def model(self, candidate: Candidate, case: Case) -> Model:
         firings = self.outcome(candidate, case).firings
@@ -186,6 +193,7 @@ class Trials:
         return sum(self.outcome(candidate, case).weighed(caution) for case in cases or self.pool)
 
     def bits(self, loss: float) -> float:
+        """A loss in the units of a price."""
         return _BITS_FOR_HALVING * log2(1 + loss / self.least_loss)
 
     def many_bits(self, losses: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -215,48 +223,7 @@ class Trials:
     def _losses_by_sort(self, candidate: Candidate, case: Case) -> dict[Hashable, float]:
         found: dict[Hashable, float] = {}
         masks = self.outcome(candidate, case).violations
-        for (sort, _), weight, mask in zip(case.classes, case.weights, masks, strict=True):
+        for (sort, _), weight, mask in zip(case.sorts, case.weights, masks, strict=True):
             if mask:
                 found[sort] = found.get(sort, 0.0) + weight * mask.bit_count()
         return found
-
-    def race(self, parent: Candidate, proposals: Iterable[Rules], keep: int) -> list[Candidate]:
-        """The best few of some edits of the parent, and a few that merely make it tidier."""
-        made = (self.candidate(rules, parent) for rules in dict.fromkeys(proposals) if rules != parent.rules)
-        running = [candidate for candidate in made if candidate and candidate.price <= self.ceiling]
-        tidy = sorted((c for c in running if c.oddness < parent.oddness), key=lambda c: c.price + c.oddness)
-        tidy = [c for c in tidy[:4] if c.price + c.oddness < parent.price + parent.oddness + 1.5]
-        order, whole = self.telling_order(parent), self.loss(parent)
-        wrong = sum(bool(parent.outcomes[case].loss) for case in order)
-        mended = set()
-        for number, case in enumerate(order, 1):
-            known = parent.outcomes[case]
-            for candidate in running:
-                if self.outcome(candidate, case).mends(known):
-                    mended.add(candidate)
-            if number >= min(wrong, 2):
-                seen = order[:number]
-                running = [c for c in running if c in mended and c.outcomes[case].loss < inf]
-                scale = whole / (self.loss(parent, seen) or 1)
-                running = self._leaders(running, seen, scale, max(keep, len(running) // 3))
-            elif known.loss:
-                # Those that one case shows to be worse need no second one, unless they are among the best.
-                worse = [c for c in running if c.outcomes[case].loss > known.loss]
-                spared = self._leaders(
-                    [c for c in worse if c in mended], [case], whole / known.loss, 2 * keep
-                )
-                running = [c for c in running if c.outcomes[case].loss <= known.loss] + spared
-        return [self.keep(candidate) for candidate in dict.fromkeys([*running[:keep], *tidy])]
-
-    def _leaders(
-        self, running: Sequence[Candidate], seen: Sequence[Case], scale: float, count: int
-    ) -> list[Candidate]:
-        """The best by each of three views in turn."""
-
-        def ranked(thrift: float, caution: float) -> list[Candidate]:
-            return sorted(
-                running, key=lambda c: thrift * c.price + self.bits(scale * self.loss(c, seen, caution))
-            )
-
-        turns = zip(ranked(1, 1), ranked(5, 1), ranked(3, BOLD), strict=True)
-        return list(dict.fromkeys(candidate for turn in turns for candidate in turn))[:count]

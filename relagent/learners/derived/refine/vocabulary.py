@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from relagent.learners.derived.refine import prices
 from relagent.learners.derived.refine.changes import Rules
-from relagent.learners.derived.refine.oddness import LONE_VARIABLE, STRAY_LITERAL
+from relagent.learners.derived.refine.oddness import LONE_VARIABLE, STRAY_LITERAL, looks_stray
+from relagent.learners.derived.rule_parts import proper_subtypes, terms_of_type
 from relagent.logic.formulas import (
     EQUALS,
     OBJECT,
@@ -32,6 +33,8 @@ from relagent.pddl.model import Domain
 
 _MOST_FOR_A_PREDICATE = 4000
 _MOST_CONSTANTS = 12  # of one type; where there are more, a rule is unlikely to single one out
+_MOST_SUBTYPES = 6
+_MENUS_KEPT = 400
 
 Scope = tuple[Variable, ...]
 
@@ -66,12 +69,11 @@ class Vocabulary:
     def fits(self, given: Types, wanted: Types) -> bool:
         return self.domain.is_subtype(given, wanted) or given == (OBJECT,)
 
+    def are_comparable(self, one: Types, other: Types) -> bool:
+        return self.fits(one, other) or self.fits(other, one)
+
     def terms(self, scope: Scope, wanted: Types) -> list[str]:
-        constants = [
-            name
-            for name, types in self.domain.constants.items()
-            if not self.domain.supertypes(types).isdisjoint(wanted)
-        ]
+        constants = terms_of_type(self.domain, wanted)
         variables = dict.fromkeys(variable.name for variable in scope if self.fits(variable.types, wanted))
         return [*variables] + (constants if len(constants) <= _MOST_CONSTANTS else [])
 
@@ -82,7 +84,7 @@ class Vocabulary:
         """
         key = scope, tuple(signatures.items()), traits, loose
         if key not in self._menus:
-            if len(self._menus) > 400:
+            if len(self._menus) > _MENUS_KEPT:
                 self._menus.clear()
             unary = {name: own[0].types for name, own in signatures.items() if len(own) == 1 and traits}
             fixed = scope[: len(scope) - loose]
@@ -124,55 +126,58 @@ class Vocabulary:
     def _probes(
         self, name: str, parameters: Scope, scope: Scope, unary: Mapping[str, Types]
     ) -> Iterator[Probe]:
-        choices: list[list[Term]] = [
-            [*self.terms(scope, p.types), *map(Some, self._kinds(p.types))] if len(parameters) > 1
-            else [*self.terms(scope, p.types), Some(p.types)]
-            for p in parameters
-        ]  # fmt: skip
-        if prod(map(len, choices)) > _MOST_FOR_A_PREDICATE:
-            choices = [
-                [*[t for t in self.terms(scope, p.types) if is_variable(t)][-3:], Some(p.types)]
-                for p in parameters
-            ]
-        if prod(map(len, choices)) > _MOST_FOR_A_PREDICATE:
+        choices = self._choices(parameters, scope)
+        if _too_many(choices):
             return
-        options = [choices]
+        yield from _combined(name, choices, scope, most_repeats=1)
         for position, parameter in enumerate(parameters if len(parameters) > 1 else ()):
-            narrowed: list[Term] = [
-                Some(
-                    types if self.domain.is_subtype(types, parameter.types) else parameter.types, trait, sign
-                )
-                for trait, types in unary.items()
-                if self.fits(parameter.types, types) or self.domain.is_subtype(types, parameter.types)
-                for sign in (True, False)
-            ]
-            options.append([*choices[:position], narrowed, *choices[position + 1 :]])
-        for option in options:
-            if prod(map(len, option)) <= _MOST_FOR_A_PREDICATE:
-                for args in product(*option):
-                    variables = [arg for arg in args if isinstance(arg, str) and is_variable(arg)]
-                    repeats = len(variables) - len(set(variables))
-                    if (variables or not scope or len(args) <= 1) and repeats <= (option is choices):
-                        yield Probe(name, args)
+            narrowed = [*choices[:position], self._with_traits(parameter, unary), *choices[position + 1 :]]
+            if not _too_many(narrowed):
+                yield from _combined(name, narrowed, scope, most_repeats=0)
+
+    def _choices(self, parameters: Scope, scope: Scope) -> list[list[Term]]:
+        """What may stand at each argument. Where that is too much, only the innermost variables may."""
+        choices: list[list[Term]] = []
+        for parameter in parameters:
+            kinds = self._kinds(parameter.types) if len(parameters) > 1 else [parameter.types]
+            choices.append([*self.terms(scope, parameter.types), *map(Some, kinds)])
+        if not _too_many(choices):
+            return choices
+        return [[*[*filter(is_variable, self.terms(scope, p.types))][-3:], Some(p.types)] for p in parameters]
+
+    def _with_traits(self, parameter: Variable, unary: Mapping[str, Types]) -> list[Term]:
+        """New variables for an argument, each with or without one unary predicate."""
+        found: list[Term] = []
+        for trait, types in unary.items():
+            narrower = self.domain.is_subtype(types, parameter.types)
+            if narrower or self.fits(parameter.types, types):
+                found += [Some(types if narrower else parameter.types, trait, sign) for sign in (True, False)]
+        return found
 
     def _kinds(self, types: Types) -> list[Types]:
         """The types, and each type below them."""
-        below = [
-            (name,)
-            for name in self.domain.types
-            if (name,) != types and self.domain.is_subtype((name,), types)
-        ]
-        return [types, *below[:6]]
+        return [types, *proper_subtypes(self.domain, types)[:_MOST_SUBTYPES]]
 
     def _equations(self, scope: Scope) -> Iterator[Probe]:
         for position, variable in enumerate(scope):
-            related = [
-                other.name
-                for other in scope[position + 1 :]
-                if self.fits(other.types, variable.types) or self.fits(variable.types, other.types)
-            ]
+            related = [v.name for v in scope[position + 1 :] if self.are_comparable(v.types, variable.types)]
             for term in (*related, *self.terms((), variable.types)):
                 yield Probe(EQUALS, (variable.name, term))
+
+
+def _too_many(choices: Sequence[Sequence[Term]]) -> bool:
+    return prod(map(len, choices)) > _MOST_FOR_A_PREDICATE
+
+
+def _combined(
+    name: str, choices: Sequence[Sequence[Term]], scope: Scope, most_repeats: int
+) -> Iterator[Probe]:
+    """A probe of several arguments must name a variable of the scope, if that has any."""
+    for args in product(*choices):
+        variables = [arg for arg in args if isinstance(arg, str) and is_variable(arg)]
+        repeats = len(variables) - len(set(variables))
+        if (variables or not scope or len(args) <= 1) and repeats <= most_repeats:
+            yield Probe(name, args)
 
 
 def quantified(variables: Scope, literals: Sequence[Formula]) -> Formula:
@@ -184,26 +189,24 @@ def quantified(variables: Scope, literals: Sequence[Formula]) -> Formula:
 def _menu(probes: Sequence[Probe], scope: Scope) -> Menu:
     traits = [next((a for a in p.args if isinstance(a, Some) and a.trait), Some(())) for p in probes]
     opened = [{arg.types for arg in probe.args if isinstance(arg, Some)} for probe in probes]
+    uses = np.array([[v.name in probe.args for v in scope] for probe in probes], dtype=bool)
     return Menu(
-        Pack(probes),
-        np.array([_price(probe) for probe in probes], dtype=np.float64),
-        np.array([[v.name in p.args for v in scope] for p in probes], dtype=bool).reshape(
-            len(probes), len(scope)
-        ),
-        np.array([bool(own) for own in opened], dtype=bool),
-        {types: np.array([types in own for own in opened]) for types in set().union(*opened)},
-        np.array([probe.predicate for probe in probes], dtype=str),
-        np.array([some.trait or "" for some in traits], dtype=str),
-        np.array([some.has_trait for some in traits], dtype=bool),
+        pack=Pack(probes),
+        prices=np.array([_price(probe) for probe in probes], dtype=np.float64),
+        uses=uses.reshape(len(probes), len(scope)),
+        opens=np.array([bool(own) for own in opened], dtype=bool),
+        opens_type={types: np.array([types in own for own in opened]) for types in set().union(*opened)},
+        predicates=np.array([probe.predicate for probe in probes], dtype=str),
+        traits=np.array([some.trait or "" for some in traits], dtype=str),
+        trait_signs=np.array([some.has_trait for some in traits], dtype=bool),
     )
 
 
 def _price(probe: Probe) -> float:
     """What `prices` would ask for the positive literal, leaving aside the rule around it."""
     named = tuple(arg for arg in probe.args if isinstance(arg, str))
-    variables = [arg for arg in named if is_variable(arg)]
     price = prices.literal_price(Atom(probe.predicate, named), True)
-    price += STRAY_LITERAL * (len(set(variables)) < len(variables) or bool(probe.args and not variables))
+    price += STRAY_LITERAL * looks_stray(probe.args)
     for arg in probe.args:
         if isinstance(arg, Some):
             trait = prices.literal_price(Atom(arg.trait), arg.has_trait) if arg.trait else LONE_VARIABLE

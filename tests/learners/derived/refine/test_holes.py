@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 import pytest
 
-from relagent.learners.derived.refine.edits import sites
 from relagent.learners.derived.refine.evidence import gather
 from relagent.learners.derived.refine.holes import Hole, Workshop
 from relagent.learners.derived.refine.prices import Prices
+from relagent.learners.derived.refine.sites import sites
 from relagent.learners.derived.refine.trials import Trials
 from relagent.learners.derived.refine.vocabulary import Vocabulary
 from relagent.learners.derived.targets import roles_in
@@ -28,7 +28,7 @@ GIVEN = good("(and (walled ?x) (forall (?y - town) (not (and (road ?y ?x) (rich 
 def test_the_estimate_is_exact_for_a_literal_that_does_not_depend_on_the_rule(junction, actions, length):
     job, rng = Towns(TRUE_RULES, actions=actions).job(GIVEN, problems=3, length=length), random.Random(0)
     roles = roles_in(job)
-    trials = Trials(gather(job, roles.targets), Prices(job.domain, roles.observed, roles.undefined))
+    trials = Trials(gather(job, roles), Prices(job.domain, roles.observed, roles.undefined))
     trials.pool, root = list(trials.cases), trials.root
     shop, losses = Workshop(trials, Vocabulary(job.domain, roles.basic), root), set()
     dependent = {"good", "lit"} if actions else {"good"}

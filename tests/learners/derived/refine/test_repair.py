@@ -140,6 +140,14 @@ def test_very_long_plans():
     assert_exact(world, world.job(good("(and (walled ?x) (lit ?x) (rich ?x))"), problems=2, length=1200))
 
 
+def test_a_time_limit_of_zero_is_not_taken_for_none():
+    world, rules = FAULTS["stray literal"]
+    job = world.job(rules, time_limit=0)
+    repair = refine(job)
+    assert (repair.cut_short, repair.domain) == ("time limit", job.domain)
+    assert repair.unexplained == repair.unexplained_before != ()
+
+
 def test_no_plans_leave_the_domain_as_it_is():
     job = Towns(good(SAFE)).job(problems=0)
     repair = refine(job)

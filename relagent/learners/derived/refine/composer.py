@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from functools import partial
 
 from relagent.learners.derived.refine.closures import links, recursive_steps
-from relagent.learners.derived.refine.edits import Site
 from relagent.learners.derived.refine.holes import Workshop
+from relagent.learners.derived.refine.race import race
+from relagent.learners.derived.refine.sites import Site
 from relagent.learners.derived.refine.synthesis import Blank, Body, grow, sibling_seeds
 from relagent.learners.derived.refine.trials import Candidate
 from relagent.learners.derived.refine.vocabulary import Scope
@@ -16,7 +17,7 @@ from relagent.logic.formulas import TRUE, And, Atom, Formula, Or, Rule, children
 _CHILDREN = 5
 
 
-class Writer:
+class Composer:
     """`width` and `depth` are those of the beam that grows each body."""
 
     def __init__(self, shop: Workshop, width: int, depth: int) -> None:
@@ -35,8 +36,8 @@ class Writer:
             return found + self._write(blank, steps, depth=2)
         # A predicate without a rule may be easier to say by when it does not hold.
         if (always := shop.trials.candidate(blank.fill(TRUE), shop.parent)) is not None:
-            writer = Writer(Workshop(shop.trials, shop.vocabulary, always), self._width, self._depth)
-            found += writer._write(Blank(lambda body: blank.fill(negate(body)), scope), [Body()])
+            composer = Composer(Workshop(shop.trials, shop.vocabulary, always), self._width, self._depth)
+            found += composer._write(Blank(lambda body: blank.fill(negate(body)), scope), [Body()])
         return found
 
     def rules_with_helpers(self, head: Atom, scope: Scope) -> list[Candidate]:
@@ -67,6 +68,6 @@ class Writer:
         seeds = [seed for seed in dict.fromkeys(seeds) if self._can_mend(blank, seed.formula())]
         drafts = grow(shop, blank, seeds, self._width, depth or self._depth)[: 5 * self._width]
         bodies = [body.formula() for body in (*seeds, *(draft.body for draft in drafts)) if body.literals]
-        return shop.trials.race(
-            shop.parent, [(*blank.fill(body), *shop.helpers) for body in bodies], _CHILDREN
+        return race(
+            shop.trials, shop.parent, [(*blank.fill(body), *shop.helpers) for body in bodies], _CHILDREN
         )
