@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _Group = tuple[tuple[str, Value], ...]  # the values that some cells have in common
+_Legend = dict[str, Any]  # what was drawn, by its label
 _MARKERS = "os^Dv<>Pph"
 _MOST_MARKED = 20  # points on a curve
 
@@ -24,29 +25,28 @@ def draw(experiment: Experiment, plot: Plot, cells: Sequence[Cell]) -> Figure | 
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
-    study = experiment.study
     cells = [cell for cell in cells if plot.measure in cell.estimates]
     if not cells:
         return None
-    telling = [name for name in experiment.swept if name not in (plot.x, *plot.panels)]
-    telling = sorted(telling, key=lambda name: name != "learner") or ["learner"]
+    telling = _telling_apart(experiment, plot)
     colours = {series: place for place, series in enumerate(_grouped(cells, telling))}
     places, rows, columns = _layout(cells, plot.panels)
-    measure = study.measures[plot.measure]
+    measure, own_x = experiment.study.measures[plot.measure], experiment.study.axis
     with rc_context({"text.parse_math": False, "axes.spines.top": False, "axes.spines.right": False}):
         size = (max(7.0, 3.3 * columns + 0.6), 2.7 * rows + 1.8)
         figure = Figure(figsize=size, layout="constrained")
         figure.suptitle(experiment.title, wrap=True)
         grid = figure.subplots(rows, columns, sharey=True, squeeze=False)
-        legend: dict[str, Any] = {}
+        legend: _Legend = {}
         for panel, own in _grouped(cells, plot.panels).items():
             axes = grid[places[panel]]
             by_series = _grouped(own, telling)
-            if study.axis and plot.x != study.axis:  # a curve is then represented by its end
-                by_series = {series: _ends(each, study.axis) for series, each in by_series.items()}
+            if own_x and plot.x != own_x:  # a curve is then represented by its end
+                by_series = {series: _ends(each, own_x) for series, each in by_series.items()}
             paper = [p for p in experiment.paper if p.measure == plot.measure and p.applies_to(dict(panel))]
             if plot.x:
-                legend |= _curves(axes, plot.measure, plot.x, by_series, colours, paper)
+                legend |= _curves(axes, plot.measure, plot.x, by_series, colours)
+                legend |= _paper_beside_curves(axes, plot.x, by_series, colours, paper)
             else:
                 legend |= _bars(axes, plot.measure, by_series, colours, paper)
             axes.set_title(_label(panel), fontsize="medium")
@@ -61,6 +61,12 @@ def draw(experiment: Experiment, plot: Plot, cells: Sequence[Cell]) -> Figure | 
             across = max(1, min(len(legend), int(size[0] * 10 / (max(map(len, legend)) + 8))))
             figure.legend(legend.values(), legend, loc="outside lower center", ncols=across, frameon=False)
     return figure
+
+
+def _telling_apart(experiment: Experiment, plot: Plot) -> list[str]:
+    """The dimensions in which the curves or bars of one panel differ, the learner first."""
+    names = [name for name in experiment.swept if name not in (plot.x, *plot.panels)]
+    return sorted(names, key=lambda name: name != "learner") or ["learner"]
 
 
 def _grouped(cells: Sequence[Cell], names: Sequence[str]) -> dict[_Group, list[Cell]]:
@@ -106,12 +112,10 @@ def _curves(
     x: str,
     by_series: Mapping[_Group, Sequence[Cell]],
     colours: Mapping[_Group, int],
-    paper: Sequence[PaperFigure],
-) -> dict[str, Any]:
-    """Returns the entries for the legend."""
+) -> _Legend:
     from matplotlib.ticker import MaxNLocator
 
-    legend: dict[str, Any] = {}
+    legend: _Legend = {}
     for series, cells in by_series.items():
         points = sorted(((_x(cell.case, x), cell.estimates[measure]) for cell in cells), key=lambda p: p[0])
         xs, place = [at for at, _ in points], colours[series]
@@ -125,6 +129,19 @@ def _curves(
             axes.xaxis.set_major_locator(
                 MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
             )
+    axes.set_xlabel(x)
+    return legend
+
+
+def _paper_beside_curves(
+    axes: Axes,
+    x: str,
+    by_series: Mapping[_Group, Sequence[Cell]],
+    colours: Mapping[_Group, int],
+    paper: Sequence[PaperFigure],
+) -> _Legend:
+    """A star for a figure at some x, else a dashed line; in a curve's colour if it is for that one alone."""
+    legend: _Legend = {}
     for number, figure in enumerate(paper):
         cases = {s: {**cells[0].case, x: figure.at.get(x, 0)} for s, cells in by_series.items()}
         matching = [series for series, case in cases.items() if figure.applies_to(case)]
@@ -140,7 +157,6 @@ def _curves(
         else:
             legend[label] = axes.axhline((figure.low + figure.high) / 2, color=colour, linestyle="--")
             axes.axhspan(figure.low, figure.high, color=colour, alpha=0.08, linewidth=0)
-    axes.set_xlabel(x)
     return legend
 
 
@@ -150,7 +166,7 @@ def _bars(
     by_series: Mapping[_Group, Sequence[Cell]],
     colours: Mapping[_Group, int],
     paper: Sequence[PaperFigure],
-) -> dict[str, Any]:
+) -> _Legend:
     legend, labels = {}, []
     for place, (series, (cell, *_)) in enumerate(by_series.items()):
         each = cell.estimates[measure]

@@ -103,7 +103,7 @@ def _axes(experiment: Experiment) -> list[str]:
     """What a curve can run along: a job's own x first, then the numeric parameters."""
     study = experiment.study
     numeric = [key for key, each in study.parameters.items() if type(each.default) in (int, float)]
-    return [study.axis, *numeric] if study.axis else numeric
+    return [*study.own_axes, *numeric]
 
 
 def _default_plots(experiment: Experiment) -> list[Plot]:
@@ -142,7 +142,7 @@ def _paper_figure(setting: Setting, experiment: Experiment) -> PaperFigure:
     if len(ends) > 2:
         raise entries["value"].mismatch("a number or a range such as [0.6, 0.7]")
     at: dict[str, Value] = {}
-    keys = [*dimensions, study.axis] if study.axis else [*dimensions]
+    keys = [*dimensions, *study.own_axes]
     for key, entry in (entries["at"].mapping(keys) if "at" in entries else {}).items():
         if key in study.parameters:
             at[key], *others = study.parameters[key].sweep(entry)

@@ -48,8 +48,7 @@ def paper_text(experiment: Experiment, cell: Cell, measure: str) -> str:
 
 def _results(experiment: Experiment, results: Results, timed: bool) -> Iterator[_Line]:
     study = experiment.study
-    columns = [study.axis] if study.axis else []
-    columns += [name for name, measure in study.measures.items() if measure.timed == timed]
+    columns = study.own_axes + [name for name, measure in study.measures.items() if measure.timed == timed]
     yield [*experiment.dimensions, "seed", *columns]
     for job, outcome in results:
         for row in outcome.rows:
@@ -58,8 +57,7 @@ def _results(experiment: Experiment, results: Results, timed: bool) -> Iterator[
 
 def _summary(experiment: Experiment, cells: Sequence[Cell]) -> Iterator[_Line]:
     study = experiment.study
-    axis = [study.axis] if study.axis else []
-    yield [*experiment.dimensions, *axis, "measure", "seeds", "mean", "low", "high", "paper"]
+    yield [*experiment.dimensions, *study.own_axes, "measure", "seeds", "mean", "low", "high", "paper"]
     for cell in cells:
         for name, each in cell.estimates.items():
             if not study.measures[name].timed:

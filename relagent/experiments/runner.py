@@ -30,12 +30,9 @@ def run_job(job: StudyJob) -> Outcome:
     """A failure comes back as text, so that it stops no other job and always survives the journey."""
     try:
         study = find_study(job.study)
-        axis = [study.axis] if study.axis else []
-        rows = [
-            {name: _number(name, row.get(name)) for name in (*axis, *study.measures)}
-            for row in study.run(job)
-        ]
-        if any(row[name] is None for row in rows for name in axis):
+        columns = [*study.own_axes, *study.measures]
+        rows = [{name: _number(name, row.get(name)) for name in columns} for row in study.run(job)]
+        if study.axis and any(row[study.axis] is None for row in rows):
             raise ValueError(f"a row has no '{study.axis}'")
         return Outcome(rows)
     except Exception as error:

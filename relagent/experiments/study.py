@@ -75,3 +75,8 @@ class Study:
     axis: str | None = None  # the column that is a job's own x, such as "trial"
     quick: Mapping[str, float] = field(default_factory=dict)  # ceilings, for a config with no `quick`
     code: tuple[str, ...] = ()  # modules and packages whose change makes kept results stale
+
+    @property
+    def own_axes(self) -> list[str]:
+        """`axis` as a list, which is empty if a job has no x of its own."""
+        return [self.axis] if self.axis else []

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from statistics import fmean, stdev
 
 from relagent.experiments.experiment import Experiment, case_of
 from relagent.experiments.runner import Results
-from relagent.experiments.study import Value
+from relagent.experiments.study import Row, Study, Value
 
 CONFIDENCE = 0.95
 
@@ -36,25 +36,21 @@ class Cell:
 def summarise(experiment: Experiment, results: Results) -> list[Cell]:
     """Rows of one job at one x are not independent, so their mean counts as one sample."""
     study = experiment.study
-    found: dict[tuple[tuple[str, Value], ...], dict[str, dict[int, list[float]]]] = {}
+    found: dict[tuple[tuple[str, Value], ...], dict[int, list[Row]]] = {}
     for job, outcome in results:
         for row in outcome.rows:
-            case = case_of(job) | ({study.axis: row[study.axis] or 0.0} if study.axis else {})
-            by_measure = found.setdefault(tuple(case.items()), {})
-            for name in study.measures:
-                if (value := row.get(name)) is not None:
-                    by_measure.setdefault(name, {}).setdefault(job.seed, []).append(value)
-    return [
-        Cell(
-            dict(case),
-            {
-                name: estimate([fmean(values) for values in by_measure[name].values()], measure.share)
-                for name, measure in study.measures.items()
-                if name in by_measure
-            },
-        )
-        for case, by_measure in found.items()
-    ]
+            case = case_of(job) | {name: row[name] or 0.0 for name in study.own_axes}
+            found.setdefault(tuple(case.items()), {}).setdefault(job.seed, []).append(row)
+    return [Cell(dict(case), _estimates(study, by_seed.values())) for case, by_seed in found.items()]
+
+
+def _estimates(study: Study, rows_by_seed: Collection[Sequence[Row]]) -> dict[str, Estimate]:
+    estimates = {}
+    for name, measure in study.measures.items():
+        taken = ([value for row in rows if (value := row.get(name)) is not None] for rows in rows_by_seed)
+        if samples := [fmean(values) for values in taken if values]:
+            estimates[name] = estimate(samples, measure.share)
+    return estimates
 
 
 def estimate(samples: Sequence[float], share: bool = False) -> Estimate:
