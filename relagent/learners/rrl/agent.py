@@ -72,4 +72,5 @@ class TreeAgent:
 
 
 def _digest(percept: Percept) -> bytes:
-    return blake2b(repr(sorted(percept.facts)).encode(), digest_size=16).digest()
+    state = sorted(percept.facts), sorted(percept.values.items())
+    return blake2b(repr(state).encode(), digest_size=16).digest()

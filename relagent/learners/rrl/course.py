@@ -1,4 +1,4 @@
-"""The tasks to learn on, and a record of how the episodes went."""
+"""The tasks to learn on, and playing one of them before a deadline."""
 
 from __future__ import annotations
 
@@ -71,7 +71,7 @@ class Course:
         )
         if episode.ending is Ending.TIME_LIMIT:
             raise OutOfTimeError
-        return episode, rewards[1:]
+        return episode, rewards[1:]  # the observer is also told of the start
 
 
 def state_of(percept: Percept) -> Hashable:

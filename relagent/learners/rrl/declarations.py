@@ -40,10 +40,8 @@ class Declarations:
 
     def joined(self, earlier: Declarations) -> Declarations:
         """With those of an agent, whose trees rest on them. What is defined anew here replaces them."""
-        concepts, counts = (
-            {rule.head.predicate for rule in self.concepts},
-            {count.name for count in self.counts},
-        )
+        concepts = {rule.head.predicate for rule in self.concepts}
+        counts = {count.name for count in self.counts}
         return Declarations(
             (*(rule for rule in earlier.concepts if rule.head.predicate not in concepts), *self.concepts),
             (*(count for count in earlier.counts if count.name not in counts), *self.counts),

@@ -57,14 +57,18 @@ class Exam:
                 if wasted >= _MOST_STEPS:
                     break
                 episode, _ = self._course.play(lesson, agent, self._max_steps)
-                solved, reward = solved + episode.solved, reward + episode.reward
-                steps += len(episode.steps) * episode.solved
-                wasted += len(episode.steps) * (not episode.solved)
+                reward += episode.reward
+                if episode.solved:
+                    solved, steps = solved + 1, steps + len(episode.steps)
+                else:
+                    wasted += len(episode.steps)
             self._marks[tree] = Mark(len(self._lessons), solved, reward, steps)
         return self._marks[tree]
 
 
 class _Wanderer:
+    """Takes a few random steps first. Its agent is asked all the same, as it must see every percept."""
+
     def __init__(self, agent: Agent) -> None:
         self._agent = agent
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import count
 
 from relagent.agents import prolog
@@ -12,13 +12,13 @@ from relagent.agents.policy import Policy, PolicyRule
 from relagent.agents.policy_forms import dot_string, policy_prolog
 from relagent.errors import InputError
 from relagent.learners.rrl.agent import TreeAgent
-from relagent.learners.rrl.trees import Node
+from relagent.learners.rrl.declarations import Count
+from relagent.learners.rrl.trees import Node, Tree
 from relagent.logic.formulas import (
     And,
     Atom,
     Exists,
     Formula,
-    Variable,
     conjunction,
     free_variables,
     negate,
@@ -33,22 +33,14 @@ def tree_text(agent: TreeAgent) -> str:
     lines = [
         f"Agent {agent.name} for {agent.domain.name}. It takes the available action of the highest value."
     ]
-    trees = [("P-tree: how sure it is that an action is a best one", agent.p_tree)]
-    trees.append(
-        (f"Q-tree{', not used in acting' if agent.p_tree else ''}: the discounted reward", agent.q_tree)
-    )
-    for title, tree in trees:
-        lines += ["", title] if tree else []
-        for name, root in tree.roots.items() if tree else ():
-            first, *rest = _lines(root)
-            lines += ["", f"{_action_text(name, root)}: {first}", *rest]
+    if agent.p_tree:
+        lines += _tree_lines("P-tree: how sure it is that an action is a best one", agent.p_tree)
+    unused = ", not used in acting" if agent.p_tree else ""
+    lines += _tree_lines(f"Q-tree{unused}: the discounted reward", agent.q_tree)
     if agent.declarations.concepts:
         lines += ["", "Concepts", "", rules_text(agent.declarations.concepts)]
-    for at, number in enumerate(agent.declarations.counts):
-        head = formula_text(Atom(number.name, tuple(parameter.name for parameter in number.parameters)))
-        counted = ", ".join(variable.name for variable in number.counted)
-        lines += [] if at else ["", "Counts", ""]
-        lines.append(f"{head} = the number of {counted} with {formula_text(number.condition)}")
+    if agent.declarations.counts:
+        lines += ["", "Counts", "", *map(_count_text, agent.declarations.counts)]
     return "\n".join(lines) + "\n"
 
 
@@ -86,9 +78,9 @@ def tree_prolog(agent: TreeAgent) -> str:
 
 
 def tree_pddl(agent: TreeAgent) -> str:
-    for comparison in _comparisons(agent):
+    if comparisons := _comparisons(agent):
         raise InputError(
-            f"PDDL's derived rules have no numbers, and the tree tests {comparison_infix(comparison)}"
+            f"PDDL's derived rules have no numbers, and the tree tests {comparison_infix(comparisons[0])}"
         )
     return policy_pddl(as_policy(agent))
 
@@ -126,10 +118,18 @@ def _leaves(
     yield from _leaves(no, arity, passed, (*failed, negate(conjunction(denied))))
 
 
-def _all_of(tests: tuple[Query, ...] | list[Query]) -> tuple[Formula, ...]:
-    variables: tuple[Variable, ...] = tuple(variable for test in tests for variable in test.variables)
+def _all_of(tests: Sequence[Query]) -> tuple[Formula, ...]:
+    variables = tuple(variable for test in tests for variable in test.variables)
     parts = tuple(part for test in tests for part in test.parts)
     return (Exists(variables, And(parts)),) if variables else parts
+
+
+def _tree_lines(title: str, tree: Tree) -> list[str]:
+    lines = ["", title]
+    for name, root in tree.roots.items():
+        first, *rest = _lines(root)
+        lines += ["", f"{_action_text(name, root)}: {first}", *rest]
+    return lines
 
 
 def _lines(node: Node, margin: str = "  ") -> list[str]:
@@ -147,6 +147,12 @@ def _test_text(test: Query) -> str:
     if isinstance(condition, Exists):
         variables, condition = variables + condition.variables, condition.body
     return formula_text(spelt_out(Exists(variables, condition), comparison_infix))
+
+
+def _count_text(number: Count) -> str:
+    head = formula_text(Atom(number.name, tuple(parameter.name for parameter in number.parameters)))
+    counted = ", ".join(variable.name for variable in number.counted)
+    return f"{head} = the number of {counted} with {formula_text(number.condition)}"
 
 
 def _action_text(name: str, root: Node) -> str:

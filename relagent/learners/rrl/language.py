@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import chain, islice
 
-from relagent.agents.beliefs import GOAL, OPEN, PREFIXES, goal_facts, with_goal_predicates
+from relagent.agents.beliefs import GOAL, OPEN, OPEN_NOT, PREFIXES, goal_facts, with_goal_predicates
 from relagent.learners.rrl.declarations import Declarations
 from relagent.learners.rrl.trees import Node, Tree
 from relagent.logic.formulas import (
@@ -19,6 +19,7 @@ from relagent.logic.formulas import (
     Variable,
     free_variables,
     fresh_name,
+    is_variable,
     signed_atoms,
     substitute,
 )
@@ -53,7 +54,7 @@ class Language:
         for rule in declarations.concepts:
             terms = enumerate(head_terms(rule))
             self._signatures[rule.head.predicate] = tuple(Variable(f"?x{n}", t.types) for n, t in terms)
-        self._given, asked = _goal_predicates(goals)
+        self._at_root, asked = _goal_predicates(goals)
         concepts = dict.fromkeys(rule.head.predicate for rule in declarations.concepts)
         self.patterns = [self._literal(name) for name in (*asked, *domain.predicates, *concepts)]
         self.patterns += [*declarations.tests, *_comparisons(domain)]
@@ -66,7 +67,7 @@ class Language:
         """A leaf for each action, under the tests that name the objects of the goal."""
         tree = Tree({name: Node(action.parameters) for name, action in self.domain.actions.items()})
         for node in tree.roots.values():
-            for name in self._given:
+            for name in self._at_root:
                 node = node.divide(_with_new_variables(self._literal(name), node.scope)).yes
         return tree
 
@@ -86,6 +87,7 @@ class Language:
         return QueryPack(tuple(variable.name for variable in scope), tests, self._signatures)
 
     def _singles(self, scope: Scope) -> Iterator[Query]:
+        """The tests without lookahead."""
         terms = [*scope, *(Variable(name, types) for name, types in self.domain.constants.items())]
         tests = [
             Query((), (Atom(EQUALS, (one.name, other.name)),))
@@ -101,6 +103,10 @@ class Language:
         for test in tests:
             if not test.variables and len(test.parts) == 1:
                 yield Query((), (Not(test.condition),))
+        yield from self._subtype_tests(scope)
+
+    def _subtype_tests(self, scope: Scope) -> Iterator[Query]:
+        """A variable is of a subtype if it equals a new variable of that."""
         for variable in scope:
             for kind in self.domain.types:
                 if (kind,) != variable.types and self.domain.is_subtype((kind,), variable.types):
@@ -110,10 +116,7 @@ class Language:
     def _instances(self, pattern: Query, terms: Sequence[Variable], scope: Scope) -> Iterator[Query]:
         def filled(chosen: tuple[str, ...], new: Scope) -> Iterator[Query]:
             if len(chosen) == len(pattern.variables):
-                names = {
-                    variable.name: term for variable, term in zip(pattern.variables, chosen, strict=True)
-                }
-                yield Query(new, tuple(substitute(part, names) for part in pattern.parts))
+                yield _instance(pattern, chosen, new)
                 return
             gap = pattern.variables[len(chosen)]
             fresh = _named(gap, [variable.name for variable in scope + new])
@@ -145,7 +148,7 @@ class Language:
     def _fits(self, term: Variable, gap: Variable) -> bool:
         is_subtype = self.domain.is_subtype
         return is_subtype(term.types, gap.types) or (
-            term.name[0] == "?" and is_subtype(gap.types, term.types)
+            is_variable(term.name) and is_subtype(gap.types, term.types)
         )
 
 
@@ -154,7 +157,7 @@ def _goal_predicates(goals: Sequence[Formula]) -> tuple[list[str], list[str]]:
     counts = [Counter(fact[0] for fact in goal_facts(goal) if fact[1:]) for goal in goals]
     seen = list(dict.fromkeys(fact[0] for goal in goals for fact in goal_facts(goal)))
     once = [name for name in seen if all(count[name] == 1 for count in counts)]
-    opens = {name: name.replace(GOAL[:-1], OPEN[:-1], 1) for name in seen}
+    opens = {name: (OPEN if name.startswith(GOAL) else OPEN_NOT) + name.partition(":")[2] for name in seen}
     if len(seen) == 1 and once:
         return [opens[once[0]]], []
     if len(seen) == 1 and not any(counts):  # the one goal is open for as long as the episode lasts
@@ -175,7 +178,12 @@ def _with_new_variables(pattern: Query, scope: Scope) -> Query:
     new: Scope = ()
     for gap in pattern.variables:
         new += (_named(gap, [variable.name for variable in scope + new]),)
-    names = {gap.name: variable.name for gap, variable in zip(pattern.variables, new, strict=True)}
+    return _instance(pattern, [variable.name for variable in new], new)
+
+
+def _instance(pattern: Query, terms: Sequence[str], new: Scope) -> Query:
+    """With a term for each of its variables. `new` are the variables that this brings in."""
+    names = {gap.name: term for gap, term in zip(pattern.variables, terms, strict=True)}
     return Query(new, tuple(substitute(part, names) for part in pattern.parts))
 
 

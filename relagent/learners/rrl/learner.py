@@ -68,7 +68,7 @@ class Learner(ABC):
         """The one called `q` or `p`, which is planted if there is none."""
         if name not in self.growers:
             tree = tree or self.language.seedling()
-            self.growers[name] = Grower(tree, self.language, self.settings, self._memory(name))
+            self.growers[name] = Grower(tree, self.language, self.settings, self._window(name))
         return self.growers[name]
 
     @property
@@ -85,10 +85,12 @@ class Learner(ABC):
         """Go on from an agent's trees alone."""
 
     @abstractmethod
-    def _learn(self, random: Random) -> Episode: ...
+    def _learn(self, random: Random) -> Episode:
+        """Play one task. Its examples are inserted only at its end, so that it may be cut short."""
 
     @abstractmethod
-    def _memory(self, name: str) -> int: ...
+    def _window(self, name: str) -> int:
+        """About how many of its last examples a leaf of that grower takes the mean of."""
 
     def _agent(self, q_tree: Tree, p_tree: Tree | None) -> TreeAgent:
         domain = self.language.domain

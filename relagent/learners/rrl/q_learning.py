@@ -1,54 +1,53 @@
-"""One episode of Q-learning, as in the paper's figure 1, with the examples that it gives each tree."""
+"""One episode of Q-learning, as in the paper's figure 1, and the examples that it gives each tree."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from math import exp
 from random import Random
 
 from relagent.agents.episodes import Ending, Episode
 from relagent.agents.protocols import Decision, Percept
-from relagent.learners.rrl.course import Course, Lesson, state_of
+from relagent.learners.rrl.course import state_of
 from relagent.learners.rrl.senses import Senses
 from relagent.learners.rrl.settings import RrlSettings
-from relagent.learners.rrl.tg import Example, Grower
+from relagent.learners.rrl.tg import Example, Grower, Labelled
 from relagent.learners.rrl.trees import Tree
 from relagent.pddl.model import Domain, Problem, Step
 
 
 @dataclass
 class Explorer:
-    """Acts on the `guide`'s values, and teaches the Q-tree `pupil`, which may be the same tree.
+    """An agent for one episode. It acts on the `guide`'s values, and gathers examples for `q` and `p`.
 
-    If `thorough`, in a deterministic world it repeats no action in a state before it has tried the others,
-    and it values an action at least at what followed it.
+    The guide may be the tree of `q`. If `thorough`, which needs a deterministic world, it repeats no action
+    in a state before it has tried the others, and it values an action at least at what followed it.
     """
 
     senses: Senses
     settings: RrlSettings
     random: Random
     guide: Tree
-    pupil: Grower
-    p_pupil: Grower | None = None
+    q: Grower
+    p: Grower | None = None
     thorough: bool = False
+    p_examples: list[Labelled] = field(default_factory=list)  # each action of each state: is it a best one?
     _taken: list[Example] = field(default_factory=list)
     _state_values: list[float] = field(default_factory=list)
     _tried: Counter[tuple[Hashable, Step]] = field(default_factory=Counter)
 
-    def learn(self, course: Course, lesson: Lesson) -> Episode:
-        self.thorough &= lesson.world.deterministic
-        episode, rewards = course.play(lesson, self, self.settings.max_steps)
+    def q_examples(self, episode: Episode, rewards: Sequence[float]) -> Iterator[Labelled]:
+        """From the last step to the first: its reward, plus the discounted value of the next state."""
         following = [*self._state_values[1:], 0.0]
         if episode.ending is Ending.STEP_LIMIT:  # what the last step led to was never looked at
-            rewards.pop()
+            rewards = rewards[:-1]
         value = None
         for at in reversed(range(len(rewards))):
             later = max(following[at], value) if self.thorough and value is not None else following[at]
             value = rewards[at] + self.settings.discount * later
-            self.pupil.insert(self._taken[at], value)
-        return episode
+            yield self._taken[at], value
 
     def start(self, domain: Domain, problem: Problem, seed: int = 0) -> None:
         self.senses.start(domain, problem)
@@ -59,25 +58,34 @@ class Explorer:
             return None
         places = self.guide.places(model, offered)
         values = [place.leaf.value for place in places]
-        best = max(values)
-        if self.p_pupil:
-            for example, value in zip(self.p_pupil.examples(model, offered), values, strict=True):
-                self.p_pupil.insert(example, float(self.settings.is_best(value, best)))
-        choices = dict(zip(offered, values, strict=True))
-        if self.thorough:
-            state = state_of(percept)
-            fewest = min(self._tried[state, step] for step in offered)
-            choices = {step: value for step, value in choices.items() if self._tried[state, step] == fewest}
-        step = boltzmann(choices, self.settings.heat, self.random)
-        if self.thorough:
-            self._tried[state, step] += 1
-        self._state_values.append(best)
-        known = [places[offered.index(step)]] if self.guide is self.pupil.tree else []
-        self._taken += self.pupil.examples(model, [step], known)
+        step = self._choose(percept, dict(zip(offered, values, strict=True)))
+        self._state_values.append(max(values))
+        known = [places[offered.index(step)]] if self.guide is self.q.tree else []
+        self._taken += self.q.examples(model, [step], known)
+        if self.p:
+            self.p_examples += p_labelled(self.p.examples(model, offered), values, self.settings)
         return Decision(step)
 
     def memory(self) -> Hashable:
         return len(self._taken)
+
+    def _choose(self, percept: Percept, values: dict[Step, float]) -> Step:
+        temperature = self.settings.effective_temperature
+        if not self.thorough:
+            return boltzmann(values, temperature, self.random)
+        state = state_of(percept)
+        fewest = min(self._tried[state, step] for step in values)
+        freshest = {step: value for step, value in values.items() if self._tried[state, step] == fewest}
+        step = boltzmann(freshest, temperature, self.random)
+        self._tried[state, step] += 1
+        return step
+
+
+def p_labelled(examples: Sequence[Example], values: Sequence[float], settings: RrlSettings) -> list[Labelled]:
+    """Actions of one state: 1 for those that miss the best value by less than half a wasted step, else 0."""
+    best = max(values)
+    least = best - abs(best) * (1 - settings.discount) / 2
+    return [(example, float(value >= least)) for example, value in zip(examples, values, strict=True)]
 
 
 def boltzmann(values: dict[Step, float], temperature: float, random: Random) -> Step:

@@ -11,6 +11,7 @@ from random import Random
 
 from relagent.agents.episodes import Episode
 from relagent.learners.rrl.agent import TreeAgent
+from relagent.learners.rrl.course import Lesson
 from relagent.learners.rrl.exams import Exam
 from relagent.learners.rrl.learner import Learner
 from relagent.learners.rrl.q_learning import Explorer
@@ -26,37 +27,61 @@ _LITTLE_DOUBT = 0.01
 _SURE, _PRICE_OF_A_TEST = 0.99, 0.0002  # no path is long enough to take a sure leaf below the first
 _PATIENCE = 3  # rounds without gain
 _MOST_FRUITLESS = 500  # episodes without any reward
-_MEMORY = {"q": 100, "p": 100_000}  # a Q-tree's values rest on its own earlier ones, a P-tree's do not
+_WINDOWS = {"q": 100, "p": 100_000}  # a Q-tree's values rest on its own earlier ones, a P-tree's do not
 
-_BEST, _Q = "best", "last-q"
+_BEST, _LAST_Q = "best", "last-q"
 
 
 class Regrower(Learner):
     def _learn(self, random: Random) -> Episode:
         progress = self.progress
-        level = _LEVEL_EPISODES[min(progress.round, len(_LEVEL_EPISODES) - 1)]
-        if progress.p_episodes >= level * _LEVELS:
+        if progress.p_episodes >= self._phase:
             self._end_round()
-            return self._learn(random)
         lesson = self.course.draw(random, self._reach)
         if not progress.has_signal:  # the first tree would be grown on nothing
             progress.q_episodes = 0
-        if progress.q_episodes < level * _LEVELS:
-            pupil = self.grower("q")
-            # The last tree guides until the new one has some shape.
-            early = progress.q_episodes < level * _LEVELS // 2
-            guide = self.trees.get(_Q, pupil.tree) if early else pupil.tree
-            explorer = Explorer(self.senses, self.settings, random, guide, pupil, thorough=True)
-            episode = explorer.learn(self.course, lesson)
-            progress.q_episodes = done = progress.q_episodes + 1
+        if progress.q_episodes < self._phase:
+            episode = self._teach_q(lesson, random)
+            progress.q_episodes += 1
+            self._grow_if_due("q", progress.q_episodes)
         else:
-            pupil, q_tree = self.grower("p"), self._q_tree()
-            trials = Trials(self.senses, self.settings, random, self.trees.get(_BEST, q_tree), q_tree, pupil)
-            episode = trials.learn(self.course, lesson)
-            progress.p_episodes = done = progress.p_episodes + 1
-        if done % level == 0 and done < level * _LEVELS:
-            pupil.grow()
+            episode = self._teach_p(lesson, random)
+            progress.p_episodes += 1
+            self._grow_if_due("p", progress.p_episodes)
         return episode
+
+    @property
+    def _level(self) -> int:
+        """The episodes between one chance to split and the next."""
+        return _LEVEL_EPISODES[min(self.progress.round, len(_LEVEL_EPISODES) - 1)]
+
+    @property
+    def _phase(self) -> int:
+        """The episodes that each tree gets in this round."""
+        return self._level * _LEVELS
+
+    def _teach_q(self, lesson: Lesson, random: Random) -> Episode:
+        q = self.grower("q")
+        # The last tree guides until the new one has some shape.
+        early = self.progress.q_episodes < self._phase // 2
+        guide = self.trees.get(_LAST_Q, q.tree) if early else q.tree
+        explorer = Explorer(self.senses, self.settings, random, guide, q, thorough=lesson.world.deterministic)
+        episode, rewards = self.course.play(lesson, explorer, self.settings.max_steps)
+        q.insert_all(explorer.q_examples(episode, rewards))
+        return episode
+
+    def _teach_p(self, lesson: Lesson, random: Random) -> Episode:
+        p, q_tree = self.grower("p"), self._q_tree()
+        guide = self.trees.get(_BEST, q_tree)
+        trials = Trials(self.course, lesson, self.senses, self.settings, random, guide, q_tree, p)
+        episode, examples = trials.run()
+        p.insert_all(examples)
+        return episode
+
+    def _grow_if_due(self, name: str, episodes: int) -> None:
+        """The last level only settles the values of the leaves."""
+        if episodes % self._level == 0 and episodes < self._phase:
+            self.growers[name].grow()
 
     def _end_round(self) -> None:
         progress, problems, reach = self.progress, len(self.course.problems), self._reach
@@ -66,11 +91,9 @@ class Regrower(Learner):
             reach = min(2 * reach, problems)
             mark = self._exam(reach).mark(best)
         stale = 0 if better or reach > self._reach else progress.stale + 1
-        if (
-            stale == _PATIENCE // 2 and reach < problems and mark.solved
-        ):  # larger ones may teach what is amiss
+        if stale == _PATIENCE // 2 and mark.solved:  # larger problems may teach what is amiss
             reach = min(2 * reach, problems)
-        self.trees = {_Q: self._q_tree().finished(), _BEST: best}
+        self.trees = {_LAST_Q: self._q_tree().finished(), _BEST: best}
         self.growers = {}
         progress.round, progress.reach, progress.stale = progress.round + 1, reach, stale
         progress.tested, progress.solved = mark.tasks, mark.solved
@@ -100,10 +123,13 @@ class Regrower(Learner):
         return min(self.progress.reach or _FIRST_REACH, len(self.course.problems))
 
     def _q_tree(self) -> Tree:
-        return self.growers["q"].tree if "q" in self.growers else self.trees.get(_Q) or self.grower("q").tree
+        """This round's, or the last one if this round grows none."""
+        if "q" not in self.growers and _LAST_Q in self.trees:
+            return self.trees[_LAST_Q]
+        return self.grower("q").tree
 
-    def _memory(self, name: str) -> int:
-        return _MEMORY[name]
+    def _window(self, name: str) -> int:
+        return _WINDOWS[name]
 
     @property
     def settled(self) -> bool:
@@ -114,18 +140,21 @@ class Regrower(Learner):
             return False
         # A little doubt is a rare case that a further round may settle. Much is the language's limit.
         doubt = _doubt(self.trees[_BEST])
-        return not doubt or progress.round >= len(_LEVEL_EPISODES) + _PATIENCE * (doubt < _LITTLE_DOUBT)
+        last_round = len(_LEVEL_EPISODES) + (_PATIENCE if doubt < _LITTLE_DOUBT else 0)
+        return not doubt or progress.round >= last_round
 
     def agent(self, tested: bool = False) -> TreeAgent:
         best = self.trees.get(_BEST)
         if tested and self.growers and self.progress.has_signal:
             best, _ = self._winner()
-        agent = self._agent(self.trees.get(_Q) or self._q_tree(), _plainest_first(best) if best else None)
+        agent = self._agent(
+            self.trees.get(_LAST_Q) or self._q_tree(), _plainest_first(best) if best else None
+        )
         agent.varies = self.course.worlds[0].deterministic  # elsewhere, to come back is no sign of a loop
         return agent
 
     def adopt(self, agent: TreeAgent) -> None:
-        self.trees = {_Q: agent.q_tree, _BEST: agent.p_tree or agent.q_tree}
+        self.trees = {_LAST_Q: agent.q_tree, _BEST: agent.p_tree or agent.q_tree}
 
 
 def _doubt(tree: Tree) -> float:
@@ -141,11 +170,7 @@ def _plainest_first(tree: Tree) -> Tree:
     A long path may single out the right actions only because small problems have no room for a wrong one.
     """
     copy = tree.finished()
-    pending = [(root, 0) for root in copy.roots.values()]
-    while pending:
-        node, depth = pending.pop()
-        if node.split:
-            pending += [(node.split.yes, depth + 1), (node.split.no, depth + 1)]
-        elif _SURE <= node.value <= 1:
-            node.value = 1 - _PRICE_OF_A_TEST * depth
+    for leaf, path in copy.paths():
+        if _SURE <= leaf.value <= 1:
+            leaf.value = 1 - _PRICE_OF_A_TEST * path.length
     return copy

@@ -21,6 +21,7 @@ from relagent.learners.rrl.agent import TreeAgent
 from relagent.learners.rrl.language import LOOKAHEADS
 from relagent.learners.rrl.learner import Learner, Progress
 from relagent.learners.rrl.settings import ALGORITHMS, RrlSettings
+from relagent.learners.rrl.tg import Sums
 from relagent.learners.rrl.tree_file import KIND, read_tree_agent, write_tree_agent
 from relagent.learners.rrl.trees import Tree
 from relagent.pddl.model import Domain
@@ -98,14 +99,13 @@ class SavedLearner:
     def _restore(self, learner: Learner, state: dict[str, Any]) -> None:
         learner.progress = _record(Progress, state["progress"])
         learner.trees = {name: self._tree(record) for name, record in state["trees"].items()}
+        # Other goals or declarations give other tests, of which the sums say nothing.
+        same_tests = state["tests"] == _tests_digest(learner)
         for name, record in state["growers"].items():
             grower = learner.grower(name, self._tree(record))
             for leaf, sums in zip(grower.tree.leaves(), record["sums"], strict=True):
-                # Other goals or declarations give other tests, of which the sums say nothing.
-                if sums and state["tests"] == _tests_digest(learner):
-                    shape = 3, grower.width(leaf)
-                    data = zlib.decompressobj().decompress(b64decode(sums), 8 * shape[0] * shape[1])
-                    grower.sums[leaf] = np.frombuffer(data, "<f8").reshape(shape).copy()
+                if sums and same_tests:
+                    grower.restore(leaf, _unpacked(sums, grower.width(leaf)))
 
     def _tree(self, record: dict[str, Any]) -> Tree:
         tree = _tree_agent(Source(self._place.path, record["agent"]), self.agent.domain).q_tree
@@ -142,11 +142,11 @@ def _tree_record(agent: TreeAgent, tree: Tree) -> dict[str, Any]:
 def _record(kind: type[_Record], values: dict[str, Any]) -> _Record:
     record = kind(**values)
     for field in fields(record):
-        value = getattr(record, field.name)
-        if type(value) is not type(field.default):
+        value, wanted = getattr(record, field.name), type(field.default)
+        if type(value) not in ((int, float) if wanted is float else (wanted,)):
             raise ValueError(field.name)
-        if isinstance(value, int | float):
-            _bounded(value, 0 if isinstance(value, int) else -_LARGEST)
+        if wanted in (int, float):
+            _bounded(value, 0 if wanted is int else -_LARGEST)
     return record
 
 
@@ -167,8 +167,14 @@ def _are_usable(settings: RrlSettings) -> bool:
     )
 
 
-def _packed(sums: np.ndarray[Any, Any] | None) -> str | None:
+def _packed(sums: Sums | None) -> str | None:
     return None if sums is None else b64encode(zlib.compress(sums.astype("<f8").tobytes())).decode()
+
+
+def _unpacked(text: str, width: int) -> Sums:
+    """No more is inflated than the sums take, whatever the file holds."""
+    data = zlib.decompressobj().decompress(b64decode(text), 8 * 3 * width)
+    return np.frombuffer(data, "<f8").reshape(3, width).copy()
 
 
 def _tests_digest(learner: Learner) -> str:

@@ -21,14 +21,10 @@ class RrlSettings:
     packs: bool = True
 
     @property
-    def least_sample(self) -> int:
+    def effective_min_sample(self) -> int:
         return self.min_sample or (400 if self.algorithm == TG else 20)
 
     @property
-    def heat(self) -> float:
+    def effective_temperature(self) -> float:
         """`tg` needs little: the more it strays, the more its leaves mix states of unlike worth."""
         return self.temperature or (0.05 if self.algorithm == TG else 0.2)
-
-    def is_best(self, value: float, best: float) -> bool:
-        """Whether a value falls short of the best by less than half of what a wasted step costs."""
-        return value >= best - abs(best) * (1 - self.discount) / 2

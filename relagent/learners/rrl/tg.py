@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from statistics import NormalDist
 from typing import NamedTuple, TypeAlias
 
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from relagent.learners.rrl.language import Language
 from relagent.learners.rrl.settings import RrlSettings
-from relagent.learners.rrl.trees import Node, Place, Tree
+from relagent.learners.rrl.trees import Node, Path, Place, Tree
 from relagent.logic.evaluator import Model, Table
 from relagent.logic.formulas import And, Exists
 from relagent.logic.query_packs import Query, QueryPack
@@ -21,7 +21,7 @@ from relagent.pddl.model import Step
 # Columns: those that pass each test, and last all of them.
 Sums: TypeAlias = NDArray[np.float64]
 
-MOST_TESTS_ON_A_PATH = 40
+_MOST_TESTS_ON_A_PATH = 40
 _MOST_SHARED = 5  # variables of tests along one path; their bindings multiply
 _LEAST_DIFFERENCE = 0.01  # between the means of two branches, as a share of the larger
 _PRICE_OF_A_PART = 0.1  # of a test's gain, for each further literal and each new variable
@@ -34,13 +34,16 @@ class Example(NamedTuple):
     answers: int
 
 
-class Grower:
-    """A tree that learns. A leaf's value is a mean over about its last `memory` examples."""
+Labelled: TypeAlias = tuple[Example, float]
 
-    def __init__(self, tree: Tree, language: Language, settings: RrlSettings, memory: int) -> None:
+
+class Grower:
+    """A tree that learns. A leaf's value is a mean over about its last `window` examples."""
+
+    def __init__(self, tree: Tree, language: Language, settings: RrlSettings, window: int) -> None:
         self.tree = tree
         self.sums: dict[Node, Sums] = {}
-        self._language, self._settings, self._memory = language, settings, memory
+        self._language, self._settings, self._window = language, settings, window
         self._untested: set[Node] = set()  # leaves with examples since their tests were last compared
 
     def examples(self, model: Model, steps: Sequence[Step], places: Sequence[Place] = ()) -> list[Example]:
@@ -63,8 +66,17 @@ class Grower:
         packed = (answers | 1 << width - 1).to_bytes(-(-width // 8), "little")
         passed = np.unpackbits(np.frombuffer(packed, np.uint8), count=width, bitorder="little")
         sums += np.outer((1.0, value, value * value), passed)
-        leaf.weight = min(leaf.weight + 1, self._memory)
+        leaf.weight = min(leaf.weight + 1, self._window)
         leaf.value += (value - leaf.value) / leaf.weight
+        self._untested.add(leaf)
+
+    def insert_all(self, examples: Iterable[Labelled]) -> None:
+        for example, value in examples:
+            self.insert(example, value)
+
+    def restore(self, leaf: Node, sums: Sums) -> None:
+        """Its tests are compared at the next `grow`, which changes nothing if they have been already."""
+        self.sums[leaf] = sums
         self._untested.add(leaf)
 
     def width(self, leaf: Node) -> int:
@@ -76,10 +88,10 @@ class Grower:
     def grow(self) -> None:
         """Split each leaf that has the minimal sample and a significant test."""
         for leaf, sums in list(self.sums.items()):
-            if sums[0, -1] >= self._settings.least_sample and leaf in self._untested:
+            if sums[0, -1] >= self._settings.effective_min_sample and leaf in self._untested:
                 self._untested.remove(leaf)
                 best = self._best_test(leaf, sums)
-                if best is not None and len(self._path(leaf)[1]) < MOST_TESTS_ON_A_PATH:
+                if best is not None and self._path(leaf).length < _MOST_TESTS_ON_A_PATH:
                     self._split(leaf, best)
 
     def _best_test(self, leaf: Node, sums: Sums) -> int | None:
@@ -100,33 +112,25 @@ class Grower:
         tests = self._pack(leaf).queries
         sizes = np.array([len(tests[at].parts) + len(tests[at].variables) for at in varying[significant]])
         worth = gain[significant] * (1 - _PRICE_OF_A_PART) ** sizes
+        # The first of the best, so that rounding does not choose among equals.
         return int(varying[significant][np.argmax(worth >= worth.max() * (1 - 1e-9))])
 
     def _split(self, leaf: Node, number: int) -> None:
         sums, test = self.sums.pop(leaf), self._pack(leaf).queries[number]
-        shared = sum(len(earlier.variables) for earlier, passed in self._path(leaf)[1] if passed)
+        shared = sum(len(earlier.variables) for earlier in self._path(leaf).passed)
         if test.variables and shared + len(test.variables) > _MOST_SHARED:
             test = Query((), (Exists(test.variables, test.condition),))
         _, yes, no = leaf.divide(test)
         for child, (count, total, _) in ((yes, sums[:, number]), (no, sums[:, -1] - sums[:, number])):
-            child.value, child.weight = float(total / count), min(int(count), self._memory)
+            child.value, child.weight = float(total / count), min(int(count), self._window)
 
-    def _path(self, leaf: Node) -> tuple[Node, list[tuple[Query, bool]]]:
-        """Its root, and each test from there with the answer that leads to it."""
-        pending: list[tuple[Node, Node, list[tuple[Query, bool]]]]
-        pending = [(root, root, []) for root in self.tree.roots.values()]
-        while True:
-            root, node, path = pending.pop()
-            if node is leaf:
-                return root, path
-            if node.split:
-                test, yes, no = node.split
-                pending += [(root, yes, [*path, (test, True)]), (root, no, [*path, (test, False)])]
+    def _path(self, leaf: Node) -> Path:
+        return next(path for node, path in self.tree.paths() if node is leaf)
 
     def _one_query_at_a_time(self, model: Model, step: Step, leaf: Node) -> int:
         """What packs are measured against: each test, after all that the path to the leaf has passed."""
-        root, path = self._path(leaf)
-        before = tuple(part for test, passed in path if passed for part in test.parts)
+        root, passed, _ = self._path(leaf)
+        before = tuple(part for test in passed for part in test.parts)
         given, shared = Table(root.columns, {step.args: 1}), leaf.scope[len(root.scope) :]
         return sum(
             model.solve(And(before + test.parts), given, shared + test.variables, ()).anywhere() << number

@@ -8,7 +8,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from math import isfinite
 
 from relagent.agents.agent_file import AgentFile, write_agent_file
@@ -39,7 +39,9 @@ def read_tree_agent(file: AgentFile) -> TreeAgent:
 
 def write_tree_agent(agent: TreeAgent) -> str:
     blocks = [*agent.declarations.blocks(), *_blocks(_P, agent.p_tree), *_blocks(_Q, agent.q_tree)]
-    return write_agent_file(agent.name, KIND, agent.domain, [[f"({_VARY})"]] * agent.varies + blocks)
+    if agent.varies:
+        blocks.insert(0, [f"({_VARY})"])
+    return write_agent_file(agent.name, KIND, agent.domain, blocks)
 
 
 def _tree(conditions: ConditionReader, sections: Sequence[sexpr.Group]) -> Tree:
@@ -52,10 +54,8 @@ def _tree(conditions: ConditionReader, sections: Sequence[sexpr.Group]) -> Tree:
         name = syntax.declared(syntax.item(head, 0, "an action"), "an action of the domain", actions)
         if name in roots:
             raise syntax.error(head, f"expected one {section.head} for '{name}', found a second")
-        variables, parameters = (
-            syntax.variables(head.items[1:], conditions.domain.types),
-            actions[name].parameters,
-        )
+        variables = syntax.variables(head.items[1:], conditions.domain.types)
+        parameters = actions[name].parameters
         if len(variables) != len(parameters):
             expected = counted(len(parameters), "variable")
             raise syntax.error(head, f"expected {expected} for '{name}', found {len(variables)}")
@@ -73,15 +73,16 @@ def _fill(conditions: ConditionReader, node: Node, text: sexpr.Node) -> None:
             raise syntax.expected(wanted, text)
         node.value = value
         return
-    keyword = syntax.declared(syntax.item(text, 0, wanted), wanted, ("if", "if-some"))
-    listing = ["a list of variables"] * (keyword == "if-some")
-    *listed, test, yes, no = syntax.operands(text, *listing, "a condition", "the yes branch", "the no branch")
-    new = (
-        syntax.variables(syntax.group(listed[0], listing[0]).items, conditions.domain.types) if listed else ()
-    )
-    scope: Mapping[str, tuple[str, ...]] = widened({}, node.scope + new)
-    if len(scope) < len(node.scope + new):
-        raise syntax.error(listed[0], "expected new variables, found one that is bound above")
+    parts = "a condition", "the yes branch", "the no branch"
+    new: tuple[Variable, ...] = ()
+    if syntax.declared(syntax.item(text, 0, wanted), wanted, ("if", "if-some")) == "if":
+        test, yes, no = syntax.operands(text, *parts)
+    else:
+        listed, test, yes, no = syntax.operands(text, "a list of variables", *parts)
+        new = syntax.variables(syntax.group(listed, "a list of variables").items, conditions.domain.types)
+        if any(variable.name in node.columns for variable in new):
+            raise syntax.error(listed, "expected new variables, found one that is bound above")
+    scope = widened({}, node.scope + new)
     split = node.divide(Query(new, conjuncts(conditions.condition(test, scope))))
     _fill(conditions, split.yes, yes)
     _fill(conditions, split.no, no)
@@ -94,14 +95,14 @@ def _blocks(keyword: str, tree: Tree | None) -> Iterator[Block]:
 
 def _block(node: Node) -> Block:
     if not node.split:
-        return [value_text(node.value)]
+        return [_value_text(node.value)]
     test, yes, no = node.split
     opening = f"(if-some {declaration('', test.variables)}" if test.variables else "(if"
     head = after(opening, formula_block(spelt_out(test.condition), len(opening)))
     if not (yes.split or no.split):
-        return [*head[:-1], f"{head[-1]} {value_text(yes.value)} {value_text(no.value)})"]
+        return [*head[:-1], f"{head[-1]} {_value_text(yes.value)} {_value_text(no.value)})"]
     return closed([*head, *indented([*_block(yes), *_block(no)], 2)])
 
 
-def value_text(value: float) -> str:
+def _value_text(value: float) -> str:
     return f"{value:.6g}" if abs(value) > 1e-99 else "0"  # the reader takes two digits of exponent

@@ -42,6 +42,12 @@ class Split(NamedTuple):
     no: Node
 
 
+class Path(NamedTuple):
+    root: Node
+    passed: tuple[Query, ...]  # the tests whose yes branch it takes
+    length: int  # the number of all its tests
+
+
 class Place(NamedTuple):
     """The leaf that an action falls into, and all bindings that came there with it or its fellows."""
 
@@ -55,32 +61,37 @@ class Tree:
 
     roots: dict[str, Node]
 
+    def nodes(self) -> Iterator[Node]:
+        return (node for root in self.roots.values() for node in root.nodes())
+
     def leaves(self) -> list[Node]:
-        return [node for root in self.roots.values() for node in root.nodes() if not node.split]
+        return [node for node in self.nodes() if not node.split]
 
     def conditions(self) -> list[Formula]:
-        nodes = (node for root in self.roots.values() for node in root.nodes())
-        return [node.split.test.condition for node in nodes if node.split]
+        return [node.split.test.condition for node in self.nodes() if node.split]
+
+    def paths(self) -> Iterator[tuple[Node, Path]]:
+        """Each leaf with the way to it."""
+        pending = [(root, Path(root, (), 0)) for root in self.roots.values()]
+        while pending:
+            node, path = pending.pop()
+            if not node.split:
+                yield node, path
+                continue
+            test, yes, no = node.split
+            pending.append((yes, Path(path.root, (*path.passed, test), path.length + 1)))
+            pending.append((no, Path(path.root, path.passed, path.length + 1)))
 
     def places(self, model: Model, steps: Sequence[Step]) -> list[Place]:
         """Sort steps down to their leaves. Those of one action go together, so a test is asked once."""
         offered: dict[str, dict[Row, int]] = {}
         for step in steps:
             offered.setdefault(step.action, {})[step.args] = 1
-        found = {}
+        found: dict[tuple[str, Row], Place] = {}
         for name, arguments in offered.items():
-            arity, pending = len(self.roots[name].scope), [(self.roots[name], arguments)]
-            while pending:
-                node, rows = pending.pop()
-                if not rows:
-                    continue
-                if not node.split:
-                    found.update(dict.fromkeys([(name, row[:arity]) for row in rows], Place(node, rows)))
-                    continue
-                test, yes, no = node.split
-                passing = test.extend(model, node.columns, rows)
-                passed = {row[:arity] for row in passing}
-                pending += [(yes, passing), (no, {row: 1 for row in rows if row[:arity] not in passed})]
+            arity = len(self.roots[name].scope)
+            for place in _sorted_down(self.roots[name], model, arguments):
+                found.update(((name, row[:arity]), place) for row in place.rows)
         return [found[step.action, step.args] for step in steps]
 
     def values(self, model: Model, steps: Sequence[Step]) -> list[float]:
@@ -89,6 +100,22 @@ class Tree:
     def finished(self) -> Tree:
         """A copy that will not grow, so it shares only the variables that a later test uses."""
         return Tree({name: _finished(root, root.scope) for name, root in self.roots.items()})
+
+
+def _sorted_down(root: Node, model: Model, arguments: dict[Row, int]) -> Iterator[Place]:
+    """A step takes the yes branch if any of its bindings passes the test."""
+    arity, pending = len(root.scope), [(root, arguments)]
+    while pending:
+        node, rows = pending.pop()
+        if not rows:
+            continue
+        if not node.split:
+            yield Place(node, rows)
+            continue
+        test, yes, no = node.split
+        passing = test.extend(model, node.columns, rows)
+        passed = {row[:arity] for row in passing}
+        pending += [(yes, passing), (no, {row: 1 for row in rows if row[:arity] not in passed})]
 
 
 def _finished(node: Node, scope: tuple[Variable, ...]) -> Node:

@@ -15,9 +15,10 @@ from typing import NamedTuple
 from relagent.agents.episodes import Episode
 from relagent.agents.protocols import Decision, Percept
 from relagent.learners.rrl.course import MOST_WANDERING, Course, Lesson, state_of
+from relagent.learners.rrl.q_learning import p_labelled
 from relagent.learners.rrl.senses import Senses
 from relagent.learners.rrl.settings import RrlSettings
-from relagent.learners.rrl.tg import Example, Grower
+from relagent.learners.rrl.tg import Example, Grower, Labelled
 from relagent.learners.rrl.trees import Tree
 from relagent.logic.evaluator import Model
 from relagent.pddl.model import Domain, Problem, Step
@@ -36,61 +37,67 @@ class _Visit(NamedTuple):
 class Trials:
     """Those of one task. What they learn of its states is forgotten with it."""
 
+    course: Course
+    lesson: Lesson
     senses: Senses
     settings: RrlSettings
     random: Random
     guide: Tree
     q_tree: Tree
-    pupil: Grower
-    _worth: dict[Hashable, float] = field(default_factory=dict)  # the best return seen from each state
+    p: Grower
+    worth: dict[Hashable, float] = field(default_factory=dict)  # the best return seen from each state
 
-    def learn(self, course: Course, lesson: Lesson) -> Episode:
-        self._course, self._lesson = course, lesson
+    def run(self) -> tuple[Episode, list[Labelled]]:
+        """The guide's own episode, and the examples from trials in a few of its states."""
         first = _Follower(self, wandering=self.random.randint(0, MOST_WANDERING))
         episode, _ = self._play(first, self.settings.max_steps)
-        steps = episode.steps
+        steps, examples = episode.steps, list[Labelled]()
         # From the goal backwards, so that a short cut found late helps the states before it.
         for at in sorted(self.random.sample(range(len(steps)), min(len(steps), _STATES)), reverse=True):
             others = [step for step in first.visits[at].offered if step != steps[at]]
             tried = [steps[at], *self.random.sample(others, min(len(others), _ACTIONS - 1))]
             if len(tried) > 1:
-                self._compare(steps[:at], tried, len(steps) if episode.solved else at + _HORIZON)
-        return episode
+                examples += self._compare(steps[:at], tried, len(steps) if episode.solved else at + _HORIZON)
+        return episode, examples
 
-    def _compare(self, before: Sequence[Step], tried: Sequence[Step], max_steps: int) -> None:
+    def _compare(self, before: Sequence[Step], tried: Sequence[Step], max_steps: int) -> list[Labelled]:
+        """A trial of each action after the same steps. If none earns anything, the Q-tree decides."""
         examples: list[Example] = []
         expected: list[float] = []
 
         def look(model: Model) -> None:
             if not examples:
-                examples.extend(self.pupil.examples(model, tried))
+                examples.extend(self.p.examples(model, tried))
                 expected.extend(self.q_tree.values(model, tried))
 
         found = []
         for step in tried:
             _, returns = self._play(_Follower(self, (*before, step), look), max_steps)
             if len(returns) <= len(before):  # the world did not repeat itself
-                return
+                return []
             found.append(returns[len(before)])
-        if any(values := found if any(found) else expected):
-            for example, value in zip(examples, values, strict=True):
-                self.pupil.insert(example, float(self.settings.is_best(value, max(values))))
+        values = found if any(found) else expected
+        return p_labelled(examples, values, self.settings) if any(values) else []
 
     def _play(self, follower: _Follower, max_steps: int) -> tuple[Episode, list[float]]:
         """With the return of each step."""
-        episode, rewards = self._course.play(self._lesson, follower, max_steps)
+        episode, rewards = self.course.play(self.lesson, follower, max_steps)
         later, returns = follower.rest, []
         for at in reversed(range(len(rewards))):
-            returns.append(later := rewards[at] + self.settings.discount * later)
+            later = rewards[at] + self.settings.discount * later
+            returns.append(later)
             # After a step that was not the guide's, a return says too little of what the state is worth.
             state, guided = follower.visits[at].state, at >= follower.unguided
-            if self._lesson.world.deterministic and ((guided and later > 0) or state in self._worth):
-                later = self._worth[state] = max(later, self._worth.get(state, later))
+            if self.lesson.world.deterministic and ((guided and later > 0) or state in self.worth):
+                later = self.worth[state] = max(later, self.worth.get(state, later))
         return episode, returns[::-1]
 
 
 class _Follower:
-    """Takes the given steps, or wanders, and then follows the guide up to a state whose worth is known."""
+    """Takes the given steps, or wanders, and then follows the guide up to a state whose worth is known.
+
+    `look` is shown the state in which the last of the given steps is taken.
+    """
 
     def __init__(
         self,
@@ -100,7 +107,7 @@ class _Follower:
         wandering: int = 0,
     ) -> None:
         self.visits: list[_Visit] = []
-        self.rest = 0.0
+        self.rest = 0.0  # the worth of the state in which it stopped
         self.unguided = len(given) + wandering
         self._trials, self._given, self._look = trials, given, look
         self._tried: Counter[tuple[Hashable, Step]] = Counter()
@@ -116,8 +123,8 @@ class _Follower:
                 self._look(model)
             self.visits.append(_Visit(state, ()))
             return Decision(self._given[at])
-        if state in trials._worth:
-            self.rest = trials._worth[state]
+        if state in trials.worth:
+            self.rest = trials.worth[state]
             return None
         self.visits.append(_Visit(state, offered := actions()))
         if not offered:

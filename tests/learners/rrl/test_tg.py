@@ -10,6 +10,7 @@ from relagent import parse_declarations, read_agent, rrl, rrl_learner, run_episo
 from relagent.agents.agent_file import parse_agent
 from relagent.agents.episodes import Ending
 from relagent.agents.pddl_environment import PddlEnvironment
+from relagent.agents.protocols import Percept
 from relagent.errors import InputError
 from relagent.learners.rrl.forms import as_policy
 from relagent.learners.rrl.q_learning import boltzmann
@@ -173,6 +174,15 @@ def test_an_agent_that_varies_leaves_a_loop():
     seeds = [s for s in range(9) if run_episode(world, agent_of(tree, world.domain), s).ending is Ending.LOOP]
     assert seeds
     assert all(run_episode(world, agent_of(tree, world.domain, "(:vary)"), seed).solved for seed in seeds)
+
+
+def test_an_agent_that_varies_is_not_back_in_a_state_whose_numbers_differ():
+    world = Blocks(3, "move", "unstack")
+    agent = agent_of("(:q-tree (move ?x ?y) (if (= ?y floor) 1 0))", world.domain, "(:vary)")
+    facts, best, other = world.reset(0).percept.facts, Step("move", ("a", "floor")), Step("move", ("a", "b"))
+    agent.start(world.domain, world.problem)
+    percepts = [Percept(facts, {("fuel",): fuel}) for fuel in (2, 1, 1)]
+    assert [agent.decide(each, lambda: [best, other]).action for each in percepts] == [best, best, other]
 
 
 def test_of_leaves_that_were_always_right_the_plainest_goes_first():
