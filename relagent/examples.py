@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from relagent.errors import InputError, Location, suggestion
-from relagent.files import write_atomically
+from relagent.files import make_folder, write_atomically
 
 _CONFIG_HEADER = """\
 # The arguments that a command takes when a call leaves them out.
@@ -71,7 +71,7 @@ def copy_example(name: str, folder: str | Path) -> list[Path]:
             raise InputError(message, Location(str(obstacle)))
     missing = [path for path in contents if not path.exists()]
     for path in missing:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        make_folder(path.parent)
         write_atomically(path, contents[path])
     return missing
 

@@ -71,7 +71,7 @@ def read_source(path: str | Path) -> Source:
     except IsADirectoryError:
         raise InputError("expected a file, found a folder", Location(name)) from None
     except OSError as error:
-        raise InputError(f"cannot read the file: {_reason(error)}", Location(name)) from None
+        raise InputError(f"cannot read the file: {reason_for(error)}", Location(name)) from None
     if len(data) > MAX_FILE_BYTES:
         raise LimitError(f"the file is larger than the limit of {MAX_FILE_BYTES >> 20} MiB", Location(name))
     source = _decode(name, data)
@@ -97,7 +97,7 @@ def _similar_file(path: Path) -> str:
         return ""
 
 
-def _reason(error: OSError) -> str:
+def reason_for(error: OSError) -> str:
     return (error.strerror or str(error)).lower()
 
 
@@ -172,6 +172,13 @@ def file_name(name: str) -> str:
     return "".join(letter if letter.isalnum() or letter in "-_" else "-" for letter in name)
 
 
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder: {reason_for(error)}", Location(str(folder))) from None
+
+
 def write_atomically(path: str | Path, data: bytes | str) -> None:
     """Leave at `path` either what was there or all of `data`. Text is written as UTF-8."""
     content = data.encode() if isinstance(data, str) else data
@@ -187,7 +194,7 @@ def write_atomically(path: str | Path, data: bytes | str) -> None:
         message = f"cannot write the file: there is no folder '{Path(path).parent}'"
         raise InputError(message, Location(str(path))) from None
     except OSError as error:
-        raise InputError(f"cannot write the file: {_reason(error)}", Location(str(path))) from None
+        raise InputError(f"cannot write the file: {reason_for(error)}", Location(str(path))) from None
 
 
 def _is_stream(path: str | Path) -> bool:

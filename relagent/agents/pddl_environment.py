@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from relagent.agents.goal_watch import GoalWatch
 from relagent.agents.protocols import Percept, Transition, UnavailableActionError
 from relagent.errors import InputError
-from relagent.logic.formulas import Atom, Fact, Formula, Not, conjuncts
 from relagent.logic.program import Program
 from relagent.pddl.model import Domain, Problem, Step
 from relagent.planning.task import Change, Task, World, size_class
@@ -47,7 +47,7 @@ class PddlEnvironment:
         self._world = World(Task(self.domain, problem, self._programs.get(size_class(problem))))
         self._programs[size_class(problem)] = self._world.task.program
         self.facts = set(problem.init)
-        self._goal = _GoalWatch(self.domain, problem.goal, self.facts)
+        self._goal = GoalWatch(self.domain, problem.goal, self.facts)
         return self._transition(None)
 
     def actions(self) -> Sequence[Step]:
@@ -66,31 +66,6 @@ class PddlEnvironment:
         return self._transition(change)
 
     def _transition(self, change: Change | None) -> Transition:
-        solved = not self._goal.unmet and all(self.world.model.holds(part) for part in self._goal.others)
+        solved = self._goal.holds(self.world.model)
         percept = Percept(self.facts, self.problem.function_values, change)
         return Transition(percept, float(solved and change is not None), solved, solved)
-
-
-class _GoalWatch:
-    """Keeps track of a goal's basic literals from each change, as a goal may have thousands."""
-
-    def __init__(self, domain: Domain, goal: Formula, facts: set[Fact]) -> None:
-        self._facts = facts
-        self._wanted: dict[Fact, bool] = {}
-        self.others: list[Formula] = []
-        basic = domain.predicates.keys() - domain.derived
-        for part in conjuncts(goal):
-            atom = part.body if isinstance(part, Not) else part
-            fact = (atom.predicate, *atom.args) if isinstance(atom, Atom) else None
-            if fact and fact[0] in basic and fact not in self._wanted:
-                self._wanted[fact] = atom is part
-            else:
-                self.others.append(part)
-        self.unmet = {fact for fact, wanted in self._wanted.items() if (fact in facts) != wanted}
-
-    def note(self, change: Change) -> None:
-        for fact in (*change.deletes, *change.adds):
-            if fact in self._wanted and (fact in self._facts) != self._wanted[fact]:
-                self.unmet.add(fact)
-            else:
-                self.unmet.discard(fact)

@@ -11,8 +11,8 @@ from relagent.agents.episodes import Episode, Observer
 from relagent.agents.protocols import Decision, Environment, Transition
 from relagent.cli.messages import explain, printable
 from relagent.cli.output import write_json, write_result
-from relagent.errors import InputError, Location
-from relagent.files import file_name, write_atomically
+from relagent.errors import InputError
+from relagent.files import file_name, make_folder, write_atomically
 from relagent.pddl.model import Domain, Plan, Problem
 from relagent.pddl.plans import write_plan
 from relagent.pddl.syntax import counted
@@ -137,8 +137,4 @@ def _prepare(folder: Path, problems: Sequence[Problem]) -> None:
     for problem in problems:
         if (first := owners.setdefault(name := name_of(problem), problem)) is not problem:
             raise InputError(f"{first.path} and {problem.path} would both write {folder / name}.plan")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        reason = (error.strerror or str(error)).lower()
-        raise InputError(f"cannot make the folder for plans: {reason}", Location(str(folder))) from None
+    make_folder(folder)

@@ -25,7 +25,7 @@ from relagent.cli.messages import explain, explain_cut, live_view, warn
 from relagent.cli.output import agent_file, write_result
 from relagent.cli.person import Person
 from relagent.errors import InputError, Location, Notice
-from relagent.files import file_name, write_atomically
+from relagent.files import file_name, make_folder, write_atomically
 from relagent.learners.goals.hierarchy_file import write_hierarchy
 from relagent.learners.goals.learning import GoalLearning, learn_goals
 from relagent.learners.goals.teaching import Expert, ScriptedExpert, manages_alone, review
@@ -217,7 +217,7 @@ def _expert(world: Environment, result: GoalLearning, person: bool) -> Expert:
 
 
 def _save_trace(trace: Trace, world: Environment, folder: Path) -> Path:
-    folder.mkdir(parents=True, exist_ok=True)
+    make_folder(folder)
     name = file_name(trace.problem.name)
     path = next(path for number in count(1) if not (path := folder / f"{name}.review{number}.trace").exists())
     write_atomically(path, write_trace(trace, world.domain))

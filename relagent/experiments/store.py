@@ -11,10 +11,9 @@ from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
-from relagent.errors import InputError, Location
 from relagent.experiments.studies import STUDIES, find_study
 from relagent.experiments.study import Row, StudyJob
-from relagent.files import write_atomically
+from relagent.files import make_folder, write_atomically
 
 _SOURCE_SUFFIXES = (".py", ".pddl", ".skills")  # a world's model and skills are part of its code
 
@@ -32,11 +31,7 @@ def job_keys(jobs: Sequence[StudyJob]) -> list[str]:
 class Store:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            reason = (error.strerror or str(error)).lower()
-            raise InputError(f"cannot make the folder: {reason}", Location(str(folder))) from None
+        make_folder(folder)
 
     def load(self, key: str) -> list[Row] | None:
         """A damaged file counts as none, so its job is done again."""

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from relagent.errors import InputError, Location, suggestion
-from relagent.files import read_source
+from relagent.files import read_source, reason_for
 from relagent.pddl.model import Attempt, Domain, Problem
 from relagent.pddl.plans import read_plan
 from relagent.pddl.reader import read_problem
@@ -168,8 +168,7 @@ def _entries(folder: Path) -> list[Path]:
     try:
         names = [name for name in os.listdir(folder) if not name.startswith(".")]
     except OSError as error:
-        reason = (error.strerror or str(error)).lower()
-        raise InputError(f"cannot list the folder: {reason}", Location(str(folder))) from None
+        raise InputError(f"cannot list the folder: {reason_for(error)}", Location(str(folder))) from None
     return [folder / name for name in sorted(names, key=_natural_order)]
 
 

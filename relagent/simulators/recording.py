@@ -9,7 +9,7 @@ from relagent.agents.episodes import DEFAULT_MAX_STEPS, Episode
 from relagent.agents.protocols import Agent, Environment
 from relagent.agents.recording import record
 from relagent.errors import InputError, Location
-from relagent.files import file_name, read_source, write_atomically
+from relagent.files import file_name, make_folder, read_source, write_atomically
 from relagent.pddl.plans import write_plan
 from relagent.pddl.traces import write_trace
 from relagent.pddl.writer import write_domain, write_problem
@@ -52,8 +52,5 @@ def _write_domain(world: Environment, path: Path) -> None:
 
 
 def _write(path: Path, text: str) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder: {error.strerror}", Location(str(path.parent))) from None
+    make_folder(path.parent)
     write_atomically(path, text)
