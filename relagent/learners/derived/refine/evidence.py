@@ -55,7 +55,8 @@ class Case:
             else:
                 self._scattered[claim.points] = None
         self.weights: list[float] = []  # of each violation, in the order of `violations`
-        self.size = len(task.problem.init) * (1 + self.runs.state_count / 200)
+        # About what a trial costs. It is a divisor, so it is above zero even if `:init` is empty.
+        self.size = max(len(task.problem.init), 1) * (1 + self.runs.state_count / 200)
 
     @cached_property
     def sorts(self) -> list[tuple[Hashable, int]]:

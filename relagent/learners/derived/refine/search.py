@@ -55,7 +55,7 @@ class Search:
         self.trials.deadline = deadline
         try:
             for stage in _STAGES:
-                expanded: set[Candidate] = set()
+                expanded: dict[Candidate, None] = {}  # not a set, whose order would differ between runs
                 for number in range(stage.sweeps):
                     self._sweep(_VIEWS[number % len(_VIEWS)], stage, expanded)
                     self._press_on(stage)
@@ -65,7 +65,7 @@ class Search:
         finally:
             self.trials.deadline = inf
 
-    def _sweep(self, view: View, stage: Stage, expanded: set[Candidate]) -> None:
+    def _sweep(self, view: View, stage: Stage, expanded: dict[Candidate, None]) -> None:
         expander, columns = self._expander, self._expander.columns
         record, idle, column = inf, 0, -1
         while idle < _PATIENCE and (column := column + 1) <= max(columns):
@@ -73,7 +73,7 @@ class Search:
             near = range(column, column + (3 if record < inf else 1))
             waiting = (c for n in near for c in columns.get(n, ()) if c not in expanded)
             if parent := self._best(view, waiting, expanded):
-                expanded.add(parent)
+                expanded[parent] = None
                 column, score = len(parent.changes), self._score(view, parent)
                 record, idle = min(record, score), 0 if score < record - 1 else idle + 1
                 log.debug("%s expands %s", view, parent)

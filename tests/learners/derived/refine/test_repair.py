@@ -8,9 +8,11 @@ import pytest
 
 from benchmarks.generators.fast_downward import RELAXED_SEARCH
 from relagent.examples import list_examples
+from relagent.learners.derived.job import Job
 from relagent.learners.derived.refine.repair import contradictions, refine
+from relagent.pddl.model import Attempt
 from relagent.pddl.plans import parse_plan
-from relagent.pddl.reader import parse_domain, read_domain
+from relagent.pddl.reader import parse_domain, parse_problem, read_domain
 from relagent.pddl.rewrite import rewrite
 from relagent.planning.replay import replay
 from relagent.planning.task import Task, World
@@ -138,6 +140,16 @@ def test_failing_plans_need_not_say_where():
 def test_very_long_plans():
     world = Towns(good(SAFE), actions=SWITCHES)
     assert_exact(world, world.job(good("(and (walled ?x) (lit ?x) (rich ?x))"), problems=2, length=1200))
+
+
+def test_a_problem_may_start_without_any_fact():
+    domain = parse_domain("""(define (domain lamp) (:predicates (a) (b) (lit)) (:derived (lit) (and (a) (b)))
+      (:action set-a :effect (a)) (:action set-b :effect (b)))""")
+    problem = parse_problem("(define (problem p) (:domain lamp) (:init) (:goal (lit)))", domain)
+    plans = map(parse_plan, ["(set-a)", "(set-b) (set-a)"])
+    repair = refine(Job(domain, [Attempt(problem, plan) for plan in plans]))
+    assert [edit.description for edit in repair.edits] == ["in the rule of lit, drop the condition (b)"]
+    assert repair.unexplained == ()
 
 
 def test_a_time_limit_of_zero_is_not_taken_for_none():
