@@ -121,11 +121,19 @@ class Knowledge:
         yield from (chance.condition for chance in self.program.chances)
         yield from (order.condition for order in self.program.orders)
 
+    def own_skills(self, key: Key) -> list[Skill]:
+        """The program's skills for one predicate and sign, in its order."""
+        if self._by_head is None:
+            self._by_head = {}
+            for skill in self.program.skills:
+                self._by_head.setdefault(key_of(skill.head), []).append(skill)
+        return self._by_head.get(key, [])
+
     def skills_for(self, goal: Goal) -> list[Skill]:
         """The program's skills, then each primitive with the goal as an effect, as a skill of one step."""
         key = goal.fact[0], goal.wanted
         if key not in self._skills:
-            own = self._own_skills().get(key, [])
+            own = self.own_skills(key)
             direct = (self.direct(primitive, effect) for primitive, effect in self.achievers_of(goal))
             self._skills[key] = own + [skill for skill in direct if skill not in own]
         return self._skills[key]
@@ -163,13 +171,6 @@ class Knowledge:
             self._by_head = None
             self._skills.clear()
             self._methods.clear()
-
-    def _own_skills(self) -> dict[Key, list[Skill]]:
-        if self._by_head is None:
-            self._by_head = {}
-            for skill in self.program.skills:
-                self._by_head.setdefault(key_of(skill.head), []).append(skill)
-        return self._by_head
 
     def _start_concept(
         self, primitive: Primitive, predicates: dict[str, tuple[Variable, ...]]

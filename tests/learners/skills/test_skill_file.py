@@ -6,7 +6,7 @@ from relagent.agents.agent_file import open_agent_file
 from relagent.agents.protocols import Percept
 from relagent.errors import InputError
 from relagent.learners.skills.agent import SkillAgent
-from relagent.learners.skills.extensions.agenda import active
+from relagent.learners.skills.extensions.agenda import orders_in_force
 from relagent.learners.skills.formats.forms import skills_text
 from relagent.learners.skills.formats.skill_file import (
     initial_program,
@@ -108,7 +108,7 @@ def test_a_goal_is_open_whichever_of_a_concepts_rules_is_about_it():
 
 
 def test_an_order_without_counts_is_in_force():
-    assert len(active(parse_skills(text_of("(:order (lit ?r) (on ?d))"), LAMPS))) == 1
+    assert len(orders_in_force(parse_skills(text_of("(:order (lit ?r) (on ?d))"), LAMPS))) == 1
 
 
 def test_a_world_without_skills_starts_empty():

@@ -7,7 +7,7 @@ from benchmarks.small_domains import DOMAINS
 from relagent.agents.protocols import Percept
 from relagent.learners.skills import impasses
 from relagent.learners.skills.acting import Clock, InModel, OutOfTimeError
-from relagent.learners.skills.extensions.agenda import Agenda, active
+from relagent.learners.skills.extensions.agenda import Agenda, orders_in_force
 from relagent.learners.skills.formats.skill_file import parse_skills
 from relagent.learners.skills.paper.interpreter import Interpreter
 from relagent.learners.skills.program import Goal, Skill, SkillProgram
@@ -76,7 +76,7 @@ def test_without_learning_the_program_stays_empty():
 
 def test_towers_are_built_from_the_bottom_up():
     program = trained(BLOCKS, [p for n in (3, 4, 5) for p in blocks(n, "towers", range(10))])
-    order = {(str(p.first), str(p.second)) for p in active(program)}
+    order = {(str(p.first), str(p.second)) for p in orders_in_force(program)}
     assert ("(on ?x1 ?x2)", "(on ?x3 ?x1)") in order
     for problem in blocks(25, "towers", range(3)):
         assert len(Solver(BLOCKS, program, ALONE).solve(problem).steps) <= 4 * 25
@@ -144,8 +144,8 @@ def test_a_plan_stands_if_the_time_runs_out_in_a_second_attempt(monkeypatch):
         return True
 
     monkeypatch.setattr(Pursuit, "_mend", mend_until_the_deadline)
-    solution = Solver(BLOCKS, SkillProgram(), LEARN).solve(tower("ab", "(clear b)"))
-    assert (solution.steps, solution.out_of_time) == ((Step("unstack", ("a", "b")),), False)
+    solution = Solver(BLOCKS, SkillProgram(), LEARN).solve(tower("abc", "(clear c)"))
+    assert list(map(str, solution.steps)) == ["(unstack a b)", "(putdown a)", "(unstack b c)"]
 
 
 def test_the_tower_of_hanoi_takes_the_fewest_moves(checkout):

@@ -55,7 +55,7 @@ class Agenda:
         """To be called when the program's orders have changed."""
         program = self._situation.knowledge.program
         before: dict[Goal, list[Goal]] = {goal: [] for goal in self.goals}
-        orders = [Order(p.first, p.second) for p in active(program)] + program.orders
+        orders = [Order(p.first, p.second) for p in orders_in_force(program)] + program.orders
         for first, second in dict.fromkeys(pair for order in orders for pair in self._pairs(order)):
             before[second].append(first)
         self._order = _topological(before)
@@ -150,19 +150,21 @@ class Agenda:
     def note(self, achieved: Goal, held: Iterable[Goal]) -> bool:
         """Counts which of the goals that `held` were undone by achieving one. Tells if the order changed."""
         program = self._situation.knowledge.program
-        before = active(program)
+        before = orders_in_force(program)
         for other in held:
             pair = _pattern(achieved, other)
             if pair != _pattern(other, achieved):
                 old = program.precedences.get(pair, Precedence(*pair, 0, 0))
                 undone = not self._situation.holds(other)
                 program.precedences[pair] = Precedence(*pair, old.undone + undone, old.seen + 1)
-        if changed := [(p.first, p.second) for p in before] != [(p.first, p.second) for p in active(program)]:
+        if changed := [(p.first, p.second) for p in before] != [
+            (p.first, p.second) for p in orders_in_force(program)
+        ]:
             self.reorder()
         return changed
 
 
-def active(program: SkillProgram) -> list[Precedence]:
+def orders_in_force(program: SkillProgram) -> list[Precedence]:
     """The precedences without an exception. Of two that contradict each other, the better attested."""
 
     def is_sure(precedence: Precedence) -> bool:

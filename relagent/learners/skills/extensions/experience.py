@@ -9,7 +9,7 @@ from itertools import combinations, product
 
 from relagent.agents.beliefs import goal_facts
 from relagent.learners.skills.acting import Actor, InModel
-from relagent.learners.skills.knowledge import Knowledge
+from relagent.learners.skills.knowledge import Knowledge, key_of
 from relagent.learners.skills.paper.composition import remember
 from relagent.learners.skills.program import Binding, Skill, goal_of
 from relagent.learners.skills.situation import Situation
@@ -46,9 +46,7 @@ class Experience:
 
     def worked(self, use: Use, actor: Actor | None = None) -> Skill:
         """The skill joins the program. Given an actor, it is a success only once confirmed."""
-        kin = next(
-            (skill for skill in self._knowledge.program.skills if _kin(skill) == _kin(use.skill)), use.skill
-        )
+        kin = next(self._kin_of(use.skill), use.skill)
         skill = remember(self._knowledge, replace(use.skill, provided=kin.provided))
         if actor is None:
             self._succeeded(use)
@@ -71,16 +69,18 @@ class Experience:
         if use.facts is None:
             return
         self._successes.setdefault(_kin(use.skill), deque(maxlen=_SUCCESSES_KEPT)).append(use)
-        skills = self._knowledge.program.skills
-        if provisos := {p for skill in skills if _kin(skill) == _kin(use.skill) for p in skill.provided}:
+        if provisos := {p for skill in self._kin_of(use.skill) for p in skill.provided}:
             true = _features(use)
             wrong = {p for p in provisos if (p.body in true if isinstance(p, Not) else p not in true)}
             self._knowledge.set_skills(
                 replace(skill, provided=tuple(p for p in skill.provided if p not in wrong))
                 if _kin(skill) == _kin(use.skill)
                 else skill
-                for skill in skills
+                for skill in self._knowledge.program.skills
             )
+
+    def _kin_of(self, skill: Skill) -> Iterator[Skill]:
+        return (own for own in self._knowledge.own_skills(key_of(skill.head)) if _kin(own) == _kin(skill))
 
     def narrowings(self, path: Iterable[Use]) -> Iterator[list[Skill]]:
         """Programs with one more proviso, which rules out a use on a failed path but no success."""

@@ -9,7 +9,7 @@ from textwrap import wrap
 from relagent.agents.comparisons import comparison_infix, spelt_out
 from relagent.agents.policy_forms import dot_string
 from relagent.learners.skills.agent import SkillAgent
-from relagent.learners.skills.extensions.agenda import active
+from relagent.learners.skills.extensions.agenda import orders_in_force
 from relagent.learners.skills.program import Literal, Primitive, Skill, goal_of
 from relagent.logic.formulas import TRUE, And, Formula, Rule, predicates_in
 from relagent.logic.text import formula_text, rules_text
@@ -19,7 +19,7 @@ def skills_text(agent: SkillAgent) -> str:
     program = agent.program
     orders = [
         f"{_text(order.first)} before {_text(order.second)}  (seen {order.seen}x)"
-        for order in active(program)
+        for order in orders_in_force(program)
     ]
     orders += [
         f"{_text(order.first)} before {_text(order.second)} if {_text(order.condition)}"

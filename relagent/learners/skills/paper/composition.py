@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from relagent.learners.skills.knowledge import Knowledge, Way
+from relagent.learners.skills.knowledge import Knowledge, Way, key_of
 from relagent.learners.skills.program import Literal, Primitive, Skill, goal_of
 from relagent.logic.formulas import Atom, Formula, Not, conjuncts, free_variables, substitute
 
@@ -37,8 +37,7 @@ def from_concept_chaining(way: Way, achieved: Sequence[Formula]) -> Skill:
 def remember(knowledge: Knowledge, skill: Skill) -> Skill:
     """Adds a skill unless the program has it already. Returns the program's own."""
     skill = replace(skill, start=tuple(part for whole in skill.start for part in conjuncts(whole)))
-    skills = knowledge.program.skills
-    if skill not in skills:
-        knowledge.set_skills([*skills, skill])
-        return skill
-    return skills[skills.index(skill)]
+    if skill in (known := knowledge.own_skills(key_of(skill.head))):
+        return known[known.index(skill)]
+    knowledge.set_skills([*knowledge.program.skills, skill])
+    return skill
