@@ -18,7 +18,7 @@ from relagent.files import Source, as_source, read_source
 from relagent.pddl.domains import domain_from
 from relagent.pddl.layout import Block, hanging
 from relagent.pddl.model import Domain
-from relagent.pddl.sexpr import Group, Node, Word
+from relagent.pddl.sexpr import Group, Node
 from relagent.pddl.syntax import Syntax
 from relagent.pddl.writer import domain_sections
 
@@ -111,7 +111,7 @@ def open_agent_file(text: str | Source, domain: Domain | None = None) -> AgentFi
     syntax = Syntax(as_source(text))
     name, definition = syntax.definition("agent")
     # The format comes first: a newer one may have kinds and sections that are unknown here.
-    _check_format(syntax, _field(syntax, definition, ":format", "a format number"))
+    syntax.check_format(_field(syntax, definition, ":format", "a format number"), FORMAT)
     kind = _field(syntax, definition, ":kind", "a kind")
     kind_name = syntax.declared(kind, f"a kind of agent ({', '.join(KINDS)})", KINDS)
     meant = _field(syntax, definition, ":domain", "the domain's name")
@@ -133,15 +133,6 @@ def write_agent_file(name: str, kind: str, domain: Domain, sections: Iterable[Bl
     for block in (*sections, hanging("(:vocabulary", [domain_sections(domain)])):
         lines += ["", *block]
     return "\n".join(hanging(f"(define (agent {name})", [lines])) + "\n"
-
-
-def _check_format(syntax: Syntax, node: Node) -> None:
-    text = node.text if isinstance(node, Word) else ""
-    if not (text.isdecimal() and len(text) < 10 and int(text) > 0):
-        raise syntax.expected(f"a format number such as {FORMAT}", node)
-    if int(text) > FORMAT:
-        message = f"expected format {FORMAT}, found the newer format {text}; upgrade relagent to read it"
-        raise syntax.error(node, message)
 
 
 def _section(syntax: Syntax, definition: Group, keyword: str) -> Group | None:

@@ -15,14 +15,15 @@ from relagent.errors import InputError
 from relagent.logic.formulas import (
     And,
     Atom,
-    Exists,
     Formula,
     Not,
     Rule,
     Variable,
+    atom_over,
     children,
     conjunction,
     conjuncts,
+    for_some,
     fresh_name,
     predicates_in,
     with_children,
@@ -62,7 +63,7 @@ def guarded_domain(policy: Policy) -> Domain:
             )
     actions = {}
     for name, action in domain.actions.items():
-        guard = Atom(names[_MAY + name], tuple(parameter.name for parameter in action.parameters))
+        guard = atom_over(names[_MAY + name], action.parameters)
         actions[name] = replace(action, precondition=And((*conjuncts(action.precondition), guard)))
     renamed = (Rule(_renamed_atom(r.head, names), r.variables, _renamed(r.body, names)) for r in rules)
     predicates = {**domain.predicates, **{names[name]: parameters for name, parameters in added.items()}}
@@ -80,12 +81,12 @@ def _guards(policy: Policy) -> Iterator[Rule]:
     none_earlier: list[Formula] = []
     for rule in policy.rules:
         arguments, firing = rule.firing(policy.domain)
-        head = Atom(_MAY + rule.action.predicate, tuple(argument.name for argument in arguments))
+        head = atom_over(_MAY + rule.action.predicate, arguments)
         # The precondition is repeated here because it lets a planner ground far fewer instances.
         yield Rule(head, arguments, conjunction([*conjuncts(firing), *none_earlier]))
         if rule is not policy.rules[-1]:
             fires, body = Atom(_FIRES + rule.name), conjunction(conjuncts(firing))
-            yield Rule(fires, (), Exists(arguments, body) if arguments else body)
+            yield Rule(fires, (), for_some(arguments, body))
             none_earlier.append(Not(fires))
 
 

@@ -10,7 +10,17 @@ from relagent.agents.beliefs import Beliefs
 from relagent.agents.protocols import Decision, Percept
 from relagent.agents.turns import Turns
 from relagent.logic.evaluator import Model, Table
-from relagent.logic.formulas import EQUALS, And, Atom, Exists, Formula, Rule, Variable, fresh_name, substitute
+from relagent.logic.formulas import (
+    EQUALS,
+    And,
+    Atom,
+    Formula,
+    Rule,
+    Variable,
+    for_some,
+    fresh_name,
+    substitute,
+)
 from relagent.logic.relations import Row
 from relagent.pddl.model import Domain, Problem, Step
 
@@ -41,7 +51,7 @@ class PolicyRule:
                 arguments.append(Variable(taken[-1], parameter.types))
                 equations.append(Atom(EQUALS, (taken[-1], term)))
         body = And((self.condition, *equations)) if equations else self.condition
-        return tuple(arguments), Exists(tuple(others.values()), body) if others else body
+        return tuple(arguments), for_some(others.values(), body)
 
     def firing(self, domain: Domain) -> tuple[tuple[Variable, ...], Formula]:
         """The guard together with the action's precondition."""

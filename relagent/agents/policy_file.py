@@ -13,7 +13,7 @@ from relagent.pddl.conditions import CONNECTIVES, ConditionReader, variables_in,
 from relagent.pddl.domains import read_rules
 from relagent.pddl.layout import Block, after, declaration, formula_block, hanging, rule_opening
 from relagent.pddl.model import Domain
-from relagent.pddl.sexpr import Group, Node
+from relagent.pddl.sexpr import Group
 from relagent.pddl.syntax import Syntax
 
 _FIELDS = (":parameters", ":if", ":do")
@@ -61,21 +61,10 @@ def concept_block(rule: Rule) -> Block:
     return hanging(rule_opening(rule), [formula_block(rule.body, 4)])
 
 
-def read_fields(syntax: Syntax, section: Group, start: int, keywords: Sequence[str]) -> dict[str, Node]:
-    """What follows each keyword of a rule, from the item `start` on."""
-    fields: dict[str, Node] = {}
-    for position in range(start, len(section.items), 2):
-        keyword = syntax.declared(section.items[position], f"{', '.join(keywords)} or ')'", keywords)
-        if keyword in fields:
-            raise syntax.error(section.items[position], f"expected one {keyword} in the rule, found a second")
-        fields[keyword] = syntax.item(section, position + 1, f"a list after {keyword}")
-    return fields
-
-
 def _rule(conditions: ConditionReader, section: Group) -> PolicyRule:
     syntax, domain = conditions.syntax, conditions.domain
     name = syntax.name(syntax.item(section, 1, "the rule's name"), "the rule's name")
-    fields = read_fields(syntax, section, 2, _FIELDS)
+    fields = syntax.fields(section, 2, _FIELDS)
     if ":do" not in fields:
         syntax.item(section, len(section.items), ":do and an action")
     call = syntax.group(fields[":do"], "an action in parentheses")

@@ -7,7 +7,7 @@ from textwrap import indent, wrap
 from relagent.agents import prolog
 from relagent.agents.beliefs import OPEN, OPEN_NOT, open_rules
 from relagent.agents.policy import Policy
-from relagent.logic.formulas import Atom, Rule, conjuncts, predicates_in
+from relagent.logic.formulas import Rule, atom_over, conjuncts, predicates_in
 from relagent.logic.text import formula_text, rule_text, rules_text
 from relagent.pddl.model import Domain
 
@@ -27,7 +27,7 @@ def policy_prolog(policy: Policy) -> str:
     clauses = []
     for rule in policy.rules:
         arguments, formula = rule.firing(domain)
-        action = Atom(rule.action.predicate, tuple(argument.name for argument in arguments))
+        action = atom_over(rule.action.predicate, arguments)
         clauses.append(prolog.clause("proposes", [rule.name], action, arguments, formula))
     available = "" if domain.models_actions else ", available(Action)"
     lines = [

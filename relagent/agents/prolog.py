@@ -22,6 +22,7 @@ from relagent.logic.formulas import (
     Or,
     Rule,
     Variable,
+    atom_over,
     conjuncts,
     fresh_name,
     negate,
@@ -93,7 +94,7 @@ def count(name: str, parameters: Sequence[Variable], counted: Sequence[Variable]
     """The clause of `value/2` for the number of bindings of the `counted` variables."""
     writer = _Clause()
     names = writer.declare([*parameters, *counted], {})
-    head = _term(Atom(name, tuple(parameter.name for parameter in parameters)), names)
+    head = _term(atom_over(name, parameters), names)
     types, goals = writer.goals(TRUE, parameters, names), writer.goals(condition, counted, names)
     found = (
         f"findall([{', '.join(names[variable.name] for variable in counted)}], ({', '.join(goals)}), All_)"

@@ -15,7 +15,7 @@ from relagent.cli.defaults import fill_in
 from relagent.cli.messages import warn
 from relagent.cli.output import format_table, write_json, write_result
 from relagent.errors import Notice
-from relagent.logic.formulas import Atom
+from relagent.logic.formulas import atom_over
 from relagent.pddl.lint import DerivedPredicate, LintReport, lint
 from relagent.pddl.model import Domain
 from relagent.pddl.reader import read_domain
@@ -79,7 +79,7 @@ def _as_text(domain: Domain, inputs: Inputs, report: LintReport) -> str:
 
 
 def _row(domain: Domain, predicate: DerivedPredicate) -> tuple[object, ...]:
-    head = Atom(predicate.name, tuple(parameter.name for parameter in domain.predicates[predicate.name]))
+    head = atom_over(predicate.name, domain.predicates[predicate.name])
     others = [name for name in predicate.cycle if name != predicate.name]
     recursion = f"with {', '.join(others)}" if others else "yes" if predicate.cycle else "no"
     return head, predicate.stratum, predicate.rules, recursion, ", ".join(predicate.uses)

@@ -13,7 +13,7 @@ from relagent.cli.defaults import fill_in
 from relagent.cli.messages import explain, printable, progress, warn
 from relagent.cli.output import format_table, write_json, write_result
 from relagent.errors import InputError, Location, Notice
-from relagent.learners.derived.detection import Detector, Trial, trials
+from relagent.learners.derived.detection import Detector, TriedMutant, trials
 from relagent.learners.derived.mutation import KINDS, PAPER_KINDS, Mutant, mutate
 from relagent.pddl.folders import load_evidence
 from relagent.pddl.model import Domain
@@ -127,7 +127,7 @@ def _write_mutant(original: Domain, mutant: Mutant, as_json: bool, output: Path 
 
 
 def _write_trials(
-    tried: Sequence[Trial], kinds: Sequence[str], detector: Detector, as_json: bool, output: Path | None
+    tried: Sequence[TriedMutant], kinds: Sequence[str], detector: Detector, as_json: bool, output: Path | None
 ) -> None:
     by_kind = {kind: [trial for trial in tried if trial.kind == kind] for kind in kinds}
     if not as_json:
@@ -147,7 +147,7 @@ def _write_trials(
     write_json(result, output)
 
 
-def _lines(groups: dict[str, list[Trial]]) -> Iterator[str]:
+def _lines(groups: dict[str, list[TriedMutant]]) -> Iterator[str]:
     rows = [
         (name, len(own), _caught(own), f"{_caught(own) / len(own):.0%}" if own else "-")
         for name, own in groups.items()
@@ -160,7 +160,7 @@ def _lines(groups: dict[str, list[Trial]]) -> Iterator[str]:
         yield from (f"    {fault.description}" for fault in trial.mutant.faults)
 
 
-def _caught(tried: Sequence[Trial]) -> int:
+def _caught(tried: Sequence[TriedMutant]) -> int:
     return sum(trial.caught_by is not None for trial in tried)
 
 

@@ -213,6 +213,41 @@ def negate(formula: Formula) -> Formula:
     return formula.body if isinstance(formula, Not) else Not(formula)
 
 
+def atom_of(formula: Formula) -> Atom | None:
+    """The atom of a literal, which is positive if it is that atom itself. None for any other formula."""
+    atom = formula.body if isinstance(formula, Not) else formula
+    return atom if isinstance(atom, Atom) else None
+
+
+def is_literal(formula: Formula) -> bool:
+    return atom_of(formula) is not None
+
+
+def negation_normal(formula: Formula, positive: bool = True) -> Formula:
+    """An equal formula without `imply`, and with `not` on atoms only."""
+    if isinstance(formula, Atom):
+        return formula if positive else Not(formula)
+    parts = tuple(
+        negation_normal(child, positive != negates_child(formula, position))
+        for position, child in enumerate(children(formula))
+    )
+    if isinstance(formula, Not):
+        return parts[0]
+    if isinstance(formula, Exists | Forall):
+        return (Exists if isinstance(formula, Exists) == positive else Forall)(formula.variables, parts[0])
+    return And(parts) if isinstance(formula, And) == positive else Or(parts)
+
+
+def atom_over(predicate: str, variables: Iterable[Variable]) -> Atom:
+    return Atom(predicate, tuple(variable.name for variable in variables))
+
+
+def for_some(variables: Iterable[Variable], body: Formula) -> Formula:
+    """An `exists`, or the body as it is if there are no variables."""
+    found = tuple(variables)
+    return Exists(found, body) if found else body
+
+
 def conjunction(parts: Iterable[Formula]) -> Formula:
     """An `and` of the parts, or the only part as it is."""
     found = tuple(parts)

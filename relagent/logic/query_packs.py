@@ -15,7 +15,16 @@ from weakref import WeakKeyDictionary
 
 from relagent.logic.compiler import Compiler
 from relagent.logic.evaluator import Model
-from relagent.logic.formulas import EQUALS, Atom, Formula, Not, Variable, conjunction, free_variables
+from relagent.logic.formulas import (
+    EQUALS,
+    Atom,
+    Formula,
+    Not,
+    Variable,
+    atom_over,
+    conjunction,
+    free_variables,
+)
 from relagent.logic.normal import TEST
 from relagent.logic.relations import Row, Rows
 from relagent.logic.steps import Step
@@ -99,7 +108,7 @@ class _Facts(dict[str, Iterable[Row]]):
     def __missing__(self, predicate: str) -> Iterable[Row]:
         if predicate[0] == TEST:
             parameters = self._signatures[predicate]
-            atom = Atom(predicate, tuple(parameter.name for parameter in parameters))
+            atom = atom_over(predicate, parameters)
             self[predicate] = self._model.solve(atom, unknown=parameters).rows
         else:
             self[predicate] = self._model.facts(predicate)

@@ -77,3 +77,11 @@ def stratify(rules: Iterable[Rule], below: Mapping[str, set[str]] | None = None)
         stratum_of.update(dict.fromkeys(members, stratum))
         components.append(Component(members, recursive, stratum))
     return components
+
+
+def is_stratified(rules: Iterable[Rule]) -> bool:
+    try:
+        stratify(rules)
+    except NotStratifiedError:
+        return False
+    return True

@@ -35,7 +35,7 @@ class ActionReader:
 
     def action(self, section: Group) -> Action:
         name = self.syntax.name(self.syntax.item(section, 1, "the action's name"), "the action's name")
-        fields = self._fields(section)
+        fields = self.syntax.fields(section, 2, _FIELDS)
         parameters: tuple[Variable, ...] = ()
         if ":parameters" in fields:
             declarations = self.syntax.group(fields[":parameters"], "a list of parameters")
@@ -46,16 +46,6 @@ class ActionReader:
             precondition = self.conditions.condition(fields[":precondition"], scope)
         effects = self._effects(fields[":effect"], _Context(scope)) if ":effect" in fields else []
         return Action(name, parameters, precondition, _plain_first(effects))
-
-    def _fields(self, section: Group) -> dict[str, Node]:
-        fields: dict[str, Node] = {}
-        for position in range(2, len(section.items), 2):
-            node = section.items[position]
-            keyword = self.syntax.declared(node, f"{', '.join(_FIELDS)} or ')'", _FIELDS)
-            if keyword in fields:
-                raise self.syntax.error(node, f"expected one {keyword} in the action, found a second")
-            fields[keyword] = self.syntax.item(section, position + 1, f"a list after {keyword}")
-        return fields
 
     def _effects(self, node: Node, context: _Context) -> list[Effect]:
         """One effect for the literals and costs that stand directly in `node`, then the nested ones."""

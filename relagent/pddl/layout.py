@@ -23,6 +23,7 @@ from relagent.logic.formulas import (
     Types,
     Variable,
     children,
+    is_literal,
     is_variable,
 )
 
@@ -116,10 +117,6 @@ def opening_of(formula: Formula) -> str:
     return (
         f"{opening} {declaration('', formula.variables)}" if isinstance(formula, Exists | Forall) else opening
     )
-
-
-def is_literal(formula: Formula) -> bool:
-    return isinstance(formula.body if isinstance(formula, Not) else formula, Atom)
 
 
 def formula_block(formula: Formula, column: int) -> Block:

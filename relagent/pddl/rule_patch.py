@@ -5,17 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import groupby, pairwise
 
-from relagent.logic.formulas import Atom, Exists, Forall, Formula, Rule, Variable, children
+from relagent.logic.formulas import Atom, Exists, Forall, Formula, Rule, Variable, children, is_literal
 from relagent.pddl.alignment import Aligner, Pair
-from relagent.pddl.layout import (
-    KEYWORDS,
-    WIDTH,
-    formula_block,
-    head_terms,
-    is_literal,
-    opening_of,
-    typed_words,
-)
+from relagent.pddl.layout import KEYWORDS, WIDTH, formula_block, head_terms, opening_of, typed_words
 from relagent.pddl.patch import Patch
 from relagent.pddl.sexpr import Group, Node, Word
 

@@ -33,6 +33,12 @@ def number(node: Node) -> float | None:
     return None
 
 
+def whole_number(node: Node) -> int | None:
+    return (
+        int(node.text) if isinstance(node, Word) and node.text.isdecimal() and len(node.text) < 19 else None
+    )
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 
@@ -156,6 +162,24 @@ class Syntax:
             if known is not None and self.name(name, "a type") != OBJECT:
                 self.declared(name, "a declared type", known)
         return tuple(dict.fromkeys(self.name(name, "a type") for name in names))
+
+    def fields(self, section: Group, start: int, keywords: Sequence[str]) -> dict[str, Node]:
+        """What follows each keyword, as in `:if (p ?x) :do (a ?x)`, from the item `start` on."""
+        fields: dict[str, Node] = {}
+        for position in range(start, len(section.items), 2):
+            node = section.items[position]
+            keyword = self.declared(node, f"{', '.join(keywords)} or ')'", keywords)
+            if keyword in fields:
+                raise self.error(node, f"expected one {keyword}, found a second")
+            fields[keyword] = self.item(section, position + 1, f"a value after {keyword}")
+        return fields
+
+    def check_format(self, node: Node, newest: int) -> None:
+        if not (found := whole_number(node)):
+            raise self.expected(f"a format number such as {newest}", node)
+        if found > newest:
+            message = f"expected format {newest}, found the newer format {found}; upgrade relagent to read it"
+            raise self.error(node, message)
 
     def variables(
         self, items: Sequence[Node], types: Collection[str], repeats: bool = False

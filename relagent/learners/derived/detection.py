@@ -57,7 +57,7 @@ class Detector:
 
 
 @dataclass(frozen=True)
-class Trial:
+class TriedMutant:
     kind: str
     seed: int  # with the kind, what `mutate` needs to make this mutant again
     mutant: Mutant
@@ -71,13 +71,13 @@ def trials(
     faults: int = 1,
     seed: int = 0,
     targets: Sequence[str] = (),
-) -> Iterator[Trial]:
+) -> Iterator[TriedMutant]:
     """Different mutants, each with faults of one kind, the kinds in turn. Fewer if there are no more."""
 
-    def of_kind(kind: str) -> Iterator[Trial]:
+    def of_kind(kind: str) -> Iterator[TriedMutant]:
         for own_seed, mutant in distinct_mutants(detector.domain, [kind], faults, seed, targets):
             try:
-                yield Trial(kind, own_seed, mutant, detector.objection(mutant.domain))
+                yield TriedMutant(kind, own_seed, mutant, detector.objection(mutant.domain))
             except LimitError:
                 continue  # too dear to evaluate, which says nothing of the plans
 
@@ -103,7 +103,7 @@ def distinct_mutants(
             yield own_seed, mutant
 
 
-def _in_turn(streams: list[Iterator[Trial]]) -> Iterator[Trial]:
+def _in_turn(streams: list[Iterator[TriedMutant]]) -> Iterator[TriedMutant]:
     while streams:
         stream = streams.pop(0)
         if (trial := next(stream, None)) is not None:

@@ -11,13 +11,13 @@ from relagent.logic.paths import Path, at, replaced
 
 
 @dataclass(frozen=True, slots=True)
-class Edit:
+class Damage:
     rule: int  # the position among the domain's rules
     path: Path
     how: Literal["drop", "replace", "conjoin", "disjoin"]
     formula: Formula | None = None
 
-    def overrides(self, other: Edit) -> bool:
+    def overrides(self, other: Damage) -> bool:
         inside = self.rule == other.rule and other.path[: len(self.path)] == self.path
         return inside and (self.how in ("drop", "replace") or self.path == other.path)
 
@@ -27,7 +27,7 @@ class Fault:
     kind: str
     predicate: str
     description: str
-    edits: tuple[Edit, ...] = ()
+    edits: tuple[Damage, ...] = ()
     new_rules: tuple[Rule, ...] = ()
 
     def __str__(self) -> str:
@@ -45,7 +45,7 @@ def with_faults(rules: Sequence[Rule], faults: Sequence[Fault]) -> tuple[Rule, .
     return (*kept.values(), *(rule for fault in faults for rule in fault.new_rules))
 
 
-def _edited(body: Formula, edit: Edit) -> Formula:
+def _edited(body: Formula, edit: Damage) -> Formula:
     if edit.formula is None or edit.how == "replace":
         return replaced(body, edit.path, edit.formula)
     connective, parent = And if edit.how == "conjoin" else Or, at(body, edit.path[:-1])

@@ -18,7 +18,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 from math import prod
 
-from relagent.learners.derived.rule_parts import atom_of, negation_normal
 from relagent.learners.derived.states import Run, follow
 from relagent.logic.evaluator import Model, Table
 from relagent.logic.formulas import (
@@ -31,7 +30,9 @@ from relagent.logic.formulas import (
     Formula,
     Not,
     Or,
+    atom_of,
     children,
+    negation_normal,
     with_children,
 )
 from relagent.pddl.model import Attempt, Domain

@@ -12,9 +12,8 @@ from dataclasses import dataclass, replace
 from random import Random
 
 from relagent.errors import InputError, suggestion
-from relagent.learners.derived.faults import Edit, Fault, with_faults
+from relagent.learners.derived.faults import Damage, Fault, with_faults
 from relagent.learners.derived.random_formulas import RandomFormulas
-from relagent.learners.derived.rule_parts import is_stratified
 from relagent.logic.formulas import (
     And,
     Atom,
@@ -27,6 +26,7 @@ from relagent.logic.formulas import (
     negate,
 )
 from relagent.logic.paths import Path, Place, at, places
+from relagent.logic.strata import is_stratified
 from relagent.pddl.model import Domain
 
 PAPER_KINDS = ("missing-rule", "extra-rule", "missing-literal", "extra-literal")
@@ -122,7 +122,7 @@ class _Seeder:
                 text = f"lacks the disjunct {place.formula}"
             else:
                 continue
-            yield self._fault("missing-rule", text, Edit(number, place.path, "drop"))
+            yield self._fault("missing-rule", text, Damage(number, place.path, "drop"))
 
     def _extra_rule(self) -> Iterator[Fault]:
         for number, place in self._drawn(lambda place: not place.path or isinstance(place.parent, Or)):
@@ -131,7 +131,7 @@ class _Seeder:
             if body is None or body in (place.formula, *children(place.parent or Or())):
                 continue
             if place.path:
-                edit = Edit(number, place.path, "disjoin", body)
+                edit = Damage(number, place.path, "disjoin", body)
                 yield self._fault("extra-rule", f"has the extra disjunct {body}", edit)
             else:
                 new, name = replace(rule, body=body), rule.head.predicate
@@ -140,9 +140,9 @@ class _Seeder:
     def _missing_literal(self) -> Iterator[Fault]:
         for number, place in self._shuffled(_is_literal):
             if isinstance(place.parent, And) and not self._is_last(number, place):
-                edit = Edit(number, place.path, "drop")
+                edit = Damage(number, place.path, "drop")
             elif isinstance(place.parent, Imply) and place.path[-1] == 0:
-                edit = Edit(number, place.path[:-1], "replace", place.parent.consequence)
+                edit = Damage(number, place.path[:-1], "replace", place.parent.consequence)
             else:
                 continue
             yield self._fault("missing-literal", f"lacks the condition {place.formula}", edit)
@@ -151,7 +151,7 @@ class _Seeder:
         for number, place in self._drawn(lambda p: _is_literal(p) or not isinstance(p.formula, And | Atom)):
             literal = self._formulas.literal(place.scope)
             if literal is not None and self._is_news(literal, number, place):
-                edit = Edit(number, place.path, "conjoin", literal)
+                edit = Damage(number, place.path, "conjoin", literal)
                 text = f"has the extra condition {literal} beside {_brief(place.formula)}"
                 yield self._fault("extra-literal", text, edit)
 
@@ -161,13 +161,13 @@ class _Seeder:
             negating = self._random.random() < 0.5
             new = negate(old) if negating else self._formulas.with_other_argument(old, place.scope)
             if new is not None and (negating or self._is_news(new, number, place)):
-                edit = Edit(number, place.path, "replace", new)
+                edit = Damage(number, place.path, "replace", new)
                 yield self._fault("wrong-literal", f"has {new} in place of {old}", edit)
 
     def _missing_definition(self) -> Iterator[Fault]:
         names = list(dict.fromkeys(self._rules[number].head.predicate for number, _ in self._places))
         for name in self._random.sample(names, len(names)):
-            edits = tuple(Edit(number, (), "drop") for number in self._numbers_of(name))
+            edits = tuple(Damage(number, (), "drop") for number in self._numbers_of(name))
             yield Fault("missing-definition", name, f"'{name}' has lost all its rules", edits)
 
     def _fits(self, fault: Fault) -> bool:
@@ -207,7 +207,7 @@ class _Seeder:
     def _numbers_of(self, name: str) -> list[int]:
         return [number for number, rule in enumerate(self._rules) if rule.head.predicate == name]
 
-    def _fault(self, kind: str, text: str, edit: Edit) -> Fault:
+    def _fault(self, kind: str, text: str, edit: Damage) -> Fault:
         name = self._rules[edit.rule].head.predicate
         numbers = self._numbers_of(name)
         which = f"rule {numbers.index(edit.rule) + 1}" if len(numbers) > 1 else "the rule"

@@ -9,12 +9,12 @@ from relagent.learners.derived.rule_parts import terms_of_type
 from relagent.logic.formulas import (
     EQUALS,
     Atom,
-    Exists,
     Formula,
     Not,
     Types,
     Variable,
     conjunction,
+    for_some,
     fresh_name,
     is_variable,
     negate,
@@ -52,7 +52,7 @@ class RandomFormulas:
             literals[atom] = atom if new else self._signed(atom)
             introduced += new
         body = conjunction(literals.values())
-        return Exists(tuple(introduced), body) if introduced else body
+        return for_some(introduced, body)
 
     def with_other_argument(self, literal: Formula, scope: Sequence[Variable]) -> Formula | None:
         if isinstance(literal, Not):

@@ -11,9 +11,8 @@ from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass
 from itertools import takewhile
 
-from relagent.learners.derived.rule_parts import atom_of
 from relagent.logic.evaluator import Table
-from relagent.logic.formulas import EQUALS, And, Atom, Fact, Formula, State, conjuncts, predicates_in
+from relagent.logic.formulas import EQUALS, And, Atom, Fact, Formula, State, atom_of, conjuncts, predicates_in
 from relagent.pddl.model import Effect, Step
 from relagent.planning.replay import changes_along, states_after
 from relagent.planning.task import Task, ground

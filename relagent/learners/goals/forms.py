@@ -11,9 +11,17 @@ from relagent.agents.policy_forms import dot_string, open_rules_among
 from relagent.learners.goals.agent import GoalAgent
 from relagent.learners.goals.hierarchy import PURSUING, Concept, GoalRule, Hierarchy, Operator
 from relagent.learners.goals.plain_rules import plain, rule_variables
-from relagent.logic.formulas import TRUE, Atom, Exists, Formula, Rule, conjuncts
+from relagent.logic.formulas import (
+    TRUE,
+    Atom,
+    Exists,
+    Formula,
+    Rule,
+    atom_over,
+    conjuncts,
+    is_literal,
+)
 from relagent.logic.text import formula_text, rule_text, rules_text
-from relagent.pddl.layout import is_literal
 
 _MOST_LINES = 6  # of one rule on an edge
 _FUNCTORS = {
@@ -73,7 +81,7 @@ def goals_dot(agent: GoalAgent) -> str:
         f"  top [label={dot_string(hierarchy.name)}, shape=plaintext];",
     ]
     for operator, node in nodes.items():
-        call = Atom(operator.name, tuple(p.name for p in hierarchy.parameters(operator)))
+        call = atom_over(operator.name, hierarchy.parameters(operator))
         style = "shape=box, style=filled" if operator.is_action else "shape=ellipse"
         lines.append(f"  {node} [label={dot_string(formula_text(call))}, {style}];")
     edges: dict[tuple[str, str], list[GoalRule]] = defaultdict(list)
@@ -115,7 +123,7 @@ def _available(hierarchy: Hierarchy) -> Iterator[str]:
         yield from ("% Give the actions that the world offers as available/1.", ":- dynamic available/1.")
         return
     for action in (hierarchy.domain.actions[name] for name in used):
-        call = Atom(action.name, tuple(parameter.name for parameter in action.parameters))
+        call = atom_over(action.name, action.parameters)
         yield prolog.clause("available", (), call, action.parameters, action.precondition)
 
 

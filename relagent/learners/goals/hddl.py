@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 
 from relagent.agents.hddl_writer import HddlWriter, check_model
 from relagent.learners.goals.agent import GoalAgent
-from relagent.learners.goals.hddl_stack import Link, Stack, any_of, call, for_some
+from relagent.learners.goals.hddl_stack import Link, Stack, any_of
 from relagent.learners.goals.hierarchy import PURSUING, STARTING, Concept, GoalRule, Hierarchy, Operator
 from relagent.learners.goals.plain_rules import rule_variables
 from relagent.logic.formulas import (
@@ -20,7 +20,9 @@ from relagent.logic.formulas import (
     Formula,
     Not,
     Variable,
+    atom_over,
     conjunction,
+    for_some,
     negate,
     predicates_in,
     substitute,
@@ -71,7 +73,7 @@ class _Methods:
         else:
             link = rule.under, rule.head.predicate
             child = Atom(self._tasks[link[1]], rule.head.args)
-            steps += [call(stack.begin[link], variables), child, call(stack.end[link], variables)]
+            steps += [atom_over(stack.begin[link], variables), child, atom_over(stack.end[link], variables)]
         conditions = [*([] if overrides else [Not(stack.unwinding)]), *self._may_start(rule, variables)]
         conditions += self._not_over(rule.parent) if rule.parent else []
         name = f"{task.predicate}-{rule.concept.value}-{rule.head.predicate}"
@@ -84,7 +86,7 @@ class _Methods:
             going = self._may_go_on(link[0], Operator(link[1]), above + own)
             # A test of the goal itself changes as it starts, and the agent acts once before it looks again.
             if going := [part for part in going if PURSUING + link[1] not in predicates_in(part)]:
-                over = And((call(self._stack.active[link], above + own), negate(conjunction(going))))
+                over = And((atom_over(self._stack.active[link], above + own), negate(conjunction(going))))
                 yield _applied(Not(for_some(above, over)), own, goal.args)
 
     def _repetition(self, rule: GoalRule, variables: Sequence[Variable]) -> list[Atom]:
@@ -94,15 +96,15 @@ class _Methods:
             return []
         if key not in self._repeats:
             name = self._repeats[key] = self._writer.task(f"repeat-{rule.head.predicate}", variables)
-            task = call(name, variables)
+            task = atom_over(name, variables)
             self._writer.method(f"{name}-again", variables, task, going, [rule.head, task])
             self._writer.method(f"{name}-done", variables, task, [], [])
-        return [call(self._repeats[key], variables)]
+        return [atom_over(self._repeats[key], variables)]
 
     def _endings(self, link: Link) -> None:
         above, own = self._stack.parameters(link)
-        variables, task, operator = above + own, call(self._tasks[link[1]], own), Operator(link[1])
-        active = call(self._stack.active[link], variables)
+        variables, task, operator = above + own, atom_over(self._tasks[link[1]], own), Operator(link[1])
+        active = atom_over(self._stack.active[link], variables)
         for ended in self._conditions(Concept.TERMINATE, link[0], operator, variables):
             self._writer.method(f"{task.predicate}-terminate", variables, task, [active, ended], [])
         if kept := self._conditions(Concept.MAINTAIN, link[0], operator, variables):
@@ -112,7 +114,7 @@ class _Methods:
     def _breaks(self, goal: str, starts: Sequence[GoalRule]) -> None:
         """The goal is given up, as nothing may start under it, or it is interrupted from further out."""
         own = self._stack.parameters((goal, goal))[0]
-        task = call(self._tasks[goal], own)
+        task = atom_over(self._tasks[goal], own)
         stuck: list[Formula] = [Not(self._stack.unwinding)]
         for rule in starts:
             variables = rule_variables(self._hierarchy, rule)

@@ -11,7 +11,7 @@ from dataclasses import replace
 from relagent.agents.hddl_conditions import check_declaration
 from relagent.agents.hddl_writer import Names
 from relagent.learners.goals.hierarchy import COMPLETED, PURSUING, Hierarchy
-from relagent.logic.formulas import Atom, Exists, Formula, Not, Or, Rule, Variable
+from relagent.logic.formulas import Atom, Formula, Not, Or, Rule, Variable, atom_over, for_some
 from relagent.pddl.model import Action, Domain, Effect
 
 Link = tuple[str | None, str]  # a parent, or None at the top, and a goal under it
@@ -73,9 +73,9 @@ class Stack:
 
     def _actions(self, link: Link) -> Iterator[Action]:
         above, own = self.parameters(link)
-        facts = (call(self.active[link], above + own), call(self._pursuing[link[1]], own))
+        facts = (atom_over(self.active[link], above + own), atom_over(self._pursuing[link[1]], own))
         yield Action(self.begin[link], above + own, effects=(Effect(adds=facts),))
-        done = (call(self._completed[link], above + own),) if link in self._completed else ()
+        done = (atom_over(self._completed[link], above + own),) if link in self._completed else ()
         effects = [
             Effect(deletes=(*facts, self._dropped)),
             Effect(condition=Not(self._dropped), adds=done, deletes=(self.unwinding,)),
@@ -83,27 +83,19 @@ class Stack:
         for (parent, child), name in self._completed.items():
             if parent == link[1]:
                 forgotten = self._numbered(child, "?y")
-                effects.append(Effect(forgotten, deletes=(call(name, own + forgotten),)))
+                effects.append(Effect(forgotten, deletes=(atom_over(name, own + forgotten),)))
         yield Action(self.end[link], above + own, effects=tuple(effects))
 
     def _beliefs(self) -> Iterator[Rule]:
         for goal, name in self._pursuing.items():
             own = tuple(Variable(p.name) for p in self._numbered(goal, "?x"))
-            yield Rule(call(PURSUING + goal, own), own, call(name, own))
+            yield Rule(atom_over(PURSUING + goal, own), own, atom_over(name, own))
             ways: list[Formula] = []
             for link, completed in self._completed.items():
                 if link[1] == goal:
                     above = self.parameters(link)[0]
-                    ways.append(for_some(above, call(completed, above + own)))
-            yield Rule(call(COMPLETED + goal, own), own, any_of(ways))
-
-
-def call(name: str, variables: Sequence[Variable]) -> Atom:
-    return Atom(name, tuple(variable.name for variable in variables))
-
-
-def for_some(variables: Sequence[Variable], body: Formula) -> Formula:
-    return Exists(tuple(variables), body) if variables else body
+                    ways.append(for_some(above, atom_over(completed, above + own)))
+            yield Rule(atom_over(COMPLETED + goal, own), own, any_of(ways))
 
 
 def any_of(parts: Sequence[Formula]) -> Formula:

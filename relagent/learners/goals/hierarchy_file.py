@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from relagent.agents.agent_file import AgentFile, write_agent_file
-from relagent.agents.policy_file import concept_block, read_concepts, read_fields
+from relagent.agents.policy_file import concept_block, read_concepts
 from relagent.learners.goals.agent import GoalAgent
 from relagent.learners.goals.hierarchy import STARTING, Concept, GoalRule, Goals, Hierarchy, vocabulary
 from relagent.learners.goals.plain_rules import plain
@@ -62,7 +62,7 @@ class _RuleReader:
     def __init__(self, conditions: ConditionReader, goals: Goals, section: Group) -> None:
         self._conditions, self._syntax = conditions, conditions.syntax
         self._goals, self._section = goals, section
-        self._fields = read_fields(self._syntax, section, 1, _FIELDS)
+        self._fields = self._syntax.fields(section, 1, _FIELDS)
         self._written = variables_in(self._syntax, self._fields.values())
         self._bound: list[Variable] = []
         self._equalities: list[Formula] = []

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from relagent.agents.beliefs import goal_facts, open_rules
+from relagent.agents.beliefs import asked_predicates, goal_facts, open_rules
 from relagent.learners.imitation.observations import Observation
 from relagent.logic.compiler import Compiler
 from relagent.logic.evaluator import Model
@@ -28,7 +28,7 @@ class Deriver:
         domain, problem = self._domain, episode[0].problem
         goals = list(goal_facts(problem.goal))
         database = Database.of_states(objects_of(domain, problem), [each.facts for each in episode], goals)
-        asked = tuple(sorted({fact[0].partition(":")[2] for fact in goals}))
+        asked = tuple(sorted(asked_predicates(problem.goal)))
         if asked not in self._programs:
             self._programs[asked] = Program((*domain.rules, *open_rules(domain, asked)), Compiler(database))
         model = Model(self._programs[asked], database)

@@ -21,8 +21,8 @@ from relagent.logic.formulas import Fact, State, Variable
 from relagent.pddl.conditions import ConditionReader
 from relagent.pddl.layout import Block, aligned, filled, formula_block, hanging, type_name
 from relagent.pddl.model import Domain, Problem, Step
-from relagent.pddl.sexpr import Group, Node, Word
-from relagent.pddl.syntax import Syntax, counted
+from relagent.pddl.sexpr import Group, Node
+from relagent.pddl.syntax import Syntax, counted, whole_number
 from relagent.pddl.traces import fact_text
 
 FORMAT = 1
@@ -77,7 +77,7 @@ def write_memory(memory: Memory) -> str:
 def parse_memory(text: str | Source, domain: Domain) -> Memory:
     syntax = Syntax(as_source(text))
     name, definition = syntax.definition("memory")
-    _check_format(syntax, _header(syntax, definition, 2, ":format"))
+    syntax.check_format(_header(syntax, definition, 2, ":format"), FORMAT)
     if name != domain.name:
         message = f"expected a memory for the domain '{domain.name}', found one for '{name}'"
         raise syntax.error(definition.items[1], message)
@@ -118,19 +118,6 @@ def _header(syntax: Syntax, owner: Group, position: int, keyword: str) -> Node:
     return syntax.operands(_section(syntax, owner, position, keyword), f"the {keyword[1:]}")[0]
 
 
-def _whole_number(node: Node) -> int:
-    """0 for anything else."""
-    return int(node.text) if isinstance(node, Word) and node.text.isdecimal() and len(node.text) < 10 else 0
-
-
-def _check_format(syntax: Syntax, node: Node) -> None:
-    if not (number := _whole_number(node)):
-        raise syntax.expected(f"a format number such as {FORMAT}", node)
-    if number > FORMAT:
-        message = f"expected format {FORMAT}, found the newer format {number}; upgrade relagent to read it"
-        raise syntax.error(node, message)
-
-
 class _EpisodeReader:
     def __init__(self, syntax: Syntax, memory: Memory, episode: Group) -> None:
         self._syntax, self._memory, domain = syntax, memory, memory.domain
@@ -162,7 +149,7 @@ class _EpisodeReader:
                 self._memory.add(Observation(self._problem, facts, action, tuple(available)))
 
     def _earlier(self, node: Node) -> Observation:
-        if not 0 < (number := _whole_number(node)) <= len(self._memory.observations):
+        if not 0 < (number := whole_number(node) or 0) <= len(self._memory.observations):
             raise self._syntax.expected("the number of an earlier observation", node)
         return self._memory.observations[number - 1]
 

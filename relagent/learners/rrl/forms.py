@@ -19,6 +19,7 @@ from relagent.logic.formulas import (
     Atom,
     Exists,
     Formula,
+    atom_over,
     conjunction,
     free_variables,
     negate,
@@ -150,7 +151,7 @@ def _test_text(test: Query) -> str:
 
 
 def _count_text(number: Count) -> str:
-    head = formula_text(Atom(number.name, tuple(parameter.name for parameter in number.parameters)))
+    head = formula_text(atom_over(number.name, number.parameters))
     counted = ", ".join(variable.name for variable in number.counted)
     return f"{head} = the number of {counted} with {formula_text(number.condition)}"
 

@@ -17,6 +17,7 @@ from relagent.logic.formulas import (
     Formula,
     Not,
     Variable,
+    atom_over,
     free_variables,
     fresh_name,
     is_variable,
@@ -143,7 +144,7 @@ class Language:
 
     def _literal(self, predicate: str) -> Query:
         parameters = tuple(Variable(f"?x{n}", p.types) for n, p in enumerate(self._signatures[predicate]))
-        return Query(parameters, (Atom(predicate, tuple(parameter.name for parameter in parameters)),))
+        return Query(parameters, (atom_over(predicate, parameters),))
 
     def _fits(self, term: Variable, gap: Variable) -> bool:
         is_subtype = self.domain.is_subtype
@@ -169,7 +170,7 @@ def _comparisons(domain: Domain) -> Iterator[Query]:
     """A world without a model perceives numbers. In PDDL they are costs, which the reward does not count."""
     for name, parameters in () if domain.models_actions else domain.functions.items():
         gaps = tuple(Variable(f"?{n}", parameter.types) for n, parameter in enumerate(parameters))
-        number = Atom(name, tuple(gap.name for gap in gaps))
+        number = atom_over(name, gaps)
         for comparison in "<>":
             yield Query(gaps, (Atom(f"{TEST}({comparison} {number} 0)", number.args),))
 

@@ -8,7 +8,7 @@ from itertools import islice, product
 
 from relagent.agents.beliefs import GOAL, GOAL_NOT, OPEN, OPEN_NOT
 from relagent.learners.skills.paths.methods import Method, methods_of
-from relagent.learners.skills.program import Goal, Literal, Primitive, Skill, SkillProgram, atom_of, goal_of
+from relagent.learners.skills.program import Goal, Literal, Primitive, Skill, SkillProgram, goal_of
 from relagent.logic.formulas import (
     EQUALS,
     OBJECT,
@@ -22,6 +22,8 @@ from relagent.logic.formulas import (
     Or,
     Rule,
     Variable,
+    atom_of,
+    atom_over,
     conjuncts,
     fresh_name,
     is_variable,
@@ -218,7 +220,7 @@ def _changing(effects: set[str], rules: Iterable[Rule]) -> set[str]:
 
 def _primitives(action: Action) -> Iterator[Primitive]:
     """One for the action itself, and one for each conditional effect, which needs that condition as well."""
-    does = ((TRUE, Atom(action.name, tuple(parameter.name for parameter in action.parameters))),)
+    does = ((TRUE, atom_over(action.name, action.parameters)),)
     literals: list[tuple[Effect, tuple[Literal, ...]]] = [
         (effect, (*effect.adds, *map(Not, effect.deletes))) for effect in action.effects
     ]

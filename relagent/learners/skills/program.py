@@ -6,7 +6,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
-from relagent.logic.formulas import TRUE, Atom, Fact, Formula, Not, Rule, Variable, is_variable
+from relagent.logic.formulas import (
+    TRUE,
+    Atom,
+    Fact,
+    Formula,
+    Not,
+    Rule,
+    Variable,
+    atom_over,
+    is_variable,
+)
 
 Literal: TypeAlias = Atom | Not
 Binding: TypeAlias = Mapping[str, str]
@@ -25,12 +35,6 @@ class Goal(NamedTuple):
     def literal(self) -> Literal:
         atom = Atom(self.fact[0], self.fact[1:])
         return atom if self.wanted else Not(atom)
-
-
-def atom_of(literal: Formula) -> Atom | None:
-    """None for a formula that is no literal."""
-    inner = literal.body if isinstance(literal, Not) else literal
-    return inner if isinstance(inner, Atom) else None
 
 
 def goal_of(literal: Formula, binding: Binding) -> Goal:
@@ -67,7 +71,7 @@ class Primitive:
     @property
     def call(self) -> Atom:
         """Its name with its own parameters."""
-        return Atom(self.name, tuple(parameter.name for parameter in self.parameters))
+        return atom_over(self.name, self.parameters)
 
     @property
     def is_durative(self) -> bool:

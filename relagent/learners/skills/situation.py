@@ -10,9 +10,9 @@ from relagent.agents.beliefs import Beliefs
 from relagent.agents.comparisons import tests_in
 from relagent.agents.protocols import Percept
 from relagent.learners.skills.knowledge import Knowledge
-from relagent.learners.skills.program import Binding, Goal, Skill, atom_of, goal_of, unify
+from relagent.learners.skills.program import Binding, Goal, Skill, goal_of, unify
 from relagent.logic.evaluator import Table
-from relagent.logic.formulas import EQUALS, Atom, Exists, Fact, Formula, Variable, conjuncts
+from relagent.logic.formulas import EQUALS, Atom, Exists, Fact, Formula, Variable, atom_of, conjuncts
 from relagent.logic.normal import TEST
 from relagent.pddl.model import Problem, Step
 from relagent.planning.task import Task

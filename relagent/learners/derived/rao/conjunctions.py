@@ -6,7 +6,7 @@ from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from string import digits
 
-from relagent.learners.derived.rule_parts import atom_of, linked
+from relagent.learners.derived.rule_parts import linked
 from relagent.logic.formulas import (
     EQUALS,
     And,
@@ -16,8 +16,10 @@ from relagent.logic.formulas import (
     Formula,
     Or,
     Variable,
+    atom_of,
     children,
     conjunction,
+    for_some,
     free_variables,
     fresh_name,
     is_variable,
@@ -48,7 +50,7 @@ class Conjunction:
 
     @property
     def formula(self) -> Formula:
-        return Exists(self.variables, self.body) if self.variables else self.body
+        return for_some(self.variables, self.body)
 
     def without(self, dropped: Container[Formula]) -> Conjunction:
         """Also without the conditions that this leaves with an unbound variable, or cuts off."""

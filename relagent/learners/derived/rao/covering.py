@@ -26,11 +26,10 @@ from relagent.learners.derived.rao.guidance import Guidance
 from relagent.learners.derived.rao.literals import Language
 from relagent.learners.derived.rao.rule_graph import RuleGraph
 from relagent.learners.derived.rao.specialise import learn_rule
-from relagent.learners.derived.rule_parts import is_stratified
 from relagent.learners.derived.scores import misclassified
 from relagent.learners.derived.targets import roles_in
 from relagent.logic.formulas import TRUE, Atom, Not, Rule
-from relagent.logic.strata import dependencies
+from relagent.logic.strata import dependencies, is_stratified
 
 MOST_RULES = 12  # for one predicate
 MOST_EXAMPLES = 10_000  # of one predicate; more are sampled by the seed

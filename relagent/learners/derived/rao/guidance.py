@@ -18,7 +18,7 @@ from relagent.learners.derived.rao.literals import MOST_VARIABLES, Findings
 from relagent.learners.derived.rao.rule_graph import RuleGraph, activation_sets
 from relagent.learners.derived.rule_parts import fresh_variables
 from relagent.logic.evaluator import TooManyRowsError
-from relagent.logic.formulas import Atom
+from relagent.logic.formulas import Atom, atom_over
 from relagent.pddl.model import Domain
 
 _MOST_LITERALS = 6  # of one derived predicate in one step
@@ -95,7 +95,7 @@ class Guidance:
         linked = ((*new[:at], v, *new[at + 1 :]) for at in range(len(new)) for v in old[at] if len(new) > 1)
         for args in chain(islice(product(*old), _MOST_SETS), linked, [] if draft.variables else [new]):
             if len(set(args)) == len(args):
-                atom = Atom(predicate, tuple(v.name for v in args))
+                atom = atom_over(predicate, args)
                 yield Conjunction(tuple(v for v in args if v in new), (atom,))
 
 

@@ -20,7 +20,6 @@ from relagent.learners.derived.rao.conjunctions import (
     shortest,
     split,
 )
-from relagent.learners.derived.rule_parts import negation_normal
 from relagent.logic.formulas import (
     EQUALS,
     FALSE,
@@ -33,6 +32,7 @@ from relagent.logic.formulas import (
     Rule,
     children,
     is_variable,
+    negation_normal,
     predicates_in,
     substitute,
     with_children,

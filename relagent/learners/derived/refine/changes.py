@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, TypeAlias
 
-from relagent.learners.derived.rule_parts import is_literal
 from relagent.logic.formulas import (
     And,
     Exists,
@@ -18,6 +17,7 @@ from relagent.logic.formulas import (
     Or,
     Rule,
     children,
+    is_literal,
     signed_atoms,
     size,
     with_children,

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import TypeAlias
 
-from relagent.learners.derived.rule_parts import atom_of
 from relagent.logic.evaluator import Model, Table
 from relagent.logic.formulas import (
     Atom,
     Formula,
     Not,
+    atom_of,
     conjuncts,
     free_variables,
     predicates_in,

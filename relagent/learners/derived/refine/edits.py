@@ -10,7 +10,6 @@ from relagent.learners.derived.refine.changes import Rules, joined
 from relagent.learners.derived.refine.likeness import are_twins, skeleton, unordered
 from relagent.learners.derived.refine.sites import Site
 from relagent.learners.derived.refine.vocabulary import Scope, Vocabulary
-from relagent.learners.derived.rule_parts import is_literal
 from relagent.logic.formulas import (
     EQUALS,
     OBJECT,
@@ -24,6 +23,7 @@ from relagent.logic.formulas import (
     Or,
     Types,
     children,
+    is_literal,
     is_variable,
     negate,
     signed_atoms,

@@ -22,13 +22,13 @@ from relagent.learners.derived.refine.oddness import lonely_variables
 from relagent.learners.derived.refine.runs import Firings
 from relagent.learners.derived.refine.trials import Candidate, Trials
 from relagent.learners.derived.refine.vocabulary import Scope, Vocabulary
-from relagent.learners.derived.rule_parts import is_stratified
 from relagent.logic.evaluator import Model, Table, TooManyRowsError
-from relagent.logic.formulas import OBJECT, TRUE, Atom, Formula, Rule, children
+from relagent.logic.formulas import OBJECT, TRUE, Atom, Formula, Rule, atom_over, children
 from relagent.logic.normal import TEST
 from relagent.logic.packs import Probe, Tables, Words
 from relagent.logic.paths import places
 from relagent.logic.relations import Database, Row, Rows
+from relagent.logic.strata import is_stratified
 
 _HOLE = TEST + "hole"
 _MOST_ANSWERS = 6_000_000  # words in the table of all literals on all bindings
@@ -85,7 +85,7 @@ class Hole:
         loose: int = 0,
     ) -> None:
         self.shop, self.fill, self.scope, self._replays = shop, fill, scope, replays
-        self._atom = Atom(_HOLE, tuple(variable.name for variable in scope))
+        self._atom = atom_over(_HOLE, scope)
         self._program = shop.program.revised((*fill(self._atom), *shop.helpers))
         self._rule, self._place = next(
             (rule, place)

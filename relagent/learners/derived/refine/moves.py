@@ -15,8 +15,8 @@ from relagent.learners.derived.refine.race import race
 from relagent.learners.derived.refine.sites import joints, sites
 from relagent.learners.derived.refine.trials import Candidate, Trials
 from relagent.learners.derived.refine.vocabulary import Vocabulary
-from relagent.learners.derived.rule_parts import general_head, is_literal
-from relagent.logic.formulas import FALSE, TRUE, And, Atom, Or, Variable
+from relagent.learners.derived.rule_parts import general_head
+from relagent.logic.formulas import FALSE, TRUE, And, Atom, Or, Variable, is_literal
 
 _CHILDREN = 8
 _RESHAPED_CHILDREN = 12

@@ -13,7 +13,6 @@ from relagent.learners.derived.refine.changes import Change, Rules, touched
 from relagent.learners.derived.refine.idioms import Idioms, neighbours
 from relagent.learners.derived.refine.likeness import skeleton
 from relagent.learners.derived.refine.oddness import oddness
-from relagent.learners.derived.rule_parts import is_literal
 from relagent.logic.formulas import (
     EQUALS,
     OBJECT,
@@ -24,6 +23,7 @@ from relagent.logic.formulas import (
     Formula,
     Or,
     Variable,
+    is_literal,
     is_variable,
     negate,
     signed_atoms,

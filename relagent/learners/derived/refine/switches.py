@@ -12,8 +12,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from relagent.learners.derived.refine.claims import Check, Claim, Conditions, Kind, Point
-from relagent.learners.derived.rule_parts import atom_of
-from relagent.logic.formulas import TRUE, Fact, negate
+from relagent.logic.formulas import TRUE, Fact, atom_of, negate
 from relagent.pddl.model import Effect, Step
 from relagent.planning.task import Task, ground
 

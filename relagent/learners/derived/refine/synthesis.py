@@ -12,8 +12,7 @@ import numpy as np
 from relagent.learners.derived.refine.changes import Rules
 from relagent.learners.derived.refine.holes import Hole, Workshop
 from relagent.learners.derived.refine.vocabulary import Scope, quantified
-from relagent.learners.derived.rule_parts import is_literal
-from relagent.logic.formulas import And, Exists, Formula, free_variables, signed_atoms
+from relagent.logic.formulas import And, Exists, Formula, free_variables, is_literal, signed_atoms
 
 _CASES = 4
 _MOST_NEW_VARIABLES = 5

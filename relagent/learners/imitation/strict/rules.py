@@ -14,7 +14,7 @@ from relagent.learners.imitation.strict.clauses import Clause, Head
 from relagent.learners.imitation.strict.history import History, count
 from relagent.learners.imitation.strict.theory import Theory
 from relagent.logic.evaluator import TooManyRowsError
-from relagent.logic.formulas import And, Exists, Formula, Not, Variable, substitute
+from relagent.logic.formulas import And, Formula, Not, Variable, for_some, substitute
 from relagent.logic.relations import Rows
 from relagent.pddl.model import Domain
 
@@ -53,7 +53,7 @@ def _vetoes(theory: Theory, head: Head, budget: float, deadline: float) -> Itera
         apart = {other.name: f"?z{number}" for number, other in enumerate(description.others, 1)}
         variables = tuple(Variable(apart[other.name], other.types) for other in description.others)
         body = substitute(description.condition(memory.domain), apart)
-        yield Not(Exists(variables, body) if variables else body)
+        yield Not(for_some(variables, body))
 
 
 def _descriptions(memory: History, head: Head, rows: Rows, deadline: float) -> list[Clause]:

@@ -12,7 +12,16 @@ from relagent.agents.beliefs import GOAL, OPEN, OPEN_NOT, goal_facts
 from relagent.agents.policy import PolicyRule
 from relagent.learners.imitation.facts import Deriver
 from relagent.learners.imitation.observations import Observation
-from relagent.logic.formulas import Atom, Fact, Types, Variable, conjunction, conjuncts, fresh_name
+from relagent.logic.formulas import (
+    Atom,
+    Fact,
+    Types,
+    Variable,
+    atom_over,
+    conjunction,
+    conjuncts,
+    fresh_name,
+)
 from relagent.pddl.model import Domain, Step
 from relagent.planning.task import ground
 
@@ -97,5 +106,5 @@ def _lifted(domain: Domain, step: Step, facts: Sequence[Fact]) -> PolicyRule:
     condition = conjunction(
         Atom(fact[0], tuple(map(terms.__getitem__, fact[1:]))) for fact in dict.fromkeys(facts)
     )
-    call = Atom(step.action, tuple(parameter.name for parameter in parameters))
+    call = atom_over(step.action, parameters)
     return PolicyRule("", tuple(Variable(name, own) for name, own in types.items()), condition, call)

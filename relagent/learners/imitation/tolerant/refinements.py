@@ -15,12 +15,12 @@ from relagent.logic.formulas import (
     EQUALS,
     And,
     Atom,
-    Exists,
     Formula,
     Not,
     Variable,
     conjunction,
     conjuncts,
+    for_some,
     fresh_name,
 )
 
@@ -80,7 +80,7 @@ class Refiner:
                 continue
             if len(new) <= room and (new or holds.rows != draft.bindings.rows):
                 yield self._child(draft, atom, new, holds)
-            absent = Not(Exists(new, atom) if new else atom)
+            absent = Not(for_some(new, atom))
             if (fails := model.solve(absent, draft.bindings)).rows:
                 yield self._child(draft, absent, (), fails)
 

@@ -12,18 +12,9 @@ from itertools import islice
 from relagent.learners.skills.extensions.goal_parts import goal_parts
 from relagent.learners.skills.paths.chooser import Chooser
 from relagent.learners.skills.paths.effort import Effort, effort_for
-from relagent.learners.skills.program import (
-    Goal,
-    Literal,
-    Order,
-    Precedence,
-    SkillProgram,
-    atom_of,
-    goal_of,
-    unify,
-)
+from relagent.learners.skills.program import Goal, Literal, Order, Precedence, SkillProgram, goal_of, unify
 from relagent.learners.skills.situation import Situation
-from relagent.logic.formulas import Variable, free_variables
+from relagent.logic.formulas import Variable, atom_of, free_variables
 
 SEEN_IF_UNRELATED = 3  # goals that share no object undo each other by chance now and then
 _MOST_TRIED = 40  # goals, of which none has a skill that can start, before that counts as an impasse

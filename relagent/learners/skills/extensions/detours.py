@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from relagent.learners.skills.extensions.agenda import Agenda
 from relagent.learners.skills.paper.interpreter import Interpreter
 from relagent.learners.skills.paths.path_search import Protected
-from relagent.learners.skills.program import Binding, Chance, Goal, Primitive, atom_of, goal_of, unify
+from relagent.learners.skills.program import Binding, Chance, Goal, Primitive, goal_of, unify
 from relagent.learners.skills.situation import Situation
-from relagent.logic.formulas import And, Formula, conjuncts, substitute
+from relagent.logic.formulas import And, Formula, atom_of, conjuncts, substitute
 from relagent.pddl.model import Step
 
 _FEW_GOALS = 40  # with no more, a detour is also found by asking each goal what it would do next

@@ -13,7 +13,17 @@ from relagent.learners.skills.knowledge import Knowledge, key_of
 from relagent.learners.skills.paper.composition import remember
 from relagent.learners.skills.program import Binding, Skill, goal_of
 from relagent.learners.skills.situation import Situation
-from relagent.logic.formulas import EQUALS, Atom, Exists, Fact, Formula, Not, Variable, signed_atoms
+from relagent.logic.formulas import (
+    EQUALS,
+    Atom,
+    Exists,
+    Fact,
+    Formula,
+    Not,
+    Variable,
+    for_some,
+    signed_atoms,
+)
 
 _SUCCESSES_KEPT = 40
 _MOST_FACTS = 3000  # in a larger state, skills are used but not watched
@@ -134,4 +144,4 @@ def _lifted(fact: Fact, names: dict[str, list[str]]) -> Iterator[Formula]:
     for args in product(*choices):
         others = tuple(Variable(arg) for arg in args if arg.startswith("?other"))
         if len(others) < len(args) or not args:
-            yield Exists(others, Atom(fact[0], args)) if others else Atom(fact[0], args)
+            yield for_some(others, Atom(fact[0], args))

@@ -11,7 +11,18 @@ from relagent.errors import LimitError
 from relagent.learners.skills.knowledge import Knowledge
 from relagent.learners.skills.program import Binding, Goal, goal_of
 from relagent.logic.evaluator import Model
-from relagent.logic.formulas import And, Atom, Exists, Fact, Formula, Rule, State, Variable, conjuncts
+from relagent.logic.formulas import (
+    And,
+    Atom,
+    Exists,
+    Fact,
+    Formula,
+    Rule,
+    State,
+    Variable,
+    atom_over,
+    conjuncts,
+)
 from relagent.pddl.model import Step
 
 _MOST_ROWS = 1_500_000  # to ground the relaxation; past this, unmet goals are counted instead
@@ -98,7 +109,7 @@ def _reachable_operators(knowledge: Knowledge, now: Model) -> list[_Operator]:
     rules = [_reaching(add, schema) for schema in schemas for add in schema.adds]
     for name in domain.fluents:
         own = tuple(Variable(f"?{n}") for n in range(len(domain.predicates[name])))
-        atom = Atom(name, tuple(variable.name for variable in own))
+        atom = atom_over(name, own)
         rules.append(Rule(_reached(atom), own, atom))
     model, operators = Model([*domain.rules, *rules], now.database, budget=_MOST_ROWS), list[_Operator]()
     try:

@@ -15,7 +15,16 @@ from typing import NamedTuple, TypeVar
 from relagent.agents.beliefs import OPEN, OPEN_NOT
 from relagent.learners.skills.knowledge import Knowledge
 from relagent.learners.skills.program import Chance, Goal, Order, SkillProgram
-from relagent.logic.formulas import And, Atom, Exists, Fact, Formula, Not, Variable, fresh_name
+from relagent.logic.formulas import (
+    And,
+    Atom,
+    Fact,
+    Formula,
+    Not,
+    Variable,
+    for_some,
+    fresh_name,
+)
 from relagent.pddl.model import Problem, Step
 
 _PROBLEMS = 4  # the latest, on which a change is tested
@@ -97,7 +106,7 @@ class Tuner:
         asked: Formula = Atom(
             (OPEN if goal.wanted else OPEN_NOT) + goal.fact[0], tuple(map(names.__getitem__, goal.fact[1:]))
         )
-        return Chance(call, Exists(tuple(others), asked) if others else asked)
+        return Chance(call, for_some(others, asked))
 
     def _orders(self, goals: list[Goal]) -> list[Order]:
         """By a fact that never changes: one that links two goals, or one that sets some goals apart."""
@@ -119,7 +128,7 @@ def _orders_by(fact: Fact, naming: dict[str, list[tuple[Goal, int]]]) -> Iterato
     def about(terms: dict[int, str]) -> Formula:
         args = tuple(terms.get(at, f"?z{at + 1}") for at in range(len(fact) - 1))
         others = tuple(Variable(arg) for arg in args if arg.startswith("?z"))
-        return Exists(others, Atom(fact[0], args)) if others else Atom(fact[0], args)
+        return for_some(others, Atom(fact[0], args))
 
     uses = [
         (at, goal, place + 1) for at, name in enumerate(fact[1:]) for goal, place in naming.get(name, ())[:3]

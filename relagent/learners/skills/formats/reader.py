@@ -23,7 +23,8 @@ from relagent.logic.formulas import TRUE, Atom, Formula, Not, Rule, Variable
 from relagent.logic.strata import NotStratifiedError, dependencies, stratify
 from relagent.pddl.conditions import CONNECTIVES, Scope, variables_in, widened
 from relagent.pddl.domains import read_rules
-from relagent.pddl.sexpr import Group, Node, Word
+from relagent.pddl.sexpr import Group, Node
+from relagent.pddl.syntax import whole_number
 
 KIND = "skills"
 SECTIONS = (":concept", ":primitive", ":skill", ":order", ":first", ":chance")
@@ -99,7 +100,7 @@ class _Reader:
         name, head = self._head(section, "primitive")
         parameters = self._syntax.variables(head.items[1:], self._domain.types)
         scope = widened({}, parameters)
-        fields = self._fields(section, 2, (":start", ":requires", ":actions", ":effects"))
+        fields = self._syntax.fields(section, 2, (":start", ":requires", ":actions", ":effects"))
         start, requires = (
             self._conditions.condition(fields[key], scope) if key in fields else TRUE
             for key in (":start", ":requires")
@@ -120,7 +121,7 @@ class _Reader:
 
     def _skill(self, section: Group, primitives: Signatures) -> Skill:
         head = self._syntax.item(section, 1, "the goal that the skill achieves, such as '(p ?x)'")
-        fields = self._fields(section, 2, (":parameters", ":start", ":provided", ":subgoals", ":do"))
+        fields = self._syntax.fields(section, 2, (":parameters", ":start", ":provided", ":subgoals", ":do"))
         if ":parameters" in fields:
             listed = self._syntax.group(fields[":parameters"], "a list of parameters")
             variables = self._syntax.variables(listed.items, self._domain.types)
@@ -158,13 +159,14 @@ class _Reader:
         return Chance(call, self._condition(section, 2, scope))
 
     def _condition(self, section: Group, begin: int, scope: Scope) -> Formula:
-        fields = self._fields(section, begin, (":if",))
+        fields = self._syntax.fields(section, begin, (":if",))
         return self._conditions.condition(fields[":if"], scope) if fields else TRUE
 
     def _order(self, section: Group) -> Precedence:
         first, second, _ = self._two_goals(section)
         counts = {
-            key: self._count(node) for key, node in self._fields(section, 3, (":undone", ":of")).items()
+            key: self._count(node)
+            for key, node in self._syntax.fields(section, 3, (":undone", ":of")).items()
         }
         # A person who states an order is sure of it, even for goals that share no object.
         seen = counts.get(":of", counts.get(":undone", SEEN_IF_UNRELATED))
@@ -173,24 +175,14 @@ class _Reader:
         return Precedence(first, second, undone, seen)
 
     def _count(self, node: Node) -> int:
-        if not (isinstance(node, Word) and node.text.isdecimal() and len(node.text) < 19):
+        if (count := whole_number(node)) is None:
             raise self._syntax.expected("a count such as 3", node)
-        return int(node.text)
+        return count
 
     def _head(self, section: Group, what: str) -> tuple[str, Group]:
         wanted, name = f"the {what}'s head, such as '(p ?x)'", f"the {what}'s name"
         head = self._syntax.group(self._syntax.item(section, 1, wanted), wanted)
         return self._syntax.name(self._syntax.item(head, 0, name), name), head
-
-    def _fields(self, section: Group, begin: int, keywords: Sequence[str]) -> dict[str, Node]:
-        fields: dict[str, Node] = {}
-        for position in range(begin, len(section.items), 2):
-            node = section.items[position]
-            keyword = self._syntax.declared(node, f"{', '.join(keywords)} or ')'", keywords)
-            if keyword in fields:
-                raise self._syntax.error(node, f"expected one {keyword}, found a second")
-            fields[keyword] = self._syntax.item(section, position + 1, f"a value after {keyword}")
-        return fields
 
     def _listed(self, fields: Mapping[str, Node], keyword: str) -> Sequence[Node]:
         """The items of `(A B)` or `(and A B)`. A single one needs no list around it."""

@@ -12,12 +12,13 @@ from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple, Protocol
 
-from relagent.learners.skills.program import Literal, Skill, atom_of, goal_of
+from relagent.learners.skills.program import Literal, Skill, goal_of
 from relagent.logic.formulas import (
     And,
     Atom,
     Formula,
     Variable,
+    atom_of,
     conjuncts,
     free_variables,
     fresh_name,
