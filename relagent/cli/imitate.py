@@ -11,7 +11,8 @@ from pathlib import Path
 
 import click
 
-from relagent.agents.policy_file import write_policy
+from relagent.agents.agent_file import open_agent_file
+from relagent.agents.policy_file import read_policy, write_policy
 from relagent.agents.trace_files import load_traces, trace_files
 from relagent.cli import EXIT_INTERRUPTED, options
 from relagent.cli.defaults import fill_in
@@ -101,6 +102,8 @@ def command(
             if result.interrupted:
                 raise KeyboardInterrupt
             raise InputError("expected at least one step of the teacher to learn from, found none")
+        if agent and earlier and _cut_in_replay(result, earlier) and not was_edited(agent):
+            result = replace(result, policy=read_policy(open_agent_file(read_source(agent), domain)))
         _save(result, output, file, as_json)
     assessment = None
     try:
@@ -147,6 +150,12 @@ def _earlier(agent: Path, domain: Domain, file: Path | None) -> Memory:
             raise InputError(f"{message}; give -o another file, to keep the edits", Location(place))
         warn([Notice(message, Location(place))])
     return memory
+
+
+def _cut_in_replay(result: Imitation, earlier: Memory) -> bool:
+    """The strict learner then has rules for a part of what the earlier agent already knew."""
+    nothing_new = len(result.memory.observations) == len(earlier.observations)
+    return earlier.strict and nothing_new and (result.interrupted or result.out_of_time)
 
 
 def _rescue(result: Imitation, earlier: Memory | None, file: Path | None) -> None:

@@ -140,3 +140,12 @@ def test_a_damaged_trace_is_not_passed_over(relagent, tmp_path, text):
     result = relagent("imitate", DOMAIN, tmp_path)
     assert result.exit_code == 2
     assert "cut.trace" in result.stderr
+
+
+def test_going_on_without_the_time_to_replay_the_memory_keeps_the_rules(relagent, tmp_path):
+    agent = tmp_path / "strict.agent"
+    relagent(*BLOCKS, "--episodes", 5, "--strict", "-o", agent)
+    before = saved(agent)
+    result = relagent(*BLOCKS, "--seed", 5, "--agent", agent, "--time-limit", 1e-9, "-o", agent)
+    assert "the time limit was reached" in result.stderr
+    assert saved(agent) == before
