@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Set
 
 from relagent.logic.evaluator import Model
-from relagent.logic.formulas import Atom, Fact, Forall, Formula, Not, conjuncts
+from relagent.logic.formulas import Atom, Fact, Forall, Formula, Not, atom_of, conjuncts
 from relagent.logic.relations import Row
 from relagent.pddl.model import Domain
 from relagent.planning.task import Change
@@ -21,8 +21,8 @@ class GoalWatch:
         self._others: list[Formula] = []
         basic = domain.predicates.keys() - domain.derived
         for part in _parts(domain, goal):
-            atom = part.body if isinstance(part, Not) else part
-            fact = (atom.predicate, *atom.args) if isinstance(atom, Atom) else None
+            atom = atom_of(part)
+            fact = (atom.predicate, *atom.args) if atom else None
             if fact and fact[0] in basic and fact not in self._wanted:
                 self._wanted[fact] = atom is part
             elif isinstance(part, Forall) and len(part.variables) == 1:
