@@ -17,7 +17,7 @@ from relagent.agents.protocols import Percept
 from relagent.agents.tracking import FactTracker
 from relagent.logic.compiler import Compiler
 from relagent.logic.evaluator import Model, Test
-from relagent.logic.formulas import EQUALS, And, Atom, Fact, Formula, Not, Rule, Variable, conjuncts
+from relagent.logic.formulas import EQUALS, And, Atom, Fact, Formula, Not, Rule, Variable, atom_of, conjuncts
 from relagent.logic.program import Program
 from relagent.logic.relations import Database
 from relagent.pddl.model import Domain, Problem
@@ -39,9 +39,8 @@ def with_goal_predicates(domain: Domain) -> Domain:
 def goal_facts(goal: Formula) -> Iterator[Fact]:
     """The `goal:` and `goal-not:` facts. Parts of a goal that are no literals have none."""
     for part in conjuncts(goal):
-        atom, prefix = (part.body, GOAL_NOT) if isinstance(part, Not) else (part, GOAL)
-        if isinstance(atom, Atom) and atom.predicate != EQUALS:
-            yield (prefix + atom.predicate, *atom.args)
+        if (atom := atom_of(part)) and atom.predicate != EQUALS:
+            yield ((GOAL if atom is part else GOAL_NOT) + atom.predicate, *atom.args)
 
 
 def open_rules(domain: Domain, predicates: Iterable[str]) -> Iterator[Rule]:

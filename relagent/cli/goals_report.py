@@ -9,7 +9,7 @@ from pathlib import Path
 from relagent.agents.episodes import Ending, run_episode
 from relagent.agents.protocols import Environment
 from relagent.cli.messages import explain, warn
-from relagent.cli.output import agent_file, write_json
+from relagent.cli.output import write_json
 from relagent.errors import Notice
 from relagent.learners.goals.agent import GoalAgent
 from relagent.learners.goals.hierarchy_file import write_hierarchy
@@ -25,9 +25,9 @@ def report(
     traces: Sequence[Trace],
     solved: Sequence[bool],
     as_json: bool,
-    output: Path | None,
+    file: Path | None,
 ) -> bool:
-    """Whether all is well. `solved` comes from `rehearse`."""
+    """Whether all is well. `solved` comes from `rehearse`, and `file` holds the agent."""
     hierarchy, cut_short = result.hierarchy, result.interrupted or result.out_of_time
     complaints = [finding.complaint for finding in result.findings if finding.complaint]
     warn(Notice(complaint) for complaint in complaints)
@@ -36,7 +36,7 @@ def report(
         counted(len(hierarchy.rules), "rule"),
         counted(len(traces), "trace"),
     )
-    explain("{} and {} from {}".format(*sizes) + (f"; wrote {output}" if agent_file(output) else ""))
+    explain("{} and {} from {}".format(*sizes) + (f"; wrote {file}" if file else ""))
     if solved:
         explain(f"the agent solves {sum(solved)} of {counted(len(solved), 'training problem')}")
     if as_json:
@@ -50,7 +50,7 @@ def report(
             "out_of_time": result.out_of_time,
             "interrupted": result.interrupted,
         }
-        write_json(summary | ({} if agent_file(output) else {"agent": write_hierarchy(hierarchy)}))
+        write_json(summary | ({} if file else {"agent": write_hierarchy(hierarchy)}))
     return cut_short or (all(solved) and not any(finding.misfits for finding in result.findings))
 
 

@@ -138,7 +138,7 @@ def command(
         explain_cut(True, "the agent is complete, but untested")
         result = replace(result, interrupted=True)
     with interrupt_postponed():
-        fine = report(result, traces, solved, as_json, output)
+        fine = report(result, traces, solved, as_json, file)
     sys.exit(EXIT_INTERRUPTED if result.interrupted else 0 if fine else 1)
 
 

@@ -17,10 +17,9 @@ from relagent.logic.compiler import Compiler
 from relagent.logic.evaluator import Model
 from relagent.logic.formulas import (
     EQUALS,
-    Atom,
     Formula,
-    Not,
     Variable,
+    atom_of,
     atom_over,
     conjunction,
     free_variables,
@@ -89,8 +88,8 @@ class QueryPack:
 
     def _shows_in_one_fact(self, part: Formula, new: Sequence[Variable]) -> bool:
         """Whether it is a literal whose new variables, if any, may be whatever the fact has there."""
-        atom = part.body if isinstance(part, Not) else part
-        if not isinstance(atom, Atom) or (new and (atom is not part or atom.predicate == EQUALS)):
+        atom = atom_of(part)
+        if atom is None or (new and (atom is not part or atom.predicate == EQUALS)):
             return False
         return all(
             atom.args.count(variable.name) == 1
@@ -145,8 +144,8 @@ class _Branch:
         self._negated = 0
 
     def end_with(self, literal: Formula, new: Sequence[Variable], bit: int) -> None:
-        atom = literal.body if isinstance(literal, Not) else literal
-        assert isinstance(atom, Atom)
+        atom = atom_of(literal)
+        assert atom is not None
         unbound = [variable.name for variable in new]
         for term in atom.args:
             if term not in self._terms and term not in unbound:

@@ -14,6 +14,7 @@ from relagent.logic.formulas import (
     Not,
     Rule,
     Variable,
+    atom_of,
     atom_over,
     is_variable,
 )
@@ -38,8 +39,8 @@ class Goal(NamedTuple):
 
 
 def goal_of(literal: Formula, binding: Binding) -> Goal:
-    atom = literal.body if isinstance(literal, Not) else literal
-    assert isinstance(atom, Atom)
+    atom = atom_of(literal)
+    assert atom is not None
     return Goal((atom.predicate, *[binding.get(arg, arg) for arg in atom.args]), atom is literal)
 
 

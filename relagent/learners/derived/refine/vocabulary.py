@@ -18,12 +18,12 @@ from relagent.logic.formulas import (
     EQUALS,
     OBJECT,
     Atom,
-    Exists,
     Formula,
     Not,
     Types,
     Variable,
     conjunction,
+    for_some,
     fresh_name,
     is_variable,
     signed_atoms,
@@ -183,7 +183,7 @@ def _combined(
 def quantified(variables: Scope, literals: Sequence[Formula]) -> Formula:
     # Some readers take a name without a type to be of the next type in the list.
     ordered = tuple(sorted(variables, key=lambda variable: variable.types == (OBJECT,)))
-    return Exists(ordered, conjunction(literals)) if variables else conjunction(literals)
+    return for_some(ordered, conjunction(literals))
 
 
 def _menu(probes: Sequence[Probe], scope: Scope) -> Menu:
