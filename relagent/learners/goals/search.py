@@ -16,7 +16,7 @@ from relagent.learners.goals.bottom import BottomClause
 from relagent.learners.goals.costs import ERROR, Weights
 from relagent.learners.goals.examples import Examples, drawn
 from relagent.logic.evaluator import Table, TooManyRowsError
-from relagent.logic.formulas import Exists, Formula, Not, Variable, conjunction, free_variables
+from relagent.logic.formulas import Formula, Not, Variable, for_some, free_variables
 from relagent.logic.query_packs import Query
 from relagent.logic.relations import Row, Rows, bits
 from relagent.pddl.model import Domain
@@ -201,7 +201,7 @@ def cover_of(examples: Examples, clause: Query, among: Cover) -> Cover:
 
 
 def closed(clause: Query) -> Formula:
-    return Exists(clause.variables, clause.condition) if clause.variables else conjunction(clause.parts)
+    return for_some(clause.variables, clause.condition)
 
 
 def _restricted(bindings: Table, examples: Rows) -> Table:
