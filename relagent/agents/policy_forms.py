@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from textwrap import indent, wrap
 
 from relagent.agents import prolog
 from relagent.agents.beliefs import OPEN, OPEN_NOT, open_rules
 from relagent.agents.policy import Policy
-from relagent.logic.formulas import Rule, atom_over, conjuncts, predicates_in
+from relagent.logic.formulas import Formula, Rule, atom_over, conjuncts, predicates_in
 from relagent.logic.text import formula_text, rule_text, rules_text
 from relagent.pddl.model import Domain
 
@@ -22,7 +23,8 @@ def policy_text(policy: Policy) -> str:
     return "\n".join(lines) + "\n"
 
 
-def policy_prolog(policy: Policy) -> str:
+def policy_prolog(policy: Policy, other_conditions: Iterable[Formula] = ()) -> str:
+    """`holds/1` also serves the `other_conditions`, for clauses that the caller adds."""
     domain = policy.domain
     clauses = []
     for rule in policy.rules:
@@ -30,14 +32,13 @@ def policy_prolog(policy: Policy) -> str:
         action = atom_over(rule.action.predicate, arguments)
         clauses.append(prolog.clause("proposes", [rule.name], action, arguments, formula))
     available = "" if domain.models_actions else ", available(Action)"
+    tested = used_predicates(policy).union(*map(predicates_in, other_conditions))
     lines = [
+        prolog.ENCODING,
         f"% The policy {policy.name} for {domain.name}. Ask decide(Rule, Action).",
-        *prolog.program([*domain.rules, *used_open_rules(policy), *policy.concepts]),
+        *prolog.program([*domain.rules, *open_rules_among(domain, tested), *policy.concepts]),
         "",
-        *(
-            ["% Give the actions that the world offers as available/1.", ":- dynamic available/1."]
-            * bool(available)
-        ),
+        *(prolog.OFFERED if available else ()),
         f"decide(Rule, Action) :- proposes(Rule, Action){available}, !.",
         "",
         *(clauses or ["proposes(_, _) :- fail."]),

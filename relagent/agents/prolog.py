@@ -24,6 +24,7 @@ from relagent.logic.formulas import (
     Variable,
     atom_over,
     conjuncts,
+    free_variables,
     fresh_name,
     negate,
 )
@@ -34,29 +35,27 @@ from relagent.pddl.sexpr import Node, Word
 _PLAIN = re.compile("[a-z][a-z0-9_]*")
 _ARITHMETIC = {sign: sign for sign in ("+", "-", "*", "/", "<", ">", ">=", "abs")} | {"<=": "=<"}
 _DISTINCT = "sort(All_, Distinct_), length(Distinct_, Count_)"
-_OPERATORS = frozenset(
-    {
-        "as",
-        "div",
-        "divmod",
-        "dynamic",
-        "is",
-        "mod",
-        "public",
-        "rdiv",
-        "rem",
-        "table",
-        "tnot",
-        "volatile",
-        "xor",
-    }
+# SWI-Prolog's operators that are words. In quotes they are plain atoms.
+_OPERATORS = re.compile(
+    "as|discontiguous|div|divmod|dynamic|initialization|is|meta_predicate|mod|module_transparent|multifile"
+    "|public|rdiv|rem|table|thread_initialization|thread_local|tnot|volatile|xor"
 )
+
+ENCODING = ":- encoding(utf8)."  # the first line, as a comment may hold a name
 
 
 def quoted(name: str) -> str:
-    if _PLAIN.fullmatch(name) and name not in _OPERATORS:
+    if _PLAIN.fullmatch(name) and not _OPERATORS.fullmatch(name):
         return name
     return "'" + name.replace("\\", "\\\\").replace("'", "\\'") + "'"
+
+
+def given(predicates: str) -> list[str]:
+    """Declares what the caller supplies: by `assertz`, or as clauses in any order and in any file."""
+    return [f":- dynamic {predicates}.", f":- multifile {predicates}."]
+
+
+OFFERED = ("% Give the actions that the world offers as available/1.", *given("available/1"))
 
 
 def program(rules: Sequence[Rule]) -> list[str]:
@@ -65,7 +64,7 @@ def program(rules: Sequence[Rule]) -> list[str]:
     return [
         "% Give the state as fact/1, such as fact(on(a, b)), and the goal as fact('goal:on'(a, b)).",
         "% Give each object as is_a(Object, Type), once for each of its types, 'object' included.",
-        ":- dynamic fact/1, is_a/2.",
+        *given("fact/1, is_a/2"),
         *([":- table holds/1.  % call abolish_all_tables after a change of facts"] if recursive else []),
         "",
         "holds(Fact) :- fact(Fact).",
@@ -113,6 +112,12 @@ def _term(atom: Atom, names: Mapping[str, str]) -> str:
     return quoted(atom.predicate) + (f"({', '.join(arguments)})" if arguments else "")
 
 
+def _number(value: float) -> str:
+    """With all digits. Standard Prolog wants a fraction before an exponent."""
+    text = re.sub(r"^(-?\d+)e", r"\1.0e", repr(value).removesuffix(".0"))
+    return f"({text})" if text[0] == "-" else text
+
+
 class _Clause:
     """Prolog has one scope a clause, so each quantified variable gets a name of its own."""
 
@@ -139,12 +144,14 @@ class _Clause:
         return [*atoms, *types, *others] or ["true"]
 
     def _arithmetic(self, node: Node, names: Mapping[str, str], lookups: list[str]) -> str:
-        """Each attribute becomes a variable, which one of the `lookups` binds."""
+        """Each attribute becomes a variable that one of the `lookups` binds. They fail on a zero divisor."""
         if isinstance(node, Word):
-            return f"({float(node.text):g})" if node.text[0] == "-" else f"{float(node.text):g}"
+            return _number(float(node.text))
         if node.head in _ARITHMETIC:
             sides = [self._arithmetic(item, names, lookups) for item in node.items[1:]]
             sign = _ARITHMETIC[node.head]
+            if sign == "/":
+                lookups.append(f"{sides[1]} =\\= 0")
             return f"({f' {sign} '.join(sides)})" if len(sides) > 1 else f"{sign}({sides[0]})"
         self._taken.append(fresh_name("Number", self._taken))
         attribute = Atom(node.head, tuple(item.text for item in node.items[1:] if isinstance(item, Word)))
@@ -166,7 +173,11 @@ class _Clause:
             case Imply(condition, consequence):
                 return self._goal(Or((negate(condition), consequence)), names)
             case Exists(variables, body):
-                return f"({', '.join(self.goals(body, variables, self.declare(variables, names)))})"
+                used = free_variables(body)
+                inner = self.declare(variables, names) | {
+                    v.name: "_" for v in variables if v.name not in used
+                }
+                return f"({', '.join(self.goals(body, variables, inner))})"
             case Forall(variables, Imply(condition, consequence)):
                 return self._goal(Not(Exists(variables, And((condition, negate(consequence))))), names)
             case Forall(variables, body):

@@ -98,6 +98,7 @@ def goals_prolog(agent: GoalAgent) -> str:
     hierarchy, domain = agent.hierarchy, agent.hierarchy.domain
     opens = open_rules_among(domain, hierarchy.tested())
     lines = [
+        prolog.ENCODING,
         f"% The goals {hierarchy.name} for {domain.name}. Ask may_start(Parent, Operator).",
         "% A parent is top or goal(G), and an operator is goal(G) or action(A).",
         f"% Give the agent's own goals as facts too: fact('{PURSUING}get'(a)), fact('completed:get'(a)).",
@@ -120,7 +121,7 @@ def goals_prolog(agent: GoalAgent) -> str:
 def _available(hierarchy: Hierarchy) -> Iterator[str]:
     used = dict.fromkeys(rule.head.predicate for rule in hierarchy.rules if rule.is_action)
     if not (hierarchy.domain.models_actions and used):
-        yield from ("% Give the actions that the world offers as available/1.", ":- dynamic available/1.")
+        yield from prolog.OFFERED
         return
     for action in (hierarchy.domain.actions[name] for name in used):
         call = atom_over(action.name, action.parameters)

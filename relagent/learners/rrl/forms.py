@@ -66,11 +66,11 @@ def tree_dot(agent: TreeAgent) -> str:
 
 
 def tree_prolog(agent: TreeAgent) -> str:
-    lines = [policy_prolog(as_policy(agent))]
+    lines = [policy_prolog(as_policy(agent), (c.condition for c in agent.declarations.counts))]
     if _comparisons(agent):
         lines += [
             "% Give each number that is perceived as value/2, such as value(speed(me), 20).",
-            ":- dynamic value/2.",
+            *prolog.given("value/2"),
         ]
         lines += [
             prolog.count(c.name, c.parameters, c.counted, c.condition) for c in agent.declarations.counts
