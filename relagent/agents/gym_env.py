@@ -7,6 +7,7 @@ predicate or action, and nothing is grounded.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sized
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -165,10 +166,20 @@ class _Code:
             raise InputError(f"the world uses {error}, which its domain and task do not declare") from None
         return np.array(rows, np.int64).reshape(-1, self._width)
 
-    def decode(self, row: Rows, objects: list[str]) -> Fact | None:
-        if np.shape(row) != (self._width,) or not 0 <= row[0] < len(self._names):
+    def decode(self, given: Rows, objects: list[str]) -> Fact | None:
+        row = _whole_numbers(given)
+        if np.shape(given) != (self._width,) or not 0 <= row[0] < len(self._names):
             return None
         arguments = row[1 : 1 + self._arities[row[0]]]
         if not all(0 < number < len(objects) for number in arguments):
             return None
         return (self._names[row[0]], *(objects[number] for number in arguments))
+
+
+def _whole_numbers(row: Any) -> list[int]:
+    """Replay buffers and networks hold rows as floats. Rounding one would hide a wrong kind of policy."""
+    with suppress(TypeError, ValueError, OverflowError):
+        numbers = np.ravel(row).tolist()
+        if (whole := list(map(int, numbers))) == numbers:
+            return whole
+    raise InputError(f"expected a row of whole numbers, found {row!r}")

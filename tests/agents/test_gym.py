@@ -114,3 +114,20 @@ def test_faults_in_the_translation_are_named():
     for actions, message in (({Step("west"): 0}, "no action 'west'"), ({Step("east"): 9}, "found 9")):
         with pytest.raises(InputError, match=message):
             lake(actions=actions)
+
+
+def test_an_action_may_be_a_row_of_whole_floats():
+    env = GymEnv(make("blocks"))
+    row = env.reset(seed=0)[0]["actions"][0]
+    assert env.decode_action(row.astype("float32")) == env.decode_action(row)
+    assert not env.step(list(map(float, row)))[4]["refused"]
+    for wrong in (row + 0.5, [float("nan"), 1, 1], [float("inf"), 1, 1], ["0", "1", "1"], [0, [1], 1], None):
+        with pytest.raises(InputError, match="whole numbers"):
+            env.step(wrong)
+
+
+def test_worlds_of_one_bound_make_a_vector_environment():
+    makers = [lambda size=size: GymEnv(make("blocks", {"blocks": size}), max_objects=9) for size in (3, 5)]
+    envs = gymnasium.vector.SyncVectorEnv(makers)
+    observations, _ = envs.reset(seed=0)
+    assert not envs.step([rows[0] for rows in observations["actions"]])[4]["refused"].any()
