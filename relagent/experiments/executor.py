@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import signal
+import sys
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -14,6 +15,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 WORKER_KILLED = "a worker process was killed, perhaps for want of memory"
+_MOST_ON_WINDOWS = 61  # a larger pool is a ValueError there
 
 
 class Executor(Protocol):
@@ -66,6 +68,8 @@ class LocalExecutor(Executor):
         lost: Callable[[int], None],
     ) -> None:
         processes = min(self.processes or _cores(), len(items))
+        if sys.platform == "win32":
+            processes = min(processes, _MOST_ON_WINDOWS)
         waiting = deque(enumerate(items))
         if processes <= 1:
             for position, item in waiting:

@@ -53,9 +53,9 @@ class Run:
         self.jobs = experiment.jobs()
         self._keys = job_keys(self.jobs)
         self._store = Store(folder / "jobs")
-        self._outcomes = {
-            key: Outcome(rows) for key in self._keys if (rows := self._store.load(key)) is not None
-        }
+        kept = {key: self._store.load(key, experiment.study) for key in dict.fromkeys(self._keys)}
+        self._outcomes = {key: Outcome(rows) for key, rows in kept.items() if rows is not None}
+        self.notices = self._store.notices
 
     @property
     def pending(self) -> dict[str, StudyJob]:

@@ -11,8 +11,9 @@ from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
+from relagent.errors import Location, Notice
 from relagent.experiments.studies import STUDIES, find_study
-from relagent.experiments.study import Row, StudyJob
+from relagent.experiments.study import Row, Study, StudyJob
 from relagent.files import make_folder, write_atomically
 
 _SOURCE_SUFFIXES = (".py", ".pddl", ".skills")  # a world's model and skills are part of its code
@@ -31,19 +32,36 @@ def job_keys(jobs: Sequence[StudyJob]) -> list[str]:
 class Store:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
+        self.notices: list[Notice] = []
         make_folder(folder)
 
-    def load(self, key: str) -> list[Row] | None:
+    def load(self, key: str, study: Study) -> list[Row] | None:
         """A damaged file counts as none, so its job is done again."""
+        path = self._folder / f"{key}.json"
         try:
-            rows: list[Row] = json.loads((self._folder / f"{key}.json").read_bytes())
-            sound = all(value is None or math.isfinite(value) for row in rows for value in row.values())
-        except (OSError, ValueError, TypeError, AttributeError):
+            return _checked(json.loads(path.read_bytes(), parse_int=float), study)
+        except FileNotFoundError:
             return None
-        return rows if sound and isinstance(rows, list) else None
+        except (OSError, ValueError, RecursionError):
+            self.notices.append(
+                Notice("this job's file is damaged, so it is done again", Location(str(path)))
+            )
+            return None
 
     def save(self, key: str, rows: Sequence[Row]) -> None:
         write_atomically(self._folder / f"{key}.json", json.dumps(rows) + "\n")
+
+
+def _checked(rows: object, study: Study) -> list[Row]:
+    def sound(name: str, value: object) -> bool:
+        return name != study.axis if value is None else isinstance(value, float) and math.isfinite(value)
+
+    columns = {*study.own_axes, *study.measures}
+    if isinstance(rows, list) and all(
+        isinstance(row, dict) and row.keys() == columns and all(map(sound, row, row.values())) for row in rows
+    ):
+        return rows
+    raise ValueError("not the rows of this study")
 
 
 def _code_digest(study: str) -> str:

@@ -65,7 +65,7 @@ def test_only_what_changed_is_done_again(run, toy, tmp_path):
 
 def test_a_damaged_job_is_done_again(run, toy, tmp_path):
     first = run(TOY).stdout
-    next((tmp_path / "out/jobs").iterdir()).write_text('[{"cost": ')
+    next((tmp_path / "out/jobs").iterdir()).write_text('[{"cost": 1}]')
     assert run(TOY).stdout == first
     assert len(toy.calls) == 1
 

@@ -6,6 +6,7 @@ import time
 
 import pytest
 
+from relagent.experiments import executor
 from relagent.experiments.executor import LocalExecutor
 
 
@@ -40,3 +41,18 @@ def test_only_the_job_that_kills_its_worker_is_lost():
     results, lost = {}, []
     LocalExecutor(2).run(eval, ["1", "__import__('os')._exit(1)", "3", "4"], results.__setitem__, lost.append)
     assert (results, lost) == ({0: 1, 2: 3, 3: 4}, [1])
+
+
+@pytest.mark.parametrize(("platform", "size"), [("win32", 61), ("linux", 100)])
+def test_a_pool_is_no_larger_than_the_system_allows(monkeypatch, platform, size):
+    sizes = []
+
+    def pool(function, waiting, finished, processes):
+        sizes.append(processes)
+        waiting.clear()
+        return []
+
+    monkeypatch.setattr(executor.sys, "platform", platform)
+    monkeypatch.setattr(executor, "_run_in_pool", pool)
+    LocalExecutor(100).run(abs, range(200), print, print)
+    assert sizes == [size]

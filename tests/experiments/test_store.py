@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import relagent
-from relagent.experiments.store import job_keys
+from relagent.experiments.store import Store, job_keys
 from relagent.experiments.study import StudyJob
 from relagent.experiments.tasks import StudyTask
 
@@ -27,3 +27,19 @@ def test_an_edit_makes_stale_the_jobs_that_rest_on_the_file(monkeypatch, study, 
     before, edited, read = job_keys(jobs), Path(relagent.__file__).parent / file, Path.read_bytes
     monkeypatch.setattr(Path, "read_bytes", lambda path: b"edited" if path == edited else read(path))
     assert (job_keys(jobs) != before) == stale
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        *(b"", b'[{"cost": ', b"\xff\x00\x80", b"{}", b"null", b"[{}]", b"[[]]", b'[{"cost": 1}]'),
+        pytest.param(b"[" * 100_000, id="deep"),
+        *(b'[{"trial": %s, "cost": 1, "seconds": 1}]' % x for x in (b"null", b"true", b'"1"', b"1e999")),
+    ],
+)
+def test_a_damaged_file_is_no_job_and_gets_a_warning(toy, tmp_path, damage):
+    store, rows = Store(tmp_path), [{"trial": 1.0, "cost": None, "seconds": 2.0}]
+    store.save("sound", rows)
+    (tmp_path / "damaged.json").write_bytes(damage)
+    assert [store.load(key, toy.STUDY) for key in ("sound", "absent", "damaged")] == [rows, None, None]
+    assert [notice.location.path for notice in store.notices] == [str(tmp_path / "damaged.json")]
