@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from relagent.agents.beliefs import GOAL, GOAL_NOT, OPEN, OPEN_NOT
 from relagent.agents.comparisons import comparison_text
+from relagent.agents.hddl_cases import IS_A
 from relagent.errors import InputError
 from relagent.logic.formulas import (
     EQUALS,
@@ -25,7 +26,6 @@ from relagent.logic.formulas import (
     children,
     conjunction,
     conjuncts,
-    fresh_name,
     is_variable,
     substitute,
     with_children,
@@ -48,6 +48,10 @@ def check_declaration(name: str, types: Types = (OBJECT,)) -> None:
         raise refusal(f"'{name}' is no name in HDDL, which takes a letter and then letters, digits, - and _")
     if len(types) > 1:
         raise refusal(f"'{name}' has several types ({', '.join(types)}), and HDDL allows one")
+
+
+def any_of(parts: Sequence[Formula]) -> Formula:
+    return parts[0] if len(parts) == 1 else Or(tuple(parts))
 
 
 class Expander:
@@ -84,6 +88,8 @@ class Expander:
         self._room -= 1
         if self._room < 0:
             raise refusal("its concepts are too large when written out")
+        if name.startswith(IS_A):
+            return atom
         if name[0] == TEST:
             raise refusal(f"HDDL has no numeric tests, such as {comparison_text(atom)}")
         if name.startswith((OPEN, OPEN_NOT)):
@@ -98,7 +104,7 @@ class Expander:
             ways = [
                 self._way(rule, atom, scope) for rule in self._domain.rules if rule.head.predicate == name
             ]
-            return self.expand(ways[0] if len(ways) == 1 else Or(tuple(ways)), scope)
+            return self.expand(any_of(ways), scope)
         if ":" in name:
             name = self._goal_predicate(atom)
         if name != EQUALS:
@@ -125,6 +131,5 @@ class Expander:
             if not self._domain.is_subtype(
                 self.types_of(term := terms[variable.name], scope), variable.types
             ):
-                witness = Variable(fresh_name("?typed", scope), variable.types)
-                tests.append(Exists((witness,), Atom(EQUALS, (witness.name, term))))
+                tests.append(any_of([Atom(IS_A + name, (term,)) for name in variable.types]))
         return And((*tests, substitute(rule.body, terms)))

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from relagent.agents.hddl_cases import cases, narrowed, plain_condition
 from relagent.agents.hddl_conditions import Expander, check_declaration, refusal
-from relagent.logic.formulas import And, Formula, Variable, fresh_name
-from relagent.pddl.conditions import widened
+from relagent.logic.formulas import TRUE, And, Formula, Variable, fresh_name
+from relagent.pddl.conditions import Scope, widened
 from relagent.pddl.layout import Block, after, aligned, declaration, filled, formula_block, hanging
 from relagent.pddl.model import Action, Domain
 from relagent.pddl.writer import domain_sections, typed_names
@@ -58,16 +59,22 @@ class HddlWriter:
         task: Formula,
         conditions: Sequence[Formula],
         steps: Sequence[Formula],
+        outcome: Formula = TRUE,
     ) -> None:
+        """One method for each case of the conditions. `outcome` holds after it, which may tell the types."""
         _check_variables(variables)
-        precondition = self.expander.expand(And(tuple(conditions)), widened({}, variables))
-        fields = [
-            [f":parameters {declaration('', variables)}"],
-            [f":task {task}"],
-            after(":precondition", formula_block(precondition, 18)) if conditions else [],
-            after(":ordered-subtasks", formula_block(And(tuple(steps)), 22)) if steps else [],
-        ]
-        self._methods += ["", *hanging(f"(:method {self._names.new(name)}", fields)]
+        expand = self.expander.expand
+        variables = narrowed(self._domain, variables, expand(outcome, widened({}, variables)))
+        found = cases(self._domain, variables, expand(And(tuple(conditions)), widened({}, variables)))
+        for number, (parameters, precondition) in enumerate(found, 1):
+            fields = [
+                [f":parameters {declaration('', parameters)}"],
+                [f":task {task}"],
+                after(":precondition", formula_block(precondition, 18)) if precondition != TRUE else [],
+                after(":ordered-subtasks", formula_block(And(tuple(steps)), 22)) if steps else [],
+            ]
+            own = self._names.new(name if number == 1 else f"{name}-case{number}")
+            self._methods += ["", *hanging(f"(:method {own}", fields)]
 
     def text(self, notes: Iterable[str] = ()) -> str:
         domain, expander = self._domain, self.expander
@@ -97,11 +104,11 @@ class HddlWriter:
             inner = widened(scope, effect.variables)
             self.expander.expand(And((*effect.adds, *effect.deletes)), inner)
             if effect.adds or effect.deletes:  # HDDL has no costs
-                effects.append(
-                    replace(effect, condition=self.expander.expand(effect.condition, inner), costs=())
-                )
-        precondition = self.expander.expand(action.precondition, scope)
-        return replace(action, precondition=precondition, effects=tuple(effects))
+                effects.append(replace(effect, condition=self._plain(effect.condition, inner), costs=()))
+        return replace(action, precondition=self._plain(action.precondition, scope), effects=tuple(effects))
+
+    def _plain(self, condition: Formula, scope: Scope) -> Formula:
+        return plain_condition(self._domain, self.expander.expand(condition, scope), scope)
 
 
 def _check_variables(variables: Iterable[Variable]) -> None:

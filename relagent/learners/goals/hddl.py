@@ -9,9 +9,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from relagent.agents.hddl_conditions import any_of
 from relagent.agents.hddl_writer import HddlWriter, check_model
 from relagent.learners.goals.agent import GoalAgent
-from relagent.learners.goals.hddl_stack import Link, Stack, any_of
+from relagent.learners.goals.hddl_stack import Link, Stack
 from relagent.learners.goals.hierarchy import PURSUING, STARTING, Concept, GoalRule, Hierarchy, Operator
 from relagent.learners.goals.plain_rules import rule_variables
 from relagent.logic.formulas import (

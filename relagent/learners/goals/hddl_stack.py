@@ -5,13 +5,13 @@ A goal is never twice on the stack, so its arguments identify its frame.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
-from relagent.agents.hddl_conditions import check_declaration
+from relagent.agents.hddl_conditions import any_of, check_declaration
 from relagent.agents.hddl_writer import Names
 from relagent.learners.goals.hierarchy import COMPLETED, PURSUING, Hierarchy
-from relagent.logic.formulas import Atom, Formula, Not, Or, Rule, Variable, atom_over, for_some
+from relagent.logic.formulas import Atom, Formula, Not, Rule, Variable, atom_over, for_some
 from relagent.pddl.model import Action, Domain, Effect
 
 Link = tuple[str | None, str]  # a parent, or None at the top, and a goal under it
@@ -96,7 +96,3 @@ class Stack:
                     above = self.parameters(link)[0]
                     ways.append(for_some(above, atom_over(completed, above + own)))
             yield Rule(atom_over(COMPLETED + goal, own), own, any_of(ways))
-
-
-def any_of(parts: Sequence[Formula]) -> Formula:
-    return parts[0] if len(parts) == 1 else Or(tuple(parts))

@@ -2,6 +2,8 @@ from pathlib import Path
 
 import pytest
 
+from relagent.simulators.blocks.domains import FORMS
+
 pytestmark = pytest.mark.filterwarnings("ignore:.*parseString")  # from within unified-planning
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -66,3 +68,49 @@ def test_hddl_refuses_what_it_cannot_hold(relagent, sections, reason):
     result = export_hddl(relagent, sections)
     assert (result.exit_code, result.stdout) == (2, "")
     assert reason in result.stderr
+
+
+def test_hddl_has_types_in_its_parameters_and_flat_conditions(relagent, read_hddl):
+    sections = """(:concept (cosy ?r - room) (or (and (here ?r) (lit ?r)) (door ?r hall)))
+                  (:skill (cosy ?r) :start (not (= ?r hall)) :subgoals (here ?r))"""
+    text = export_hddl(relagent, sections).stdout
+    assert "?typed" not in text
+    assert "(not (and" not in text
+    methods = [method for method in read_hddl(text).methods if method.name.startswith("achieve-cosy")]
+    types = [[parameter.type.name for parameter in method.parameters] for method in methods]
+    assert types[:2] == [["room", "lamp"], ["room"]]  # a method for each way in which the goal holds already
+    assert all(own[0] == "room" for own in types)
+
+
+def test_aries_solves_the_blocks_export(relagent, read_hddl, tmp_path):
+    aries = pytest.importorskip("up_aries")
+    relagent(
+        "solve",
+        "--sim",
+        "blocks",
+        "--set",
+        "blocks=4",
+        "--episodes",
+        6,
+        "--learn",
+        "--skills",
+        tmp_path / "s",
+    )
+    tasks = "(:htn :ordered-subtasks (and (achieve-on b c) (achieve-on a b)))"
+    problem = f"""(define (problem p) (:domain blocks-gripper) (:objects a b c - block) {tasks}
+      (:init (on b a) (ontable a) (ontable c) (clear b) (clear c) (hand-empty))
+      (:goal (and (on a b) (on b c))))"""
+    hierarchical = read_hddl(relagent("export", tmp_path / "s", "--format", "hddl").stdout, problem)
+    with (tmp_path / "log").open("w") as log:
+        result = aries.Aries().solve(hierarchical, timeout=120, output_stream=log)
+    steps = [
+        [step.action.name, *map(str, step.actual_parameters)] for step in result.plan.action_plan.actions
+    ]
+    files = {
+        "d.pddl": FORMS["gripper"],
+        "p.pddl": problem.replace(tasks, ""),
+        "p.plan": "".join(f"({' '.join(step)})\n" for step in steps),
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    assert relagent("validate", *(tmp_path / name for name in files)).exit_code == 0

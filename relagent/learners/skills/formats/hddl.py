@@ -23,7 +23,7 @@ from relagent.logic.formulas import (
     negate,
     substitute,
 )
-from relagent.pddl.conditions import widened
+from relagent.pddl.conditions import Scope, widened
 
 
 def skills_hddl(agent: SkillAgent) -> str:
@@ -40,6 +40,13 @@ class _Hierarchy:
         literals = [literal for skill in agent.program.skills for literal in (skill.head, *skill.subgoals)]
         literals += (effect for pairs in self._knowledge.achievers.values() for _, effect in pairs)
         self._arities = {key_of(literal): len(goal_of(literal, {}).fact) - 1 for literal in literals}
+        # A negative goal holds of an object of the wrong type, which matters only if a skill asks for it.
+        self._loosely_typed = {
+            key_of(literal)
+            for skill in agent.program.skills
+            for literal in (skill.head, *skill.subgoals)
+            if not self._fits(literal, widened({}, skill.variables))
+        }
         self._tasks = {
             (name, wanted): self._writer.task(
                 f"achieve-{'' if wanted else 'not-'}{name}", self._parameters((name, wanted))
@@ -52,6 +59,13 @@ class _Hierarchy:
             self._methods(key)
         return self._writer.text()
 
+    def _fits(self, literal: Literal, scope: Scope) -> bool:
+        name, *terms = goal_of(literal, {}).fact
+        return all(
+            self._domain.is_subtype(self._writer.expander.types_of(term, scope), declared.types)
+            for term, declared in zip(terms, self._domain.predicates[name], strict=True)
+        )
+
     def _parameters(self, key: Key) -> list[Variable]:
         """A task takes any object. Its methods have the types."""
         return [Variable(f"?x{number}") for number in range(1, self._arities[key] + 1)]
@@ -59,7 +73,7 @@ class _Hierarchy:
     def _methods(self, key: Key) -> None:
         task, parameters = self._tasks[key], self._parameters(key)
         declared = self._domain.predicates[key[0]]
-        if key[1] and key[0] not in self._knowledge.derived:
+        if key[0] not in self._knowledge.derived if key[1] else key not in self._loosely_typed:
             typed = zip(parameters, declared, strict=True)
             parameters = [Variable(p.name, d.types) if len(d.types) == 1 else p for p, d in typed]
         goal = Goal((key[0], *(parameter.name for parameter in parameters)), key[1])
@@ -103,7 +117,7 @@ class _Hierarchy:
                 term = alias
             args.append(term)
         head = Goal((goal.fact[0], *args), goal.wanted).literal
-        self._writer.method(name, list(variables.values()), self._task_call(head), conditions, steps)
+        self._writer.method(name, [*variables.values()], self._task_call(head), conditions, steps, skill.head)
 
     def _task_call(self, literal: Literal) -> Formula:
         return Atom(self._tasks[key_of(literal)], goal_of(literal, {}).fact[1:])
