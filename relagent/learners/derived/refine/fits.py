@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
 from math import inf
 
@@ -11,6 +11,7 @@ from relagent.learners.derived.refine.conduct import Conduct
 from relagent.learners.derived.refine.edits import drops
 from relagent.learners.derived.refine.evidence import Case
 from relagent.learners.derived.refine.sites import sites
+from relagent.learners.derived.refine.tidying import gist
 from relagent.learners.derived.refine.trials import Candidate, Trials
 from relagent.logic.paths import places
 
@@ -43,10 +44,17 @@ class Fits:
         return self.best.price if self.found else inf
 
     def equals(self) -> list[Candidate]:
-        """The fits that are no larger than the best and hardly dearer."""
-        best = self.best
-        near = [fit for fit, total in self.found.items() if total <= self.found[best] + _HARDLY_DEARER]
-        return [fit for fit in near[1:] if len(fit.changes) <= len(best.changes)][:_MOST_EQUALS]
+        """The fits that are no larger than the best and hardly dearer.
+
+        The search keeps `(and p)` apart from `p`, as they grow differently. As repairs they are one.
+        """
+        best, near = self.best, dict[Hashable, Candidate]()
+        for fit, total in self.found.items():
+            if total <= self.found[best] + _HARDLY_DEARER:
+                near.setdefault(gist(fit.changes), fit)
+        return [fit for fit in near.values() if fit is not best and len(fit.changes) <= len(best.changes)][
+            :_MOST_EQUALS
+        ]
 
     def admit_root(self) -> bool:
         """Tries the user's rules on all cases. The pool is the smallest ones, and the smallest they fail."""

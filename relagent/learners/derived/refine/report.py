@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -73,8 +74,15 @@ class Reporter:
         valid, invalid = ([a for a in side if id(a) not in wrong] for side in (job.valid, job.invalid))
         job = replace(job, valid=valid, invalid=invalid)
         found = disagreements(repair.domain, domains, job, self._roles.observed, deadline)
+        # The same edit in another case of a rule is another repair, so it must not read the same.
+        worded = {fit: frozenset(map(self._edit, fit.changes)) for fit in (fits.best, *equals)}
+        uses = Counter(worded.values())
         rivals = [
-            Rival(other, tuple(map(self._edit, fit.changes)), disagreement)
+            Rival(
+                other,
+                tuple(map(self._edit if uses[worded[fit]] == 1 else self._placed, fit.changes)),
+                disagreement,
+            )
             for fit, other, disagreement in zip(equals, domains, found, strict=True)
         ]
         rivals.sort(key=lambda rival: rival.disagreement is None)
@@ -104,6 +112,14 @@ class Reporter:
         there = at(change.rule.body, change.path)
         beside = f" beside {_quote(there)}" if type(there) is not change.junction and change.path else ""
         return Edit(name, f"in {rule}, add the {part} {new}{beside}")
+
+    def _placed(self, change: Change) -> Edit:
+        edit, path = self._edit(change), change.path if change.old is None else change.path[:-1]
+        place = ".".join(str(position + 1) for position in change.path)
+        where = f", at part {place}, in {_quote(at(change.rule.body, path))}" if place else ""
+        new = tidied(change).new
+        whole = f", in full {new}" if new and _quote(new) != str(new) else ""
+        return replace(edit, description=edit.description + where + whole)
 
     def _cause(self, best: Candidate, change: Change, anyway: Sequence[Unexplained]) -> Unexplained | None:
         undone, name = [change], change.rule.head.predicate

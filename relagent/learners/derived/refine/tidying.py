@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 
 from relagent.learners.derived.refine.changes import Change
 from relagent.logic.formulas import (
+    EQUALS,
     And,
+    Atom,
     Exists,
     Forall,
     Formula,
@@ -28,6 +31,22 @@ def tidied(change: Change) -> Change:
     return replace(
         change, new=new, rule=change.rule if change.number is not None else replace(change.rule, body=new)
     )
+
+
+def gist(changes: Iterable[Change]) -> Hashable:
+    """Equal for repairs that read the same once tidied, but for the order of things."""
+    return frozenset(
+        (c.rule.head, c.rule.variables, c.number, c.path, c.old, c.junction, c.new and _unordered(c.new))
+        for c in map(tidied, changes)
+    )
+
+
+def _unordered(formula: Formula) -> Hashable:
+    if isinstance(formula, Atom):
+        return frozenset(formula.args) if formula.predicate == EQUALS else formula
+    parts = tuple(map(_unordered, children(formula)))
+    variables = formula.variables if isinstance(formula, Exists | Forall) else ()
+    return type(formula), variables, frozenset(parts) if isinstance(formula, And | Or) else parts
 
 
 def _tidy(formula: Formula) -> Formula:
