@@ -57,8 +57,13 @@ class PddlEnvironment:
         world, task = self.world, self.world.task
         if misfit := task.misfit(action):
             raise UnavailableActionError(misfit)
-        if not world.model.holds(self.domain.actions[action.action].precondition, task.binding(action)):
-            raise UnavailableActionError(f"the precondition of {action} does not hold")
+        if not world.model.holds(task.action(action).precondition, task.binding(action)):
+            reason, _ = task.obstacle(action, world.model)
+            raise UnavailableActionError(
+                f"{action} cannot be done: {reason}"
+                if reason
+                else f"the precondition of {action} does not hold"
+            )
         change = world.apply(action)
         self.facts.difference_update(change.deletes)
         self.facts.update(change.adds)

@@ -11,7 +11,6 @@ from pathlib import Path
 
 from relagent.errors import InputError, LimitError, Location
 from relagent.files import Source, as_source, read_source
-from relagent.logic.formulas import conjuncts, substitute
 from relagent.pddl.folders import (
     Shelf,
     by_size,
@@ -22,8 +21,9 @@ from relagent.pddl.folders import (
     problem_names,
 )
 from relagent.pddl.model import Domain, Problem, Step
-from relagent.pddl.sexpr import Node, parse
+from relagent.pddl.sexpr import Group, Node, parse
 from relagent.pddl.syntax import Syntax
+from relagent.pddl.trace_dialects import standard_sections, unwrapped
 from relagent.pddl.traces import Situation, Trace, fact_text
 from relagent.pddl.traces_reader import ProblemFinder, TraceReader
 from relagent.pddl.traces_stream import pieces
@@ -48,7 +48,9 @@ def load_traces(domain: Domain, folder: str | Path, problems: Path | None = None
     folder, shelf = own_folder(folder, domain), Shelf(domain)
     files = trace_files(folder) if os.path.isdir(folder) else [folder]
     if not files:
-        message = "expected traces (files that start with '(:trajectory') in the folder, found none"
+        message = (
+            "expected traces (files that start like '(:trajectory' or '((:init') in the folder, found none"
+        )
         raise InputError(message, Location(str(folder)))
     traces = [_read(file, domain, shelf, problems) for file in files]
     return sorted(traces, key=lambda trace: by_size(replace(trace.problem, path=trace.path)))
@@ -68,7 +70,7 @@ def stream_situations(
     syntax, reader = Syntax(Source(name, "")), None
     for piece in pieces(lines, name):
         syntax.source = piece
-        nodes: Sequence[Node] = parse(piece)
+        nodes: Sequence[Node] = list(standard_sections(syntax, parse(piece)))
         if nodes and reader is None:
             reader = _CheckingReader(syntax, domain, nodes, lambda _: problem)
             nodes = reader.body
@@ -91,18 +93,10 @@ class _CheckingReader(TraceReader):
                 raise self.syntax.error(state, f"{self._last} cannot have produced this state: {fault}")
             step = self._last = situation.action
             if step and action:
-                fault = world.task.misfit(step) or (_unmet_condition(world, step) if has_model else None)
+                fault = world.task.misfit(step) or (world.refusal(step) if has_model else None)
                 if fault:
                     raise self.syntax.error(action, f"{step} cannot be done here: {fault}")
             yield situation
-
-
-def _unmet_condition(world: World, step: Step) -> str | None:
-    precondition, binding = world.task.domain.actions[step.action].precondition, world.task.binding(step)
-    if world.model.holds(precondition, binding):
-        return None
-    unmet = next(part for part in conjuncts(precondition) if not world.model.holds(part, binding))
-    return f"{substitute(unmet, binding)} is not met"
 
 
 def _wrong_outcome(world: World, step: Step, after: Situation) -> str | None:
@@ -125,12 +119,11 @@ def _parse(source: Source, domain: Domain, find: ProblemFinder) -> Trace:
     nodes = parse(source)
     if not nodes:
         raise InputError(f"expected {wanted}, found an empty file", source.locate(0))
-    whole = syntax.group(nodes[0], wanted)
-    if whole.head != ":trajectory":
-        raise syntax.expected(wanted, whole)
-    for extra in nodes[1:]:
-        raise syntax.expected("the end of the file after the trace", extra)
-    reader = _CheckingReader(syntax, domain, whole.items[1:], find)
+    whole, written = unwrapped(syntax, nodes, wanted)
+    sections = list(standard_sections(syntax, written))
+    if sections and isinstance(last := sections[-1], Group) and last.head == ":goal":
+        sections.insert(0, sections.pop())  # some tools close with the goal
+    reader = _CheckingReader(syntax, domain, sections, find)
     if not (situations := tuple(reader.checked(reader.body))):
         syntax.item(whole, len(whole.items), "a :state")
     return Trace(replace(reader.problem, notices=syntax.notices), situations, source.path)

@@ -7,11 +7,12 @@ from dataclasses import dataclass, field, replace
 
 from relagent.logic.formulas import TRUE, And, Atom, Formula, Variable, fresh_name, substitute
 from relagent.pddl.conditions import NUMERIC_FLUENTS, ConditionReader, Scope, widened
+from relagent.pddl.local_variables import with_vars_hidden
 from relagent.pddl.model import TOTAL_COST, Action, Cost, Effect
 from relagent.pddl.sexpr import Group, Node
 from relagent.pddl.syntax import number
 
-_FIELDS = (":parameters", ":precondition", ":effect")
+_FIELDS = (":parameters", ":vars", ":precondition", ":effect")
 
 
 @dataclass(frozen=True)
@@ -36,16 +37,19 @@ class ActionReader:
     def action(self, section: Group) -> Action:
         name = self.syntax.name(self.syntax.item(section, 1, "the action's name"), "the action's name")
         fields = self.syntax.fields(section, 2, _FIELDS)
-        parameters: tuple[Variable, ...] = ()
-        if ":parameters" in fields:
-            declarations = self.syntax.group(fields[":parameters"], "a list of parameters")
-            parameters = self.syntax.variables(declarations.items, self.conditions.domain.types)
-        scope = widened({}, parameters)
+        parameters = self.conditions.declarations(fields.get(":parameters"), "a list of parameters")
+        hidden = self.conditions.declarations(fields.get(":vars"), "a list of variables")
+        for variable in hidden:
+            if variable.name in widened({}, parameters):
+                message = f"expected new variables under :vars, found the parameter '{variable.name}'"
+                raise self.syntax.error(fields[":vars"], message)
+        scope = widened({}, parameters + hidden)
         precondition: Formula = TRUE
         if ":precondition" in fields:
             precondition = self.conditions.condition(fields[":precondition"], scope)
         effects = self._effects(fields[":effect"], _Context(scope)) if ":effect" in fields else []
-        return Action(name, parameters, precondition, _plain_first(effects))
+        action = Action(name, parameters + hidden, precondition, _plain_first(effects))
+        return with_vars_hidden(action, len(parameters)) if hidden else action
 
     def _effects(self, node: Node, context: _Context) -> list[Effect]:
         """One effect for the literals and costs that stand directly in `node`, then the nested ones."""

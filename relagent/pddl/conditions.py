@@ -91,9 +91,12 @@ class ConditionReader:
 
     def quantified(self, group: Group, what: str) -> tuple[tuple[Variable, ...], Node]:
         wanted = "a list of variables"
-        declarations = self.syntax.group(self.syntax.item(group, 1, wanted), wanted)
-        variables = self.syntax.variables(declarations.items, self.domain.types)
+        variables = self.declarations(self.syntax.item(group, 1, wanted), wanted)
         return variables, self.syntax.operands(group, wanted, what)[1]
+
+    def declarations(self, node: Node | None, what: str) -> tuple[Variable, ...]:
+        """The variables of a list that may have been left out."""
+        return self.syntax.variables(self.syntax.group(node, what).items, self.domain.types) if node else ()
 
     def atom(self, node: Node, scope: Scope) -> Atom:
         group = self.syntax.group(node, "an atom in parentheses")

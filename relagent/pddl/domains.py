@@ -9,11 +9,11 @@ from graphlib import CycleError, TopologicalSorter
 
 from relagent.errors import InputError, LimitError, suggestion
 from relagent.files import Source, as_source
-from relagent.logic.formulas import OBJECT, Rule, Types, Variable, is_variable
+from relagent.logic.formulas import EQUALS, OBJECT, TRUE, Rule, Types, Variable, for_some, is_variable
 from relagent.logic.strata import Component, NotStratifiedError, signed_predicates, stratify
 from relagent.pddl import requirements
 from relagent.pddl.actions import ActionReader
-from relagent.pddl.conditions import CONNECTIVES, ConditionReader
+from relagent.pddl.conditions import CONNECTIVES, ConditionReader, widened
 from relagent.pddl.model import TOTAL_COST, Action, Domain
 from relagent.pddl.sexpr import Group, Node, Word
 from relagent.pddl.syntax import Syntax, merge_types
@@ -23,7 +23,8 @@ MAX_TYPES = 2000
 MAX_DERIVED_PREDICATES = 2000
 MAX_CHAIN = 64  # the evaluator recurses from a derived predicate to those that it tests
 
-SECTIONS = (":requirements", ":types", ":constants", ":predicates", ":functions", ":derived", ":action")
+RULE_SECTIONS = (":derived", ":axiom")
+SECTIONS = (":requirements", ":types", ":constants", ":predicates", ":functions", *RULE_SECTIONS, ":action")
 
 
 def parse_domain(text: str | Source) -> Domain:
@@ -45,7 +46,8 @@ def domain_from(syntax: Syntax, name: str, definition: Group) -> Domain:
         source=syntax.source,
     )
     conditions = ConditionReader(syntax, domain, domain.constants)
-    domain = replace(domain, rules=read_rules(conditions, sections[":derived"]))
+    rules = sorted((each for key in RULE_SECTIONS for each in sections[key]), key=lambda each: each.start)
+    domain = replace(domain, rules=read_rules(conditions, rules))
     domain = replace(
         domain, actions=_actions(ActionReader(conditions, set(domain.derived)), sections[":action"])
     )
@@ -109,6 +111,10 @@ def _signatures(
     signatures: dict[str, tuple[Variable, ...]] = {}
     for item in items:
         group = syntax.group(item, f"a {kind} in parentheses")
+        if group.head == EQUALS and kind == "predicate":  # built in, but some tools declare it all the same
+            if (count := len(syntax.variables(group.items[1:], types, repeats=True))) != 2:
+                raise syntax.error(group, f"expected 2 arguments for '{EQUALS}', found {count}")
+            continue
         name = syntax.name(syntax.item(group, 0, f"a {kind}'s name"), f"a {kind}'s name")
         if name in (*CONNECTIVES, "when"):
             raise syntax.error(group, f"expected a {kind}'s name, found the keyword '{name}'")
@@ -122,7 +128,9 @@ def _signatures(
 
 
 def read_rules(conditions: ConditionReader, sections: Sequence[Group]) -> tuple[Rule, ...]:
-    rules = tuple(_rule(conditions, section) for section in sections)
+    rules = tuple(
+        (_axiom if section.head == ":axiom" else _rule)(conditions, section) for section in sections
+    )
     if len({rule.head.predicate for rule in rules}) > MAX_DERIVED_PREDICATES:
         message = f"there are more derived predicates than the limit of {MAX_DERIVED_PREDICATES}"
         raise LimitError(message, rules[-1].location)
@@ -170,6 +178,25 @@ def _rule(conditions: ConditionReader, section: Group) -> Rule:
     variables = tuple(Variable(variable, types) for variable, types in scope.items())
     locate = partial(syntax.source.locate, section.start)
     return Rule(atom, variables, conditions.condition(body, scope), locate)
+
+
+def axiom_fields(syntax: Syntax, section: Group) -> dict[str, Node]:
+    is_named = any(isinstance(item, Word) and item.text[0] != ":" for item in section.items[1:2])
+    return syntax.fields(section, 1 + is_named, (":vars", ":context", ":implies"))
+
+
+def _axiom(conditions: ConditionReader, section: Group) -> Rule:
+    """PDDL 1.2's form of a rule. Variables that its head lacks stand under an `exists`."""
+    syntax = conditions.syntax
+    fields = axiom_fields(syntax, section)
+    declared = {v.name: v for v in conditions.declarations(fields.get(":vars"), "a list of variables")}
+    scope = widened({}, list(declared.values()))
+    implied = fields.get(":implies") or syntax.item(section, len(section.items), ":implies with an atom")
+    head = conditions.atom(implied, scope)
+    context = conditions.condition(fields[":context"], scope) if ":context" in fields else TRUE
+    variables = tuple(declared.pop(term) for term in head.args if term in declared)
+    locate = partial(syntax.source.locate, section.start)
+    return Rule(head, variables, for_some(declared.values(), context), locate)
 
 
 def _actions(reader: ActionReader, sections: Sequence[Group]) -> dict[str, Action]:

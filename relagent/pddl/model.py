@@ -51,6 +51,13 @@ class Action:
     parameters: tuple[Variable, ...] = ()
     precondition: Formula = TRUE
     effects: tuple[Effect, ...] = ()
+    # If it was written with `:vars`: the action that has those as further parameters.
+    spelt_out: Action | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def forms(self) -> tuple[Action, ...]:
+        """One for each number of arguments that a step may have."""
+        return (self, self.spelt_out) if self.spelt_out else (self,)
 
 
 @dataclass(frozen=True)
@@ -76,6 +83,12 @@ class Domain:
         """The predicates that some action changes."""
         effects = (effect for action in self.actions.values() for effect in action.effects)
         return {atom.predicate for effect in effects for atom in (*effect.adds, *effect.deletes)}
+
+    @property
+    def cost_functions(self) -> set[str]:
+        """The functions whose values some action pays."""
+        effects = (effect for action in self.actions.values() for effect in action.effects)
+        return {cost.predicate for effect in effects for cost in effect.costs if isinstance(cost, Atom)}
 
     @property
     def models_actions(self) -> bool:
@@ -107,6 +120,8 @@ class Problem:
     minimises_cost: bool = False
     path: str = field(default="", compare=False)
     notices: tuple[Notice, ...] = field(default=(), compare=False, repr=False)
+    # False for a trace that is silent on costs: a missing value then says nothing about a step.
+    states_costs: bool = field(default=True, compare=False, repr=False)
 
 
 @dataclass(frozen=True, slots=True)

@@ -78,6 +78,8 @@ class FactReader:
 
     def _entry(self, group: Group) -> None:
         items = group.items
+        if self._restates_equality(group):
+            return
         if group.head == "and":
             self.read(items[1:])
         elif group.head == "not":
@@ -93,6 +95,18 @@ class FactReader:
             raise self.syntax.unsupported("timed initial literals", group)
         else:
             self._true[self._fact(group)] = None
+
+    def _restates_equality(self, group: Group) -> bool:
+        """Tools that declare `=` also list `(= a a)` for each object."""
+        denied = group.head == "not" and len(group.items) == 2
+        atom = group.items[1] if denied else group
+        words = atom.words() if isinstance(atom, Group) else None
+        if not words or len(words) != 3 or words[0] != EQUALS or words[1] not in self.conditions.objects:
+            return False
+        if (words[1] == words[2]) == denied:
+            message = f"expected each object to equal itself alone, found ({' '.join(words)})"
+            raise self.syntax.error(group, f"{message} given as {'false' if denied else 'true'}")
+        return True
 
     def _fact(self, node: Node) -> Fact:
         atom = self.conditions.atom(node, {})

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from relagent.logic.formulas import EQUALS, OBJECT, Atom, Exists, Forall, Formula, Imply, Not, Or, children
 from relagent.pddl.model import Domain
@@ -41,6 +42,12 @@ _UNSUPPORTED = (
     ":constraints",
     ":non-deterministic",
     ":probabilistic-effects",
+    ":action-expansions",
+    ":foreach-expansions",
+    ":dag-expansions",
+    ":subgoal-through-axioms",
+    ":safety-constraints",
+    ":expression-evaluation",
 )
 KNOWN = frozenset((*SUPPORTED, *_GRANTS, *_UNSUPPORTED))
 
@@ -76,7 +83,7 @@ def granted(declared: Iterable[str]) -> set[str]:
 
 def undeclared(domain: Domain) -> tuple[str, ...]:
     have = granted(domain.requirements)
-    return tuple(name for name in required(domain) if name not in have)
+    return tuple(name for name in required(_as_written(domain)) if name not in have)
 
 
 def to_add(domain: Domain) -> tuple[str, ...]:
@@ -84,7 +91,17 @@ def to_add(domain: Domain) -> tuple[str, ...]:
     # The `pddl` package takes `:adl` for `:typing` only as long as no type has a parent.
     has_hierarchy = any(parents != (OBJECT,) for parents in domain.types.values())
     have = granted(domain.requirements) - ({":typing"} if has_hierarchy else set())
-    return tuple(name for name in required(domain) if name not in have and name not in domain.requirements)
+    return tuple(
+        name for name in required(_as_written(domain)) if name not in have and name not in domain.requirements
+    )
+
+
+def _as_written(domain: Domain) -> Domain:
+    """Without the quantifiers that stand for PDDL 1.2's `:vars`, which need no requirement."""
+    rules = domain.rules
+    if not {":domain-axioms", ":ucpop"}.isdisjoint(domain.requirements):
+        rules = tuple(replace(r, body=r.body.body) if isinstance(r.body, Exists) else r for r in rules)
+    return replace(domain, rules=rules, actions={name: a.forms[-1] for name, a in domain.actions.items()})
 
 
 def _features(formula: Formula) -> Iterator[str]:

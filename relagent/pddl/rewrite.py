@@ -10,8 +10,9 @@ from itertools import groupby, pairwise
 from relagent.logic.formulas import Rule
 from relagent.pddl import requirements
 from relagent.pddl.alignment import Aligner
-from relagent.pddl.domains import parse_domain
+from relagent.pddl.domains import RULE_SECTIONS, axiom_fields, parse_domain
 from relagent.pddl.layout import (
+    after,
     aligned,
     closed,
     declaration,
@@ -42,7 +43,7 @@ def rewrite(original: Domain, changed: Domain) -> str:
         return write_domain(changed)
     if Counter(changed.rules) == Counter(written.rules) and changed.predicates == written.predicates:
         return original.source.text
-    file = _DomainFile(Patch(original.source.text), Syntax(original.source).definition("domain")[1])
+    file = _DomainFile(Syntax(original.source))
     file.require(requirements.to_add(replace(changed, requirements=written.requirements)))
     new_predicates = [item for item in changed.predicates.items() if item[0] not in written.predicates]
     file.declare([declaration(name, parameters) for name, parameters in new_predicates])
@@ -72,9 +73,10 @@ def _pair_rules(old: Sequence[Rule], new: Sequence[Rule], aligner: Aligner) -> d
 
 
 class _DomainFile:
-    def __init__(self, patch: Patch, definition: Group) -> None:
-        self.patch = patch
-        self.definition = definition
+    def __init__(self, syntax: Syntax) -> None:
+        self.syntax = syntax
+        self.patch = Patch(syntax.source.text)
+        self.definition = syntax.definition("domain")[1]
 
     def require(self, names: Sequence[str]) -> None:
         patch, sections = self.patch, self._sections(":requirements")
@@ -110,7 +112,13 @@ class _DomainFile:
 
     def change_rules(self, old: Sequence[Rule], new: Sequence[Rule]) -> None:
         aligner = Aligner()
-        sections, pairs = self._sections(":derived"), _pair_rules(old, new, aligner)
+        sections, pairs = self._sections(*RULE_SECTIONS), _pair_rules(old, new, aligner)
+        # An axiom that leaves a field out has no text to edit there, so it is written anew.
+        pairs = {
+            i: j
+            for i, j in pairs.items()
+            if old[i] == new[j] or sections[i].head == ":derived" or self._axiom_lists(sections[i])
+        }
         kept = {sections[i]: old[i].head.predicate for i in sorted(pairs)}
         last_of = {predicate: section for section, predicate in kept.items()}
         last = next(reversed(kept), None) or self._before_rules_and_actions()
@@ -123,7 +131,10 @@ class _DomainFile:
         for rule in sorted(added, key=lambda r: (r.head.predicate not in last_of, order[r.head.predicate])):
             self._add_rule(rule, last_of.get(rule.head.predicate, last))
         for i, j in sorted(pairs.items()):
-            if old[i] != new[j]:
+            if old[i] != new[j] and sections[i].head == ":axiom":
+                lists = self._axiom_lists(sections[i])
+                RuleEditor(self.patch, aligner).edit_axiom(sections[i], lists, old[i], new[j])
+            elif old[i] != new[j]:
                 RuleEditor(self.patch, aligner).edit(sections[i], old[i], new[j])
         dropped = set(sections) - set(kept)
         for is_dropped, run in groupby(enumerate(self.definition.items), lambda item: item[1] in dropped):
@@ -131,20 +142,32 @@ class _DomainFile:
             if is_dropped:
                 self.patch.drop(self.definition, places[0], places[-1] + 1)
 
+    def _axiom_lists(self, section: Group) -> list[Group]:
+        """Its `:vars`, `:context` and `:implies`; none unless it has all three."""
+        fields = axiom_fields(self.syntax, section)
+        found = (fields.get(keyword) for keyword in (":vars", ":context", ":implies"))
+        return [node for node in found if isinstance(node, Group)] if len(fields) == 3 else []
+
     def _add_rule(self, rule: Rule, previous: Group) -> None:
         patch = self.patch
-        margin = self._margin([previous] if previous.head == ":derived" else self.definition.items[2:])
+        margin = self._margin([previous] if previous.head in RULE_SECTIONS else self.definition.items[2:])
         inner = margin + ("\t" if margin.endswith("\t") else "  ")
         if previous.head == ":derived":
             inner = self._margin(previous.items[2:], inner)
-        body = patch.placed(closed(formula_block(rule.body, columns(inner))), inner)
-        text = margin + patch.spelt(rule_opening(rule)) + patch.newline + inner + body
+        opening, block = rule_opening(rule), formula_block(rule.body, columns(inner))
+        if self._sections(":axiom") and not self._sections(":derived"):  # its other readers know no :derived
+            context = after(":context", formula_block(rule.body, columns(inner) + 9))
+            block = [f":vars {declaration('', rule.variables)}", *context, f":implies {rule.head}"]
+            opening = "(:axiom"
+        text = margin + patch.spelt(opening) + patch.newline + inner + patch.placed(closed(block), inner)
         patch.insert(patch.behind(previous), patch.newline * (1 + self._has_blank_lines()) + text)
 
     def _before_rules_and_actions(self) -> Group:
         """The last section before the first action that is no rule."""
         sections = [
-            item for item in self.definition.items if isinstance(item, Group) and item.head != ":derived"
+            item
+            for item in self.definition.items
+            if isinstance(item, Group) and item.head not in RULE_SECTIONS
         ]
         first_action = next((i for i, section in enumerate(sections) if section.head == ":action"), 0)
         return sections[first_action - 1]
@@ -155,7 +178,7 @@ class _DomainFile:
         return any(
             not line.strip()
             for before, item in pairwise(items)
-            if isinstance(item, Group) and item.head in (":derived", ":action")
+            if isinstance(item, Group) and item.head in (*RULE_SECTIONS, ":action")
             for line in f"x{self.patch.text[before.end : item.start]}x".splitlines()
         )
 

@@ -30,6 +30,19 @@ class RuleEditor:
             self._declare(head, [new.head.predicate], head_terms(new))
         self._formula(body, old.body, new.body, self.patch.margin(body.start))
 
+    def edit_axiom(self, section: Group, fields: Sequence[Group], old: Rule, new: Rule) -> None:
+        """`fields` are the lists after `:vars`, `:context` and `:implies`."""
+        declarations, context, head = fields
+        self.patch.spell_as_in(section)
+        declared = sum(isinstance(item, Word) and item.text[0] == "?" for item in declarations.items)
+        has_locals = declared > len(old.variables)
+        (old_locals, before), (new_locals, after) = (_opened(rule, has_locals) for rule in (old, new))
+        if {*old.variables} != {*new.variables} or old_locals != new_locals:
+            self._declare(declarations, [], (*new.variables, *new_locals))
+        if old.head != new.head:
+            self.patch.reword(head, [new.head.predicate, *new.head.args])
+        self._formula(context, before, after, self.patch.margin(context.start))
+
     def _formula(self, node: Group, old: Formula, new: Formula, margin: str) -> None:
         """`margin` reaches to where the formula will start, which a wrapping moves to the right."""
         change = self.aligner.change(old, new)
@@ -131,6 +144,14 @@ class RuleEditor:
     def _text(self, formula: Formula, margin: str, near: Node) -> str:
         block = [str(formula)] if self._on_long_line(near) else formula_block(formula, columns(margin))
         return self.patch.placed(block, margin)
+
+
+def _opened(rule: Rule, has_locals: bool) -> tuple[tuple[Variable, ...], Formula]:
+    """The variables that an axiom declares beyond its head's, and its context."""
+    body = rule.body
+    if has_locals and isinstance(body, Exists) and all(v.name not in rule.head.args for v in body.variables):
+        return body.variables, body.body
+    return (), body
 
 
 def _lists(items: Sequence[Node]) -> list[Group]:

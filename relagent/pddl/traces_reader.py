@@ -107,7 +107,11 @@ class TraceReader:
             conditions = ConditionReader(syntax, domain, {**domain.constants, **objects})
             goal = conditions.condition(syntax.operands(header[":goal"], "a condition")[0], {})
         name = names.get(":problem", given.name if given else "trace")
-        return Problem(name, domain.name, objects, goal=goal, path=given.path if given else "")
+        stated = given.function_values if given else {}
+        functions = domain.cost_functions
+        costs = {term: value for term, value in stated.items() if term[0] in functions}
+        path = given.path if given else ""
+        return Problem(name, domain.name, objects, goal=goal, function_values=costs, path=path)
 
     def _situation(self, sections: Sequence[Group]) -> Placed:
         state, *others = sections
@@ -136,7 +140,10 @@ class TraceReader:
             if section.head == ":change":
                 raise self.syntax.expected("a whole :state to begin with", section)
             self._facts = set(true)
-            self.problem = replace(self.problem, init=true, function_values=values)
+            # Most tools leave the costs out of their states. Then the problem has them, or nothing does.
+            values, functions = {**self.problem.function_values, **values}, self.domain.cost_functions
+            known = any(term[0] in functions for term in values)
+            self.problem = replace(self.problem, init=true, function_values=values, states_costs=known)
             return Situation()
         if section.head == ":change":
             adds, deletes = tuple(sorted(set(true) - self._facts)), tuple(sorted(false & self._facts))

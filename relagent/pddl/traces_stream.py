@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 from relagent.errors import LimitError, Location
 from relagent.files import MAX_FILE_BYTES, Source
+from relagent.pddl.trace_dialects import ACTIONS, WRAPPERS
 
-_TOKEN = re.compile(r";[^\r\n]*|\(\s*(:[\w-]+)?|\)")
+_TOKEN = re.compile(r";[^\r\n]*|\(\s*([^\s();]+)?|\)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +31,7 @@ class Piece(Source):
 def pieces(lines: Iterable[str], name: str) -> Iterator[Piece]:
     """The sections up to and with each `(:action ...)`, and up to the end of each trace.
 
-    The `(:trajectory` and `)` around them may be left out. They become spaces, so that columns stay true.
+    The list around them may be left out. Its ends become spaces, so that columns stay true.
     """
     text: list[str] = []
     depth, section, wrapped = 0, "", False
@@ -39,14 +40,15 @@ def pieces(lines: Iterable[str], name: str) -> Iterator[Piece]:
         taken = 0
         for token in _TOKEN.finditer(line):
             keyword, cut, ends = (token[1] or "").lower(), False, False
-            if depth == 0 and (keyword == ":trajectory" or (token[0] == ")" and wrapped)):
+            opens = token[0][0] == "(" and (keyword in WRAPPERS or not (keyword or wrapped))
+            if depth == 0 and (opens or (token[0] == ")" and wrapped)):
                 line = line[: token.start()] + " " * len(token[0]) + line[token.end() :]
-                wrapped, cut, ends = bool(keyword), True, True
+                wrapped, cut, ends = opens, True, True
             elif token[0][0] == "(":
                 section, depth = section if depth else keyword, depth + 1
             elif token[0] == ")":
                 depth -= 1
-                cut = depth < 0 or (depth == 0 and section == ":action")
+                cut = depth < 0 or (depth == 0 and section in ACTIONS)
             if cut:
                 text.append(line[taken : token.end()])
                 yield _piece(name, text, start, ends)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 from relagent.logic.evaluator import Model, Table
-from relagent.logic.formulas import Fact, Formula, State, conjuncts, substitute
+from relagent.logic.formulas import Fact, Formula, State, conjuncts
 from relagent.logic.relations import Database, Rows, bits
 from relagent.pddl.model import Attempt, Domain, Plan, Step
 from relagent.planning.explain import Reason, explain
@@ -22,7 +22,7 @@ class Failure:
     step: Step | None
     task: Task
     state: State
-    misfit: str | None = None  # why the step is no action at all
+    misfit: str | None = None  # a reason other than an unmet condition, such as that the step is no action
     unmet: tuple[Formula, ...] = ()
 
     def reasons(self) -> list[Reason]:
@@ -78,7 +78,7 @@ def replay_all(domain: Domain, attempts: Sequence[Attempt]) -> Iterator[Verdict]
 def _timeline(task: Task, changes: Sequence[Change]) -> Database:
     """All states of a run, made from its changes alone, as long plans have too many to copy."""
     everywhere = (1 << len(changes) + 1) - 1
-    masks: dict[Fact, int] = dict.fromkeys(task.problem.init, everywhere)
+    masks: dict[Fact, int] = dict.fromkeys(task.facts, everywhere)
     for number, change in enumerate(changes, 1):
         before = (1 << number) - 1
         for fact in change.deletes:
@@ -90,13 +90,13 @@ def _timeline(task: Task, changes: Sequence[Change]) -> Database:
 
 def _refused(task: Task, steps: Sequence[Step], model: Model) -> int:
     """The states whose step has a false precondition."""
-    taken: dict[str, Rows] = {}
+    taken: dict[tuple[str, int], Rows] = {}
     for number, step in enumerate(steps):
-        rows = taken.setdefault(step.action, {})
+        rows = taken.setdefault((step.action, len(step.args)), {})
         rows[step.args] = rows.get(step.args, 0) | 1 << number
     allowed = 0
-    for name, rows in taken.items():
-        action = task.domain.actions[name]
+    for (name, _), rows in taken.items():
+        action = task.action(Step(name, next(iter(rows))))
         given = Table(tuple(parameter.name for parameter in action.parameters), rows)
         allowed |= model.solve(action.precondition, given, wanted=()).anywhere()
     return (1 << len(steps)) - 1 & ~allowed
@@ -110,11 +110,8 @@ def _first_failure(
         return None
     state = next(state for number, state in enumerate(states_after(task, changes)) if number == at)
     if at == len(steps):
-        number, step, condition = None, None, task.problem.goal
-    elif at == len(changes):
+        unmet = tuple(part for part in conjuncts(task.problem.goal) if not model.holds(part) >> at & 1)
+        return Failure(None, None, task, state, unmet=unmet)
+    if at == len(changes):
         return Failure(at + 1, steps[at], task, state, misfit=task.misfit(steps[at]))
-    else:
-        number, step = at + 1, steps[at]
-        condition = substitute(task.domain.actions[step.action].precondition, task.binding(step))
-    unmet = tuple(part for part in conjuncts(condition) if not model.holds(part) >> at & 1)
-    return Failure(number, step, task, state, unmet=unmet)
+    return Failure(at + 1, steps[at], task, state, *task.obstacle(steps[at], task.model([state])))

@@ -9,11 +9,12 @@ from functools import cached_property
 from relagent.errors import suggestion
 from relagent.logic.compiler import Compiler
 from relagent.logic.evaluator import Model, Table
-from relagent.logic.formulas import TRUE, Atom, Fact, State
+from relagent.logic.formulas import TRUE, And, Atom, Fact, Formula, State, conjuncts, substitute
 from relagent.logic.program import Program
 from relagent.logic.relations import Database, Objects
-from relagent.pddl.model import Domain, Effect, Problem, Step
+from relagent.pddl.model import Action, Domain, Effect, Problem, Step
 from relagent.pddl.syntax import counted
+from relagent.planning.costs import asks_for_price, no_value, priced_domain, priced_facts
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,14 +50,16 @@ class Task:
     """A state holds only the facts that actions can change; the others are in `static`.
 
     Tasks of one domain may share a `program`, which saves compiling the rules for each.
+    The preconditions in `domain` also ask that each cost has a value; `facts` is `:init` with the answers.
     """
 
     def __init__(self, domain: Domain, problem: Problem, program: Program | None = None) -> None:
-        self.domain = domain
+        self.domain = priced_domain(domain, problem)
         self.problem = problem
         self.objects = objects_of(domain, problem)
         fluents = domain.fluents
-        self.static = tuple(fact for fact in problem.init if fact[0] not in fluents)
+        self.facts = (*problem.init, *priced_facts(domain, problem))
+        self.static = tuple(fact for fact in self.facts if fact[0] not in fluents)
         self.initial: State = frozenset(fact for fact in problem.init if fact[0] in fluents)
         self._program = program
 
@@ -73,9 +76,9 @@ class Task:
 
     def misfit(self, step: Step) -> str | None:
         """Why a step is no instance of any action, if it is none."""
-        action = self.domain.actions.get(step.action)
-        if action is None:
+        if step.action not in self.domain.actions:
             return f"the domain has no action '{step.action}'{suggestion(step.action, self.domain.actions)}"
+        action = self.action(step)
         if len(step.args) != len(action.parameters):
             return (
                 f"'{action.name}' takes {counted(len(action.parameters), 'argument')}, not {len(step.args)}"
@@ -88,8 +91,38 @@ class Task:
                 return f"'{name}' is not of type {kind}, which {parameter.name} of '{action.name}' must be"
         return None
 
+    def action(self, step: Step) -> Action:
+        """The form of the action that the step names: with or without its `:vars`."""
+        action = self.domain.actions[step.action]
+        longer = action.spelt_out
+        return longer if longer and len(step.args) == len(longer.parameters) else action
+
+    def obstacle(self, step: Step, model: Model) -> tuple[str | None, tuple[Formula, ...]]:
+        """What stops a step in a one-state model: unmet conditions, or else a reason that no text states."""
+        action, binding = self.action(step), self.binding(step)
+        unmet = [part for part in conjuncts(action.precondition) if not model.holds(part, binding)]
+        if stated := [part for part in unmet if not asks_for_price(part)]:
+            if action.spelt_out:
+                longer, given = action.spelt_out, Table(tuple(binding), {step.args: 1})
+                hidden = longer.parameters[len(step.args) :]
+                needs = And(
+                    tuple(part for part in conjuncts(longer.precondition) if not asks_for_price(part))
+                )
+                if rows := sorted(model.solve(needs, given, hidden).rows):
+                    ways = " and ".join(str(Step(step.action, row)) for row in rows[:2])
+                    return f"its :vars can be bound in several ways, such as {ways}", ()
+            return None, tuple(substitute(part, binding) for part in stated)
+        costs = (
+            ground(cost, own)
+            for effect, own in (self.firings(step, model) if unmet else ())
+            for cost in effect.costs
+            if isinstance(cost, Atom)
+        )
+        term = min((cost for cost in costs if cost not in self.problem.function_values), default=None)
+        return (no_value(Atom(term[0], term[1:])) if term else None), ()
+
     def binding(self, step: Step) -> dict[str, str]:
-        parameters = self.domain.actions[step.action].parameters
+        parameters = self.action(step).parameters
         return {parameter.name: name for parameter, name in zip(parameters, step.args, strict=True)}
 
     def firings(
@@ -100,7 +133,7 @@ class Task:
         `skip` has the `id` of effects to leave out.
         """
         binding = self.binding(step)
-        for effect in self.domain.actions[step.action].effects:
+        for effect in self.action(step).effects:
             if id(effect) in skip:
                 continue
             if not effect.variables and effect.condition == TRUE:
@@ -131,7 +164,7 @@ class World:
 
     def __init__(self, task: Task) -> None:
         self.task = task
-        self._database = Database(task.objects, dict.fromkeys(task.problem.init, 1))
+        self._database = Database(task.objects, dict.fromkeys(task.facts, 1))
         self.model = Model(task.program, self._database)
 
     def applicable(self) -> list[Step]:
@@ -141,6 +174,13 @@ class World:
             for action in self.task.domain.actions.values()
             for row in sorted(self.model.solve(action.precondition, unknown=action.parameters).rows)
         ]
+
+    def refusal(self, step: Step) -> str | None:
+        """Why a step that is an action cannot be done now, if it cannot."""
+        if self.model.holds(self.task.action(step).precondition, self.task.binding(step)):
+            return None
+        reason, unmet = self.task.obstacle(step, self.model)
+        return reason or f"{unmet[0]} is not met"
 
     def apply(self, step: Step) -> Change:
         """Do a step, whether or not its precondition holds."""

@@ -77,7 +77,7 @@ def _labels(run: Run, model: Model, derived: frozenset[str]) -> dict[tuple[int, 
         return needs
 
     for state, step in enumerate(run.steps):
-        require(state, run.task.domain.actions[step.action].precondition, run.task.binding(step))
+        require(state, run.task.action(step).precondition, run.task.binding(step))
     for shown in run.corrections:
         require(shown.state, shown.condition if shown.held else Not(shown.condition), shown.binding)
     if run.finished:

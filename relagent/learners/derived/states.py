@@ -64,7 +64,7 @@ def follow(task: Task, plan: Sequence[Step], derived: Set[str]) -> Run:
                 states[cause.state + 1 :] = [state ^ {fact} for state in states[cause.state + 1 :]]
 
     for step in steps:
-        meet(task.domain.actions[step.action].precondition, task.binding(step))
+        meet(task.action(step).precondition, task.binding(step))
         states.append(task.change(task.firings(step, task.model(states[-1:]))).applied_to(states[-1]))
     if finished:
         meet(task.problem.goal, {})
@@ -72,7 +72,7 @@ def follow(task: Task, plan: Sequence[Step], derived: Set[str]) -> Run:
 
 
 def _doubtful_effects(task: Task, step: Step, derived: Set[str]) -> list[Effect]:
-    effects = task.domain.actions[step.action].effects
+    effects = task.action(step).effects
     return [effect for effect in effects if not derived.isdisjoint(predicates_in(effect.condition))]
 
 

@@ -35,6 +35,7 @@ from relagent.logic.normal import TEST
 from relagent.logic.strata import dependencies
 from relagent.pddl.layout import head_terms
 from relagent.pddl.model import Action, Domain, Effect
+from relagent.planning.costs import priced_domain
 
 _MOST_WAYS = 32
 
@@ -56,6 +57,7 @@ class Knowledge:
     def __init__(self, domain: Domain, program: SkillProgram, has_model: bool = True) -> None:
         self.program = program
         self.has_model = has_model
+        domain = priced_domain(domain)
         modelled = [p for action in domain.actions.values() for p in _primitives(action)] if has_model else []
         self.primitives = {primitive.name: primitive for primitive in (*modelled, *program.primitives)}
         # These have effects that depend on the state.
@@ -227,9 +229,23 @@ def _primitives(action: Action) -> Iterator[Primitive]:
     plain = tuple(literal for effect, own in literals if effect.is_plain for literal in own)
     yield Primitive(action.name, action.parameters, action.precondition, does, plain, action.precondition)
     for number, (effect, own) in enumerate((pair for pair in literals if not pair[0].is_plain), 1):
-        start = And((action.precondition, effect.condition))
+        start: Formula = And((action.precondition, effect.condition))
+        if action.spelt_out and not set(effect.variables).isdisjoint(action.spelt_out.parameters):
+            yield _with_vars(f"{action.name}--{number}", action, action.spelt_out, effect, own)
+            continue
         parameters = (*action.parameters, *effect.variables)
         yield Primitive(f"{action.name}--{number}", parameters, start, does, own, start)
+
+
+def _with_vars(
+    name: str, action: Action, spelt_out: Action, effect: Effect, literals: tuple[Literal, ...]
+) -> Primitive:
+    """All `:vars` are parameters here, so that what binds them can be a subgoal."""
+    parameters = tuple(dict.fromkeys((*spelt_out.parameters, *effect.variables)))
+    needs = (*conjuncts(spelt_out.precondition), *conjuncts(effect.condition))
+    start = And(tuple(dict.fromkeys(needs)))
+    does = ((TRUE, atom_over(action.name, action.parameters)),)
+    return Primitive(name, parameters, start, does, literals, And((start, action.precondition)))
 
 
 def _ways(rule: Rule) -> Iterator[Way]:

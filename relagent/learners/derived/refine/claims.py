@@ -88,7 +88,7 @@ class Conditions:
     def precondition(self, task: Task, step: Step) -> tuple[Check, ...]:
         key = step.action, step.args
         if key not in self._steps:
-            self._steps[key] = self.checks(task.domain.actions[step.action].precondition, task.binding(step))
+            self._steps[key] = self.checks(task.action(step).precondition, task.binding(step))
         return self._steps[key]
 
     def check(self, formula: Formula, binding: Mapping[str, str]) -> Check:

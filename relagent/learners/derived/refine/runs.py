@@ -32,7 +32,8 @@ class Runs:
         self._changes: dict[int, Change] = {}  # by the state that the step leads to
         self._switches = [
             (action, effect)
-            for action in task.domain.actions.values()
+            for named in task.domain.actions.values()
+            for action in named.forms
             for effect in action.effects
             if conditions.is_switch(effect)
         ]
@@ -40,13 +41,13 @@ class Runs:
         self.paths = [self._follow(steps) for steps in plans]
         self.state_count = len(self._next) + 1
         self._later = [1 << state for state in range(self.state_count)]
-        self._taken: dict[str, Rows] = {}
+        self._taken: dict[tuple[str, int], Rows] = {}
         for (state, step), after in reversed(self._next.items()):
             self._later[state] |= self._later[after]
-            rows = self._taken.setdefault(step.action, {})
+            rows = self._taken.setdefault((step.action, len(step.args)), {})
             rows[step.args] = rows.get(step.args, 0) | 1 << state
         self.idle: Firings = (frozenset(),) * len(self._switches)
-        self._steady = self._database(task.problem.init, self._events(self._changes.items(), 1), 1)
+        self._steady = self._database(task.facts, self._events(self._changes.items(), 1), 1)
         self._switched = conditions.open_predicates & task.domain.fluents
         self.database = lru_cache(_DATABASES_KEPT)(self._switched_database)
 
@@ -61,7 +62,8 @@ class Runs:
         """
         found = []
         for action, effect in self._switches:
-            taken = {args: mask * lanes for args, mask in self._taken.get(action.name, {}).items()}
+            steps = self._taken.get((action.name, len(action.parameters)), {})
+            taken = {args: mask * lanes for args, mask in steps.items()}
             given = Table(tuple(parameter.name for parameter in action.parameters), taken)
             found.append(frozenset(model.solve(effect.condition, given, effect.variables).rows.items()))
         return tuple(found)
@@ -83,7 +85,7 @@ class Runs:
             for row, mask in fired:
                 step = Step(action.name, row[: len(action.parameters)])
                 change = self.task.change([(effect, dict(zip(names, row, strict=True)))])
-                for state in bits(self._taken[action.name][step.args]):
+                for state in bits(self._taken[action.name, len(step.args)][step.args]):
                     if own := mask >> state & lanes:
                         events += self._events([(self._next[state, step], change)], own)
         initial = sorted(fact for fact in self.task.initial if fact[0] in self._switched)

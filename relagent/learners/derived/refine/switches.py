@@ -76,7 +76,7 @@ def _literals(checks: Sequence[Check], predicates: set[str]) -> Iterator[tuple[C
 
 def _touches(task: Task, step: Step, fact: Fact) -> Iterator[tuple[Effect, bool, dict[str, str]]]:
     """The effects of a step that can add or delete a fact, with the binding under which they would."""
-    for effect in task.domain.actions[step.action].effects:
+    for effect in task.action(step).effects:
         types = {variable.name: variable.types for variable in effect.variables}
         for adds, atoms in ((True, effect.adds), (False, effect.deletes)):
             for atom in (atom for atom in atoms if atom.predicate == fact[0]):

@@ -22,7 +22,9 @@ from relagent.learners.derived.refine.runs import Runs
 from relagent.learners.derived.refine.switches import Unreachable, switch_claims
 from relagent.learners.derived.scores import Unexplained
 from relagent.logic.evaluator import Model
+from relagent.logic.formulas import Atom
 from relagent.pddl.model import Attempt
+from relagent.planning.costs import asks_for_price, no_value
 
 _PROTECTED = ", and the rules behind that are frozen or no target"
 
@@ -112,7 +114,10 @@ def _open_points(claim: Claim) -> tuple[Point, ...]:
 
 def _cannot_work(testimony: Testimony, claim: Claim, failed: Check, conditions: Conditions) -> Unexplained:
     basic, (condition, args) = conditions.are_basic([failed]), failed
-    reason = f"{condition.ground(args)} is not met{'' if basic else _PROTECTED}"
+    unmet = condition.ground(args)
+    reason = f"{unmet} is not met{'' if basic else _PROTECTED}"
+    if isinstance(unmet, Atom) and asks_for_price(unmet):
+        reason = no_value(unmet)
     return testimony.refusal(claim.step, reason, basic)
 
 

@@ -61,7 +61,7 @@ class Observation:
         step = self._plan[end - 1]
         for primitive, effect in knowledge.achievers_of(goal):
             action = primitive.actions[0][1]
-            given = unify(action, Goal((step.action, *step.args)))
+            given = unify(action, Goal((step.action, *step.args[: len(action.args)])))  # less any :vars
             given = given if given is None else unify(effect, goal, given)
             for binding in self._bindings(primitive.parameters, primitive.start, given, end - 1):
                 start, first = knowledge.start_of[primitive.name], None
