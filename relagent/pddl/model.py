@@ -120,8 +120,8 @@ class Problem:
     minimises_cost: bool = False
     path: str = field(default="", compare=False)
     notices: tuple[Notice, ...] = field(default=(), compare=False, repr=False)
-    # False for a trace that is silent on costs: a missing value then says nothing about a step.
-    states_costs: bool = field(default=True, compare=False, repr=False)
+    # True of a problem file. A trace with no value of any cost may merely be silent on them.
+    lists_all_costs: bool = field(default=False, compare=False, repr=False)
 
 
 @dataclass(frozen=True, slots=True)

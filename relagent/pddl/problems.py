@@ -45,6 +45,7 @@ def parse_problem(text: str | Source, domain: Domain) -> Problem:
         minimises_cost,
         syntax.source.path,
         syntax.notices,
+        lists_all_costs=True,
     )
 
 

@@ -141,9 +141,8 @@ class TraceReader:
                 raise self.syntax.expected("a whole :state to begin with", section)
             self._facts = set(true)
             # Most tools leave the costs out of their states. Then the problem has them, or nothing does.
-            values, functions = {**self.problem.function_values, **values}, self.domain.cost_functions
-            known = any(term[0] in functions for term in values)
-            self.problem = replace(self.problem, init=true, function_values=values, states_costs=known)
+            values = {**self.problem.function_values, **values}
+            self.problem = replace(self.problem, init=true, function_values=values)
             return Situation()
         if section.head == ":change":
             adds, deletes = tuple(sorted(set(true) - self._facts)), tuple(sorted(false & self._facts))

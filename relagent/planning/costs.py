@@ -17,7 +17,7 @@ PRICED = "priced:"
 def priced_domain(domain: Domain, problem: Problem | None = None) -> Domain:
     """The domain to act in: its preconditions ask for the `priced_facts`. It is not for writing out."""
     functions = domain.cost_functions
-    if not functions or (problem and not problem.states_costs):
+    if not functions or (problem and not knows_costs(domain, problem)):
         return domain
     added = {PRICED + name: terms for name, terms in domain.functions.items() if name in functions}
     actions = {name: _priced(action) for name, action in domain.actions.items()}
@@ -27,6 +27,11 @@ def priced_domain(domain: Domain, problem: Problem | None = None) -> Domain:
 def priced_facts(domain: Domain, problem: Problem) -> tuple[Fact, ...]:
     functions = domain.cost_functions
     return tuple((PRICED + term[0], *term[1:]) for term in problem.function_values if term[0] in functions)
+
+
+def knows_costs(domain: Domain, problem: Problem) -> bool:
+    """Whether a cost that the problem leaves out has no value, rather than an unknown one."""
+    return problem.lists_all_costs or bool(priced_facts(domain, problem))
 
 
 def asks_for_price(condition: Formula) -> bool:

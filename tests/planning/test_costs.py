@@ -82,3 +82,15 @@ def test_no_rule_mends_such_a_plan(relagent, files, tmp_path):
     result = relagent("learn-derived", files[0], tmp_path)
     assert result.exit_code == 1
     assert "its cost (toll a c) has no value" in result.stderr
+
+
+def test_a_problem_with_no_values_at_all_prices_nothing():
+    domain = parse_domain(DOMAIN.replace("COST", PLAIN))
+    problem = parse_problem(PROBLEM.replace("(= (toll a b) 2) (= (toll b c) 0) MORE", ""), domain)
+    assert "toll a c" in str(replay(Task(domain, problem), Plan((SHORT,))).failure)
+
+
+def test_imitate_learns_in_a_domain_with_costs(relagent, files, tmp_path):
+    (tmp_path / "trip.plan").write_text("(go a b)\n(go b c)")
+    result = relagent("imitate", files[0], tmp_path, "-o", tmp_path / "tolls.agent")
+    assert "on 2 of 2" in result.stderr + result.stdout

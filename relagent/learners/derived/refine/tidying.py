@@ -46,7 +46,7 @@ def _unordered(formula: Formula) -> Hashable:
         return frozenset(formula.args) if formula.predicate == EQUALS else formula
     parts = tuple(map(_unordered, children(formula)))
     variables = formula.variables if isinstance(formula, Exists | Forall) else ()
-    return type(formula), variables, frozenset(parts) if isinstance(formula, And | Or) else parts
+    return type(formula).__name__, variables, frozenset(parts) if isinstance(formula, And | Or) else parts
 
 
 def _tidy(formula: Formula) -> Formula:
