@@ -7,10 +7,13 @@ and the other exit codes are handled here.
 
 from __future__ import annotations
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import click
+
+from relagent.cli.streams import guard_streams
 
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
@@ -64,6 +67,18 @@ def _accept_debug(command: click.Command) -> None:
 
 class _Commands(click.Group):
     """Imports a subcommand when it is called, and turns whatever it raises into a message and a code."""
+
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        """A failure of standard output is reported last, so that the command's files are still written."""
+        outlet = guard_streams()
+        try:
+            return super().main(*args, **kwargs)
+        except SystemExit as ending:
+            sys.stdout.flush()
+            if not (outlet and outlet.loss):
+                raise
+            click.echo(f"error: cannot write to standard output: {outlet.loss}", err=True)
+            sys.exit(EXIT_INTERRUPTED if ending.code == EXIT_INTERRUPTED else EXIT_UNUSABLE)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)

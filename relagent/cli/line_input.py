@@ -11,7 +11,7 @@ from io import BufferedIOBase
 from typing import cast
 
 from relagent.errors import InputError, Location
-from relagent.files import decoded_lines
+from relagent.files import decoded_lines, reason_for
 
 _CHUNK = 2**16
 _LONGEST_ALARM = 1e8  # seconds; the timer refuses much more
@@ -21,7 +21,12 @@ def input_lines(deadline: float) -> Iterator[str]:
     """Raises `TimeoutError` if no line has come by the deadline, on the clock of `time.monotonic`."""
     if sys.stdin is None:
         raise InputError("cannot read the file: standard input is closed", Location("<stdin>"))
-    yield from decoded_lines(iter(lambda: _next_chunk(deadline - time.monotonic()), b""), "<stdin>")
+    try:
+        yield from decoded_lines(iter(lambda: _next_chunk(deadline - time.monotonic()), b""), "<stdin>")
+    except TimeoutError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot read the file: {reason_for(error)}", Location("<stdin>")) from None
 
 
 def _next_chunk(seconds: float) -> bytes:

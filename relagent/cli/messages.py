@@ -13,7 +13,6 @@ from contextlib import contextmanager
 
 import click
 
-from relagent.cli.output import discard
 from relagent.errors import InputError, Location, Notice
 
 _EXCERPT_WIDTH = 100
@@ -30,10 +29,7 @@ def printable(text: str) -> str:
 def explain(text: str, colour: str | None = None) -> None:
     """Tell the user something that is not the result. `colour` is a name such as "red" or "green"."""
     text = printable(text)
-    try:
-        print(click.style(text, fg=colour) if colour and _is_decorated() else text, file=sys.stderr)
-    except BrokenPipeError:
-        discard(sys.stderr)
+    print(click.style(text, fg=colour) if colour and _is_decorated() else text, file=sys.stderr)
 
 
 def explain_cut(interrupted: bool, kept: str) -> None:

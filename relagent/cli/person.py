@@ -92,6 +92,8 @@ class Person:
                 line = sys.stdin.readline() if sys.stdin else ""
             except KeyboardInterrupt:
                 self.interrupted, line = True, ""
+            except OSError:  # the terminal is gone
+                line = ""
             if not line.endswith("\n") or not sys.stdin.isatty():
                 explain(line.strip())
             answer = line.strip().lower() if line else "q"

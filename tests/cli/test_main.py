@@ -91,7 +91,11 @@ def modules_loaded_by(code):
 
 def test_help_loads_no_command():
     loaded = modules_loaded_by("from relagent.cli import main; main(['--help'], standalone_mode=False)")
-    assert {name for name in loaded if name.startswith("relagent")} == {"relagent", "relagent.cli"}
+    assert {name for name in loaded if name.startswith("relagent")} == {
+        "relagent",
+        "relagent.cli",
+        "relagent.cli.streams",
+    }
 
 
 def test_the_shared_modules_load_no_slow_library():
