@@ -9,7 +9,7 @@ import re
 import stat
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from hashlib import sha256
 from itertools import chain
@@ -182,12 +182,56 @@ def make_folder(folder: Path) -> None:
 def write_atomically(path: str | Path, data: bytes | str) -> None:
     """Leave at `path` either what was there or all of `data`. Text is written as UTF-8."""
     content = data.encode() if isinstance(data, str) else data
-    try:
-        if _is_stream(path):
+    with _writing(path):
+        if is_stream(path):
             with open(path, "ab") as stream:
                 stream.write(content)
         else:
             _replace(Path(os.path.realpath(path)), content)
+
+
+def check_writable(path: str | Path, make_folders: bool = False) -> None:
+    """Raise now what `write_atomically` would raise after the work. Nothing is changed or left behind."""
+    if os.path.isdir(path):
+        raise InputError("expected a file to write, found a folder", Location(str(path)))
+    with _writing(path):
+        target = Path(os.path.realpath(path))
+        if make_folders and not target.parent.exists():
+            _try_making(target)
+        elif not is_stream(path):
+            with _temporary_for(target) as temporary:
+                temporary.touch(exist_ok=False)
+        elif not stat.S_ISFIFO(os.stat(path).st_mode):  # the reader of a pipe would take this for its end
+            with open(path, "ab", buffering=0) as stream:
+                stream.write(b"")
+        elif not os.access(path, os.W_OK):
+            raise OSError(errno.EACCES, os.strerror(errno.EACCES))
+
+
+def check_folder(folder: Path) -> None:
+    """Raise unless the folder is there or can be made, and takes files. Nothing is left behind."""
+    if os.path.lexists(folder) and not os.path.isdir(folder):
+        raise InputError("expected a folder to write to, found a file", Location(str(folder)))
+    try:
+        _try_making(Path(os.path.realpath(folder)))
+    except OSError as error:
+        verb = "write to" if os.path.isdir(folder) else "make"
+        raise InputError(f"cannot {verb} the folder: {reason_for(error)}", Location(str(folder))) from None
+
+
+def _try_making(path: Path) -> None:
+    """Under a temporary name, since another run may be about to use the same folders."""
+    from tempfile import TemporaryDirectory
+
+    there = next(above for above in (path, *path.parents) if os.path.lexists(above))
+    with TemporaryDirectory(prefix=".", dir=there) as trial:
+        Path(trial, path.relative_to(there)).mkdir(parents=True, exist_ok=True)
+
+
+@contextmanager
+def _writing(path: str | Path) -> Iterator[None]:
+    try:
+        yield
     except BrokenPipeError:
         raise  # the reader has left, which is no fault of the input
     except FileNotFoundError:
@@ -197,7 +241,7 @@ def write_atomically(path: str | Path, data: bytes | str) -> None:
         raise InputError(f"cannot write the file: {reason_for(error)}", Location(str(path))) from None
 
 
-def _is_stream(path: str | Path) -> bool:
+def is_stream(path: str | Path) -> bool:
     """Whether a rename would take the place of a device or pipe, or cut off an open descriptor."""
     if os.path.abspath(path).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")):
         return True
@@ -207,19 +251,24 @@ def _is_stream(path: str | Path) -> bool:
         return False
 
 
-def _replace(target: Path, content: bytes) -> None:
-    existed = target.exists()
-    if existed and not os.access(target, os.W_OK):
+@contextmanager
+def _temporary_for(target: Path) -> Iterator[Path]:
+    if target.exists() and not os.access(target, os.W_OK):
         raise OSError(errno.EACCES, os.strerror(errno.EACCES))
     temporary = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.tmp")
     try:
+        yield temporary
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def _replace(target: Path, content: bytes) -> None:
+    with _temporary_for(target) as temporary:
         with open(temporary, "xb") as file:
-            if existed:
+            if target.exists():
                 os.chmod(temporary, stat.S_IMODE(target.stat().st_mode))
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
         os.replace(temporary, target)
-    finally:
-        with suppress(OSError):
-            temporary.unlink()

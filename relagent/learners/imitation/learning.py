@@ -3,25 +3,26 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain
+from itertools import chain, takewhile
 from math import inf
 
-from relagent.agents.episodes import run_episode
+from relagent.agents.episodes import Ending, run_episode
 from relagent.agents.pddl_environment import PddlEnvironment
 from relagent.agents.policy import Policy
-from relagent.agents.protocols import Percept
+from relagent.agents.protocols import Agent, Percept
 from relagent.errors import InputError
 from relagent.learners.imitation.memory_file import Memory
-from relagent.learners.imitation.observations import Imitator, Observation
+from relagent.learners.imitation.observations import Imitator, Observation, episodes_of
 from relagent.learners.imitation.strict.iil import StrictImitator
 from relagent.learners.imitation.tolerant.imitator import TolerantImitator
 from relagent.logic.formulas import TRUE
 from relagent.pddl.model import Domain
 
 _GRACE_SECONDS = 2.0  # for turning the observations into rules, once learning has been cut short
+_COMPARING_SECONDS = 2.0  # for showing that those rules do as well as the ones before
 _STEPS_PER_TEACHER_STEP, _SPARE_STEPS = 10, 100
 
 
@@ -32,6 +33,7 @@ class Imitation:
     revisions: Mapping[str, int]  # of the strict learner: errors, generalisations and specialisations
     out_of_time: bool = False
     interrupted: bool = False
+    kept_earlier: bool = False  # the policy is the one that learning went on from
 
 
 @dataclass(frozen=True)
@@ -50,8 +52,8 @@ def imitate(
 ) -> Imitation:
     """Goes on from `earlier`, in its mode, to the same result as one unbroken run.
 
-    At the time limit or on Ctrl-C it returns the policy so far. A teacher that has waited for input until
-    the limit may raise `TimeoutError`.
+    At the time limit or on Ctrl-C it returns the policy so far, or that of `earlier` if it may be better.
+    A teacher that has waited for input until the limit may raise `TimeoutError`.
     """
     deadline = time.monotonic() + (time_limit or inf)
     if earlier is not None and strict and not earlier.strict:
@@ -74,27 +76,65 @@ def imitate(
     out_of_time = time.monotonic() > deadline
     if rules is None or (out_of_time and not rules):
         rules = imitator.rules(time.monotonic() + _GRACE_SECONDS)
-    policy = Policy(domain.name, domain, rules, varies=not memory.strict)
-    return Imitation(policy, memory, _revisions(imitator), out_of_time, interrupted)
+    memory.policy = Policy(domain.name, domain, rules, varies=not memory.strict)
+    result = Imitation(memory.policy, memory, _revisions(imitator), out_of_time, interrupted)
+    return no_worse(result, earlier) if out_of_time or interrupted else result
+
+
+def no_worse(result: Imitation, earlier: Memory | None) -> Imitation:
+    """With the earlier policy, unless the new one does as well both on what was known and on what is new.
+
+    The memory keeps the new observations either way, for the next run to learn from.
+    """
+    if earlier is None or earlier.policy is None:
+        return result
+    memory, known = result.memory, len(earlier.observations)
+    parts = memory.observations[:known], memory.observations[known:]
+    try:
+        if does_as_well(result.policy, earlier.policy, memory.domain, *parts):
+            return result
+    except KeyboardInterrupt:
+        result = replace(result, interrupted=True)
+    memory.policy = earlier.policy
+    return replace(result, policy=earlier.policy, kept_earlier=True)
+
+
+def does_as_well(new: Agent, old: Agent, domain: Domain, *evidence: Iterable[Observation]) -> bool:
+    """Whether a short test shows that, in each part, it agrees with the teacher and solves no less often."""
+    deadline = time.monotonic() + _COMPARING_SECONDS
+    for part in evidence:
+        episodes = episodes_of(takewhile(lambda _: time.monotonic() < deadline, part))
+        ours, theirs = (_assessed(agent, domain, episodes, deadline) for agent in (new, old))
+        if not (ours and theirs) or ours.agreements < theirs.agreements or ours.solved < theirs.solved:
+            return False
+    return time.monotonic() < deadline
 
 
 def assess(policy: Policy, memory: Memory, time_limit: float | None = None) -> Assessment | None:
     """None if the time does not suffice."""
     deadline = time.monotonic() + (inf if time_limit is None else time_limit)
-    domain, agreements, outcomes = memory.domain, 0, []
-    for episode in memory.episodes():
+    return _assessed(policy, memory.domain, memory.episodes(), deadline)
+
+
+def _assessed(
+    agent: Agent, domain: Domain, episodes: Iterable[Sequence[Observation]], deadline: float
+) -> Assessment | None:
+    agreements, outcomes = 0, []
+    for episode in episodes:
         problem = episode[0].problem
-        policy.start(domain, problem)
+        agent.start(domain, problem)
         for observation in episode:
             if time.monotonic() > deadline:
                 return None
-            decision = policy.decide(Percept(observation.facts), partial(list, observation.available))
+            decision = agent.decide(Percept(observation.facts), partial(list, observation.available))
             agreements += decision is not None and decision.action == observation.action
         if domain.models_actions and problem.goal != TRUE:
             steps = _STEPS_PER_TEACHER_STEP * len(episode) + _SPARE_STEPS
-            outcomes.append(
-                run_episode(PddlEnvironment(domain), policy, task=problem, max_steps=steps).solved
-            )
+            left = max(deadline - time.monotonic(), 1e-9)
+            acted = run_episode(PddlEnvironment(domain), agent, 0, problem, steps, left)
+            if acted.ending is Ending.TIME_LIMIT:
+                return None
+            outcomes.append(acted.solved)
     return Assessment(agreements, len(outcomes), sum(outcomes))
 
 

@@ -15,6 +15,7 @@ from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
+from relagent.agents.policy import Policy
 from relagent.files import Source, as_source
 from relagent.learners.imitation.observations import Observation, episodes_of
 from relagent.logic.formulas import Fact, State, Variable
@@ -36,6 +37,8 @@ class Memory:
     strict: bool = False
     observations: list[Observation] = field(default_factory=list)
     _shown: Problem | None = field(default=None, compare=False, repr=False)
+    # What was learned from it, which a run that goes on and is cut short may have to fall back on.
+    policy: Policy | None = field(default=None, compare=False, repr=False)
 
     def add(self, observation: Observation) -> Observation:
         """Keeps and returns only what the file holds, so that a learner cannot tell if it has been saved."""

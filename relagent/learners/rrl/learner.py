@@ -9,6 +9,7 @@ from random import Random
 from relagent.agents.episodes import Episode
 from relagent.learners.rrl.agent import TreeAgent
 from relagent.learners.rrl.course import Course
+from relagent.learners.rrl.keeping import Keeper
 from relagent.learners.rrl.language import Language
 from relagent.learners.rrl.senses import Senses
 from relagent.learners.rrl.settings import RrlSettings
@@ -46,7 +47,16 @@ class Learner(ABC):
         self.progress = Progress()
         self.growers: dict[str, Grower] = {}
         self.trees: dict[str, Tree] = {}
+        self.keeper: Keeper | None = None
         self.renew_senses()
+
+    def keep(self, agent: TreeAgent) -> None:
+        """From now on, `safe_agent` is never worse than this one."""
+        self.keeper = Keeper(agent, self.course, self.settings.max_steps)
+
+    def safe_agent(self, seconds: float) -> TreeAgent:
+        """For a run that has not ended: `agent`, unless a test this long fails to show it to be as good."""
+        return self.keeper.best(self.agent(), seconds) if self.keeper else self.agent()
 
     def renew_senses(self) -> None:
         """To be called when trees come from elsewhere, as they may compare numbers in ways of their own."""

@@ -20,6 +20,8 @@ from relagent.pddl.model import Problem
 
 LEARNERS: dict[str, type[Learner]] = {REGROW: Regrower, TG: PaperLearner}
 USUAL_EPISODES = {REGROW: 30_000, TG: 2_000}  # at most, where no number is given
+# For comparing with the earlier agent after a cut: seconds, and a share of a long run.
+_GRACE_SECONDS, _COMPARING_SHARE = 2.0, 0.05
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Reinforcement:
     agent: TreeAgent
     out_of_time: bool = False
     interrupted: bool = False
+    kept_earlier: bool = False  # the latest agent was not shown to be as good as this earlier one
 
 
 def rrl_learner(
@@ -48,8 +51,12 @@ def rrl(
     time_limit: float | None = None,
     after_episode: Callable[[], None] = lambda: None,
 ) -> Reinforcement:
-    """Learn for so many more episodes, or until the learner has settled."""
-    learner.course.deadline = time.monotonic() + (time_limit or inf)
+    """Learn for so many more episodes, or until the learner has settled.
+
+    A run that is cut short never gives a worse agent than the one that was restored, or given last time.
+    """
+    started, limit = time.monotonic(), time_limit or inf
+    learner.course.deadline = started + limit * (1 - _COMPARING_SHARE if learner.keeper else 1)
     if episodes is None:
         learner.progress.stale = 0
     try:
@@ -58,10 +65,23 @@ def rrl(
                 break
             learner.episode()
             after_episode()
-        return Reinforcement(learner.agent(tested=not learner.settled or episodes is not None))
+        agent = learner.agent(tested=not learner.settled or episodes is not None)
+        learner.keep(agent)
+        return Reinforcement(agent)
     except OutOfTimeError:
-        return Reinforcement(learner.agent(), out_of_time=True)
+        return _cut_short(learner, _GRACE_SECONDS + _COMPARING_SHARE * (time.monotonic() - started), False)
     except KeyboardInterrupt:
-        return Reinforcement(learner.agent(), interrupted=True)
+        return _cut_short(learner, _GRACE_SECONDS, True)
     finally:
         learner.course.deadline = inf
+
+
+def _cut_short(learner: Learner, seconds: float, interrupted: bool) -> Reinforcement:
+    out_of_time, latest = not interrupted, learner.agent()
+    try:
+        agent = learner.keeper.best(latest, seconds) if learner.keeper else latest
+    except KeyboardInterrupt:
+        agent, interrupted = learner.safe_agent(0), True
+    if not learner.keeper:
+        learner.keep(agent)
+    return Reinforcement(agent, out_of_time, interrupted, kept_earlier=agent is not latest)

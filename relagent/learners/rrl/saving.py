@@ -16,7 +16,7 @@ import numpy as np
 
 from relagent.agents.agent_file import open_agent_file
 from relagent.errors import InputError, Location, Notice
-from relagent.files import Source, read_source, text_digest, write_atomically
+from relagent.files import Source, check_writable, read_source, text_digest, write_atomically
 from relagent.learners.rrl.agent import TreeAgent
 from relagent.learners.rrl.language import LOOKAHEADS
 from relagent.learners.rrl.learner import Learner, Progress
@@ -38,7 +38,9 @@ def state_path(agent: str | Path) -> Path:
 
 def save_learner(path: str | Path, learner: Learner, agent: TreeAgent) -> None:
     """The state goes first and owns the old agent too, so a kill between the two files loses nothing."""
+    check_writable(path)
     text = write_tree_agent(agent)
+    agent = replace(agent, declarations=learner.language.declarations)  # which the growing trees rest on
     owned = [text_digest(text)]
     if Path(path).is_file():
         owned.append(text_digest(Path(path).read_text("utf-8", "replace")))
@@ -87,6 +89,7 @@ class SavedLearner:
             raise self._damaged() from None
 
     def restore(self, learner: Learner) -> None:
+        learner.keep(self.agent)
         if self._state and self.settings and self.settings.algorithm == learner.settings.algorithm:
             try:
                 self._restore(learner, self._state)

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator
+from copy import copy
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from relagent.agents.agent_file import AgentFile, open_agent_file
@@ -32,6 +35,8 @@ class SkillStore:
         self.notices = original.syntax.notices if original else ()
         self._original = original
         self._saved = self.text() if stored else None
+        self.goes_on = stored and bool(self.program.skills)
+        self.undone = 0  # the problems that were cut short, and whose changes were taken back
 
     def text(self) -> str:
         return write_skills(self.program, self.environment.domain, self._original)
@@ -46,18 +51,30 @@ class SkillStore:
 def solve_problems(
     store: SkillStore, tasks: Iterable[Problem | int], settings: Settings
 ) -> Iterator[Solution]:
-    """A task is a problem, or a simulator's seed. What is learned is saved before its solution is given."""
+    """A task is a problem, or a simulator's seed. What is learned is saved before its solution is given.
+
+    Stored skills are not changed by a problem that is cut short: the problems that taught them are not at
+    hand to show that the change does no harm.
+    """
     environment = store.environment
-    solver = Solver(environment.domain, store.program, settings, environment.has_model)
+    new_solver = partial(Solver, environment.domain, store.program, settings, environment.has_model)
+    solver = new_solver()
     if settings.learn:
         store.save()  # a path that cannot be written shows now, not after the work
     for task in tasks:
         seed = task if isinstance(task, int) else settings.seed
         if isinstance(task, int):
             environment.reset(seed)
+        before, cut = {name: copy(part) for name, part in vars(store.program).items()}, True
         try:
             solution = solver.solve(environment.problem if isinstance(task, int) else task, environment, seed)
+            cut = solution.out_of_time
         finally:  # on Ctrl-C too
+            if undo := cut and settings.learn and store.goes_on:
+                store.undone += vars(store.program) != before
+                vars(store.program).update(before)
             if settings.learn:
                 store.save()
+        if undo:
+            solver, solution = new_solver(), replace(solution, learned=())
         yield solution
