@@ -12,7 +12,7 @@ from relagent.agents.protocols import Decision, Environment, Transition
 from relagent.cli.messages import explain, printable
 from relagent.cli.output import write_json, write_result
 from relagent.errors import InputError
-from relagent.files import file_name, make_folder, write_atomically
+from relagent.files import check_writable, file_name, make_folder, write_atomically
 from relagent.pddl.model import Domain, Plan, Problem
 from relagent.pddl.plans import write_plan
 from relagent.pddl.syntax import counted
@@ -137,4 +137,5 @@ def _prepare(folder: Path, problems: Sequence[Problem]) -> None:
     for problem in problems:
         if (first := owners.setdefault(name := name_of(problem), problem)) is not problem:
             raise InputError(f"{first.path} and {problem.path} would both write {folder / name}.plan")
+        check_writable(folder / f"{name}.plan", make_folders=True)
     make_folder(folder)

@@ -89,7 +89,7 @@ def _check_share(_context: click.Context, _option: click.Parameter, share: float
     help="Exit with 1 if an algorithm's accuracy is under X.",
 )
 @click.option(
-    "--plot", type=options.PATH, metavar="FILE", help="Draw the scores to a .png, .svg or .pdf file."
+    "--plot", type=options.FILE, metavar="FILE", help="Draw the scores to a .png, .svg or .pdf file."
 )
 @click.option(
     "--times",

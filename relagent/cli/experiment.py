@@ -18,6 +18,7 @@ from relagent.experiments.report import paper_text, rounded, write_report
 from relagent.experiments.runner import Results, Run
 from relagent.experiments.study import CUT_SHORT, StudyJob
 from relagent.experiments.summary import Cell, Estimate, summarise
+from relagent.files import check_folder, check_writable
 
 _MOST_FAILURES_SHOWN = 20
 
@@ -30,7 +31,7 @@ _MOST_FAILURES_SHOWN = 20
 @click.option(
     "-o",
     "--output",
-    type=options.OutputFolder(path_type=Path, file_okay=False),
+    type=options.FOLDER,
     metavar="DIR",
     help="Keep jobs, tables and plots here.  [default: results/CONFIG, or results/CONFIG-quick]",
 )
@@ -60,6 +61,7 @@ def command(
     warn(notice for task in experiment.tasks for notice in task.notices)
     name = "experiment" if str(config) == "-" else config.stem
     folder = output or Path("results", f"{name}-quick" if quick else name)
+    _check_outputs(experiment, folder)
     run = Run(experiment, folder)
     total, left = len(run.jobs), len(run.pending)
     try:
@@ -79,6 +81,14 @@ def command(
     if failed := [(job, outcome) for job, outcome in results if outcome.error is not None]:
         _report_failures(experiment, failed, total)
         sys.exit(1)
+
+
+def _check_outputs(experiment: Experiment, folder: Path) -> None:
+    check_folder(folder)
+    check_folder(folder / "jobs")
+    pictures = [f"{plot.name}.{ending}" for plot in experiment.plots for ending in ("png", "svg")]
+    for name in ("results.csv", "summary.csv", "times.csv", *pictures):
+        check_writable(folder / name, make_folders=True)
 
 
 def _remark_on(results: Results) -> None:

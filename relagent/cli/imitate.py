@@ -11,8 +11,7 @@ from pathlib import Path
 
 import click
 
-from relagent.agents.agent_file import open_agent_file
-from relagent.agents.policy_file import read_policy, write_policy
+from relagent.agents.policy_file import write_policy
 from relagent.agents.trace_files import load_traces, trace_files
 from relagent.cli import EXIT_INTERRUPTED, options
 from relagent.cli.defaults import fill_in
@@ -20,11 +19,12 @@ from relagent.cli.environments import refuse_simulator_options
 from relagent.cli.interrupts import interrupt_postponed
 from relagent.cli.line_input import input_lines
 from relagent.cli.messages import explain, explain_cut, warn
-from relagent.cli.output import agent_file, write_json, write_result
+from relagent.cli.output import write_json, write_result
+from relagent.cli.output_paths import agent_file
 from relagent.errors import InputError, Location, Notice
 from relagent.files import read_source
 from relagent.learners.imitation import teachers
-from relagent.learners.imitation.learning import Assessment, Imitation, assess, imitate
+from relagent.learners.imitation.learning import Assessment, Imitation, assess, imitate, no_worse
 from relagent.learners.imitation.memory_file import Memory
 from relagent.learners.imitation.observations import Observation
 from relagent.learners.imitation.saving import load_memory, memory_path, save_imitation, was_edited
@@ -76,7 +76,7 @@ def command(
       relagent imitate --sim blocks --set blocks=4 --episodes 30 --strict -o blocks.agent
     """
     deadline = time.monotonic() + (time_limit or inf)
-    file = agent_file(output)
+    file = agent_file(output, ".memory")
     faults: list[InputError] = []
     if sim is not None:
         if domain_path or problems:
@@ -89,6 +89,7 @@ def command(
         domain = read_domain(paths["domain"])
         warn(domain.notices)
         if str(paths["plans"]) == "-":
+            agent_file(output, ".partial", ".partial.memory")
             shown = _until_fault(teachers.from_stream(domain, input_lines(deadline)), faults)
         else:
             shown = _from_files(domain, paths["plans"], paths.get("problems"))
@@ -102,8 +103,6 @@ def command(
             if result.interrupted:
                 raise KeyboardInterrupt
             raise InputError("expected at least one step of the teacher to learn from, found none")
-        if agent and earlier and _cut_in_replay(result, earlier) and not was_edited(agent):
-            result = replace(result, policy=read_policy(open_agent_file(read_source(agent), domain)))
         _save(result, output, file, as_json)
     assessment = None
     try:
@@ -152,23 +151,19 @@ def _earlier(agent: Path, domain: Domain, file: Path | None) -> Memory:
     return memory
 
 
-def _cut_in_replay(result: Imitation, earlier: Memory) -> bool:
-    """The strict learner then has rules for a part of what the earlier agent already knew."""
-    nothing_new = len(result.memory.observations) == len(earlier.observations)
-    return earlier.strict and nothing_new and (result.interrupted or result.out_of_time)
-
-
 def _rescue(result: Imitation, earlier: Memory | None, file: Path | None) -> None:
     """A stream cannot be read again, so what came before its fault is kept, apart from the output."""
     count = len(result.memory.observations) - (len(earlier.observations) if earlier else 0)
     if file and count:
+        result = no_worse(result, earlier)
         save_imitation(partial := f"{file}.partial", result.policy, result.memory)
         explain(f"kept the {counted(count, 'observation')} before the error; go on with --agent {partial}")
 
 
 def _save(result: Imitation, output: Path | None, file: Path | None, as_json: bool) -> None:
     if result.interrupted or result.out_of_time:
-        explain_cut(result.interrupted, "this is the policy so far")
+        kept = "the earlier policy stays, as the one so far was not shown to be as good"
+        explain_cut(result.interrupted, kept if result.kept_earlier else "this is the policy so far")
     if file:
         save_imitation(file, result.policy, result.memory)
         explain(f"wrote {file} and {memory_path(file)}")

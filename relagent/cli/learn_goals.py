@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 from math import inf
@@ -19,13 +19,15 @@ from relagent.agents.trace_files import load_traces
 from relagent.cli import EXIT_INTERRUPTED, options
 from relagent.cli.defaults import fill_in
 from relagent.cli.environments import refuse_simulator_options
+from relagent.cli.goals_keeping import may_replace, no_worse
 from relagent.cli.goals_report import rehearse, report
 from relagent.cli.interrupts import interrupt_postponed
 from relagent.cli.messages import explain, explain_cut, live_view, warn
-from relagent.cli.output import agent_file, write_result
+from relagent.cli.output import write_result
+from relagent.cli.output_paths import agent_file
 from relagent.cli.person import Person
 from relagent.errors import InputError, Location, Notice
-from relagent.files import file_name, make_folder, write_atomically
+from relagent.files import check_folder, file_name, make_folder, write_atomically
 from relagent.learners.goals.hierarchy_file import write_hierarchy
 from relagent.learners.goals.learning import GoalLearning, learn_goals
 from relagent.learners.goals.teaching import Expert, ScriptedExpert, manages_alone, review
@@ -65,7 +67,7 @@ class _Lesson:
 @click.option("--only-failures", is_flag=True, help="Review only the tasks that the agent cannot do alone.")
 @click.option(
     "--verdicts",
-    type=options.OutputFolder(path_type=Path, file_okay=False),
+    type=options.FOLDER,
     metavar="DIR",
     help="Save the traces of reviews here.  [default: TRACES_DIR, or traces/]",
 )
@@ -103,6 +105,8 @@ def command(
       relagent learn-goals --sim building --episodes 1 --review 20 --only-failures -o fetcher.agent
     """
     started, file = time.monotonic(), agent_file(output)
+    if file and file.exists():
+        agent_file(file, ".partial")
     if reviewed is None and (person or only_failures or verdicts):
         raise click.UsageError("--person, --only-failures and --verdicts go with --review")
     if sim is not None:
@@ -115,6 +119,8 @@ def command(
         lesson = _from_files(paths["domain"], paths["traces"], problems, reviewed, seed)
     lesson = replace(lesson, traces=_usable(lesson.traces), folder=verdicts or lesson.folder)
     world, traces = lesson.world, lesson.traces
+    if lesson.to_review:
+        check_folder(lesson.folder)
 
     def learn(limit: float | None) -> GoalLearning:
         with live_view() as show:
@@ -123,10 +129,19 @@ def command(
             )
 
     result = learn(time_limit and max(started + time_limit - time.monotonic(), 1e-9))
-    if lesson.to_review:
-        result = _review_all(lesson, result, lambda: learn(time_limit), person, only_failures)
+    try:
+        for reviewed_result in _reviews(lesson, result, lambda: learn(time_limit), person, only_failures):
+            result = reviewed_result
+    except KeyboardInterrupt:
+        result = replace(result, interrupted=True)
+    except InputError:
+        if file:
+            explain(f"the agent from before the error is in {_save(result, traces, file, cut_short=True)}")
+        raise
     with interrupt_postponed():
-        if file or not as_json:
+        if file:
+            file = _save(result, traces, file, result.interrupted or result.out_of_time)
+        elif not as_json:
             write_result(write_hierarchy(result.hierarchy), output)
     solved: list[bool] = []
     try:
@@ -140,6 +155,15 @@ def command(
     with interrupt_postponed():
         fine = report(result, traces, solved, as_json, file)
     sys.exit(EXIT_INTERRUPTED if result.interrupted else 0 if fine else 1)
+
+
+def _save(result: GoalLearning, traces: Sequence[Trace], file: Path, cut_short: bool) -> Path:
+    """Returns where the agent went."""
+    if cut_short and not may_replace(file, result.hierarchy, traces):
+        explain(f"{file} stays as it was, as the agent so far was not shown to be as good", "yellow")
+        file = Path(f"{file}.partial")
+    write_result(write_hierarchy(result.hierarchy), file)
+    return file
 
 
 def _from_simulator(name: str, settings: dict[str, str], seeds: range, reviewed: str | None) -> _Lesson:
@@ -167,14 +191,16 @@ def _from_files(
     return _Lesson(PddlEnvironment(domain), traces, [(seed, task) for task in tasks], folder)
 
 
-def _review_all(
+def _reviews(
     lesson: _Lesson,
     result: GoalLearning,
     learn: Callable[[], GoalLearning],
     person: bool,
     only_failures: bool,
-) -> GoalLearning:
+) -> Iterator[GoalLearning]:
     """The verdicts on each task join the lesson's traces, and the agent is learned again."""
+    if not lesson.to_review:
+        return
     world = lesson.world
     expert = _expert(world, result, person)
     for seed, task in lesson.to_review:
@@ -190,10 +216,10 @@ def _review_all(
         if isinstance(expert, Person) and expert.interrupted:
             result = replace(result, interrupted=True)
         elif has_verdicts:
-            result = learn()
+            result = no_worse(learn(), result, lesson.traces)
+        yield result
         if done.stopped:
             break
-    return result
 
 
 def _usable(traces: Sequence[Trace]) -> list[Trace]:

@@ -12,6 +12,8 @@ from typing import Any, TypeVar
 
 import click
 
+from relagent.cli.output_paths import OutputFile, OutputFolder
+
 _STDIN_KEY = "relagent.stdin"
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
@@ -28,20 +30,10 @@ class _InputPath(click.Path):
         return super().convert(value, param, ctx)
 
 
-class OutputFolder(click.Path):
-    """Standard output cannot hold a folder, and nobody wants one named `-`."""
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        if str(value) == "-":
-            place = f" after {param.opts[0]}" if isinstance(param, click.Option) else ""
-            raise click.UsageError(f"expected a folder{place}, found '-'", ctx)
-        return super().convert(value, param, ctx)
-
-
 # Whether a path exists is left to the readers, so that every such error reads alike.
 PATH = _InputPath(path_type=Path, allow_dash=True, readable=False)
 FOLDER = OutputFolder(path_type=Path, readable=False)
-_OUTPUT_PATH = click.Path(path_type=Path, allow_dash=True, readable=False)
+FILE = OutputFile(path_type=Path, allow_dash=True, readable=False)
 
 
 def _check_seconds(_context: click.Context, _option: click.Parameter, seconds: float | None) -> float | None:
@@ -106,7 +98,7 @@ invalid = click.option("--invalid", type=PATH, metavar="DIR", help="Plans that a
 output = click.option(
     "-o",
     "--output",
-    type=_OUTPUT_PATH,
+    type=FILE,
     metavar="FILE",
     help="Write the result to FILE, not to standard output.",
 )
@@ -115,7 +107,7 @@ summary_as_json = click.option(
     "--json", "as_json", is_flag=True, help="Print the summary as one JSON object."
 )
 plan_dir = click.option(
-    "--plan-dir", type=FOLDER, metavar="DIR", help="Write a plan here for each solved problem."
+    "--plan-dir", type=FOLDER, is_eager=True, metavar="DIR", help="Write a plan here for each solved problem."
 )
 targets = click.option(
     "--target",

@@ -16,7 +16,8 @@ from relagent.cli.defaults import config_file
 from relagent.cli.environments import open_environment
 from relagent.cli.interrupts import interrupt_postponed
 from relagent.cli.messages import explain, explain_cut, live_view, warn
-from relagent.cli.output import agent_file, write_json, write_result
+from relagent.cli.output import write_json, write_result
+from relagent.cli.output_paths import agent_file
 from relagent.cli.rrl_config import read_rrl_config
 from relagent.config import read_section
 from relagent.learners.rrl.learner import Learner
@@ -26,7 +27,7 @@ from relagent.learners.rrl.settings import ALGORITHMS, RrlSettings
 from relagent.learners.rrl.tree_file import write_tree_agent
 from relagent.pddl.syntax import counted
 
-_FIRST_CHECKPOINT, _CHECKPOINTS = 1.0, 5.0  # seconds
+_FIRST_CHECKPOINT, _CHECKPOINTS, _COMPARING = 1.0, 5.0, 0.5  # seconds
 _BARS = " ▁▂▃▄▅▆▇█"
 _CURVE = 30  # characters
 
@@ -80,11 +81,13 @@ def command(
       relagent rrl --sim blocks --set blocks=4 --algorithm tg -o paper.agent
     """
     deadline = time.monotonic() + (time_limit or inf)
-    file = agent_file(output)
+    file = agent_file(output, ".state")
     world, problems = open_environment(paths, sim, settings, None, config)
     saved = SavedLearner(agent, world.domain) if agent else None
-    source = config or (None if paths or sim else config_file())
+    source = config or (None if paths else config_file())
     section = read_section(source, "rrl") if source else None
+    if section and not config:
+        explain(f"using the key rrl (from {source})")
     usual, declarations = read_rrl_config(section, world.domain, (saved and saved.settings) or RrlSettings())
     if saved:
         warn(saved.notices)
@@ -98,7 +101,8 @@ def command(
         result = rrl(learner, episodes, max(deadline - time.monotonic(), 1e-9), lambda: show(watch.note()))
     with interrupt_postponed():
         if result.interrupted or result.out_of_time:
-            explain_cut(result.interrupted, "this is the best agent so far")
+            kept = "the best agent so far is an earlier one, as the latest was not shown to be as good"
+            explain_cut(result.interrupted, kept if result.kept_earlier else "this is the best agent so far")
         if file:
             save_learner(file, learner, result.agent)
             explain(f"wrote {file} and {state_path(file)}")
@@ -123,7 +127,7 @@ class _Watch:
     def note(self) -> str:
         learner, progress = self._learner, self._learner.progress
         if self._file and time.monotonic() > self._due:
-            save_learner(self._file, learner, learner.agent())
+            save_learner(self._file, learner, learner.safe_agent(_COMPARING))
             self._due = time.monotonic() + _CHECKPOINTS
         if progress.episodes % self._stride == 0:
             self._rewards.append(progress.reward)
@@ -144,7 +148,7 @@ def _report(learner: Learner, result: Reinforcement, as_json: bool, with_agent: 
     explain(f"{counted(progress.episodes, 'episode')}, of which {progress.goals} reached a goal; {sizes}")
     problems, most = len(learner.course.problems), learner.settings.max_steps
     advice = f"try smaller problems, which random steps can solve, or more than --max-steps {most}"
-    if progress.tested:
+    if progress.tested and not result.kept_earlier:
         among = (
             f" on the {progress.reach} smallest of {problems} problems" if progress.reach < problems else ""
         )

@@ -18,6 +18,7 @@ from relagent.cli.output import format_table, write_json, write_result
 from relagent.cli.watching import Spectator, screen
 from relagent.errors import InputError
 from relagent.experiments.picture_files import picture_format, save_figure
+from relagent.files import check_folder
 from relagent.pddl.syntax import counted
 from relagent.simulators import registry
 from relagent.simulators.protocol import HasExpert, Simulator
@@ -96,7 +97,7 @@ def list_command(as_json: bool, output: Path | None) -> None:
 )
 @click.option(
     "--picture",
-    type=click.Path(path_type=Path),
+    type=options.FILE,
     metavar="FILE",
     help="Draw the first episode: PNG, SVG or PDF.",
 )
@@ -172,6 +173,8 @@ def record_command(
     """
     world = registry.make(name, settings)
     agent = _choose_agent(name, world, agent_file)
+    for part in ("traces", "problems", "plans") if world.has_model else ("traces",):
+        check_folder(output / part)
     report = EpisodeReport(world.domain, as_json=as_json)
     for episode in record_folder(world, agent, range(seed, seed + episodes), output, max_steps):
         report.add(episode)

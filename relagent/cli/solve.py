@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,6 +13,7 @@ from relagent.cli import options
 from relagent.cli.environments import open_environment
 from relagent.cli.interrupts import interrupt_postponed
 from relagent.cli.messages import explain, warn
+from relagent.cli.output_paths import claim_file
 from relagent.cli.solution_report import SolutionReport
 from relagent.learners.skills.agent import SkillAgent
 from relagent.learners.skills.formats.forms import skills_text
@@ -67,8 +69,10 @@ def command(
     """
     if learn and str(skills) == "-":
         raise click.UsageError("expected a file after --skills, as --learn saves to it, found '-'")
-    if skills and output and skills.resolve() == output.resolve() and str(skills) != "-":
+    if skills and output and os.path.realpath(skills) == os.path.realpath(output) and str(skills) != "-":
         raise click.UsageError("-o names the file of --skills, which the summary would replace")
+    if learn and skills:
+        claim_file(skills)
     environment, problems = open_environment(paths, sim, settings, episodes, config)
     store = SkillStore(environment, skills, create=learn)
     warn(store.notices)
@@ -107,6 +111,8 @@ def _finish(report: SolutionReport, store: SkillStore, learn: bool, interrupted:
     if unsaved:
         explain(f"{counted(count, 'skill')} shown with the result, not saved; add --skills FILE to keep them")
     elif learn:
+        if store.undone:
+            explain(f"nothing was learned from {counted(store.undone, 'problem')} cut short", "yellow")
         store.save()  # Ctrl-C may have cut the last saving short
         explain(f"{store.path} holds {counted(count, 'skill')}")
     return solved
