@@ -21,6 +21,7 @@ from relagent.logic.formulas import EQUALS, And, Atom, Fact, Formula, Not, Rule,
 from relagent.logic.program import Program
 from relagent.logic.relations import Database
 from relagent.pddl.model import Domain, Problem
+from relagent.planning.costs import priced_facts
 from relagent.planning.task import objects_of, size_class
 
 GOAL, OPEN, GOAL_NOT, OPEN_NOT = "goal:", "open:", "goal-not:", "open-not:"
@@ -81,8 +82,8 @@ class Beliefs:
         """
         self._programs = {} if programs is None else programs
         self._tests = tests or {}
-        goals = dict.fromkeys(goal_facts(problem.goal), 1)
-        self._database = Database(objects_of(domain, problem), goals)
+        unseen = dict.fromkeys((*goal_facts(problem.goal), *priced_facts(domain, problem)), 1)
+        self._database = Database(objects_of(domain, problem), unseen)
         asked = set(asked_predicates(problem.goal))
         derived = [name for name in domain.derived if name in asked]
         # Open goals on basic facts are stored, not derived, as a goal may have thousands.

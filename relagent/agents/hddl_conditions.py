@@ -13,6 +13,7 @@ from relagent.errors import InputError
 from relagent.logic.formulas import (
     EQUALS,
     OBJECT,
+    TRUE,
     And,
     Atom,
     Exists,
@@ -34,6 +35,7 @@ from relagent.logic.normal import TEST
 from relagent.logic.strata import dependencies
 from relagent.pddl.conditions import Scope, widened
 from relagent.pddl.model import Domain
+from relagent.planning.costs import PRICED
 
 _NAME = re.compile(r"\??[a-z][a-z0-9_-]*")
 _MOST_ATOMS = 200_000  # definitions that use each other twice double at each level
@@ -65,7 +67,7 @@ class Expander:
                 Variable(f"?x{n}", p.types if len(p.types) == 1 else (OBJECT,)) for n, p in enumerate(own, 1)
             ]
             for name, own in domain.predicates.items()
-            if name not in self._below
+            if name not in self._below and not name.startswith(PRICED)
         }
         self.goal_predicates: dict[str, str] = {}
         self._room = _MOST_ATOMS
@@ -90,6 +92,8 @@ class Expander:
             raise refusal("its concepts are too large when written out")
         if name.startswith(IS_A):
             return atom
+        if name.startswith(PRICED):  # HDDL has no costs
+            return TRUE
         if name[0] == TEST:
             raise refusal(f"HDDL has no numeric tests, such as {comparison_text(atom)}")
         if name.startswith((OPEN, OPEN_NOT)):

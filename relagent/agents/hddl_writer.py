@@ -12,6 +12,7 @@ from relagent.pddl.conditions import Scope, widened
 from relagent.pddl.layout import Block, after, aligned, declaration, filled, formula_block, hanging
 from relagent.pddl.model import Action, Domain
 from relagent.pddl.writer import domain_sections, typed_names
+from relagent.planning.costs import PRICED
 
 _REQUIREMENTS = (":hierarchy", ":method-preconditions", ":typing", ":adl")
 
@@ -39,7 +40,7 @@ class HddlWriter:
         for name, types in (*domain.types.items(), *domain.constants.items()):
             check_declaration(name, types)
         for name in (domain.name, *domain.predicates, *domain.actions):
-            check_declaration(name)
+            check_declaration(name.removeprefix(PRICED))
         self._domain, self._names = domain, Names(domain)
         self.expander = Expander(domain, self._names.new)
         self._tasks: Block = []

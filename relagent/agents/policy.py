@@ -23,6 +23,7 @@ from relagent.logic.formulas import (
 )
 from relagent.logic.relations import Row
 from relagent.pddl.model import Domain, Problem, Step
+from relagent.planning.costs import priced_domain
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,6 +76,7 @@ class Policy:
     varies: bool = False
 
     def start(self, domain: Domain, problem: Problem, seed: int = 0) -> None:
+        domain = priced_domain(domain, problem)
         # Not compiled once for all: the order of joins decides among equals, and must not follow other tasks.
         self._beliefs = Beliefs(domain, problem, self.concepts)
         self._firings = [(rule, *rule.firing(domain)) for rule in self.rules]

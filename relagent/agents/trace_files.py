@@ -11,17 +11,10 @@ from pathlib import Path
 
 from relagent.errors import InputError, LimitError, Location
 from relagent.files import Source, as_source, read_source
-from relagent.pddl.folders import (
-    Shelf,
-    by_size,
-    files_in,
-    kind_of,
-    own_folder,
-    problem_folders,
-    problem_names,
-)
+from relagent.pddl.file_kinds import files_in, kind_of, own_folder
 from relagent.pddl.model import Domain, Problem, Step
 from relagent.pddl.sexpr import Group, Node, parse
+from relagent.pddl.shelf import Shelf, by_size, problem_folders, problem_names
 from relagent.pddl.syntax import Syntax
 from relagent.pddl.trace_dialects import standard_sections, unwrapped
 from relagent.pddl.traces import Situation, Trace, fact_text

@@ -11,9 +11,10 @@ from relagent.agents.agent_file import AgentFile, open_agent_file
 from relagent.agents.trace_files import load_traces, parse_trace, read_trace, trace_files
 from relagent.errors import InputError, Notice
 from relagent.files import read_source
-from relagent.pddl.folders import by_size, kind_of, own_folder, problem_files
+from relagent.pddl.file_kinds import kind_of, own_folder, problem_files
 from relagent.pddl.model import Domain, Problem
 from relagent.pddl.reader import parse_problem
+from relagent.pddl.shelf import by_size
 from relagent.pddl.traces import Trace
 
 
@@ -38,7 +39,7 @@ def read_inputs(domain: Domain, paths: Sequence[Path]) -> Inputs:
         if os.path.isdir(path):
             traces = load_traces(domain, path) if trace_files(path) else []
             inputs.traces += traces
-            found = _problems_in(path, required=not traces)
+            found = _problems_in(path, domain, required=not traces)
         for file in found:
             files.setdefault(os.path.realpath(file), file)
     for file in files.values():
@@ -56,9 +57,9 @@ def read_inputs(domain: Domain, paths: Sequence[Path]) -> Inputs:
     return inputs
 
 
-def _problems_in(folder: Path, required: bool) -> list[Path]:
+def _problems_in(folder: Path, domain: Domain, required: bool) -> list[Path]:
     try:
-        return problem_files(folder)
+        return problem_files(folder, domain.actions)
     except InputError:
         if required:
             raise

@@ -28,7 +28,8 @@ from relagent.learners.imitation.learning import Assessment, Imitation, assess, 
 from relagent.learners.imitation.memory_file import Memory
 from relagent.learners.imitation.observations import Observation
 from relagent.learners.imitation.saving import load_memory, memory_path, save_imitation, was_edited
-from relagent.pddl.folders import kind_of, load_attempts, own_folder
+from relagent.pddl.file_kinds import kind_of, own_folder
+from relagent.pddl.folders import load_attempts
 from relagent.pddl.model import Domain
 from relagent.pddl.reader import read_domain
 from relagent.pddl.syntax import counted

@@ -31,7 +31,8 @@ from relagent.files import check_folder, file_name, make_folder, write_atomicall
 from relagent.learners.goals.hierarchy_file import write_hierarchy
 from relagent.learners.goals.learning import GoalLearning, learn_goals
 from relagent.learners.goals.teaching import Expert, ScriptedExpert, manages_alone, review
-from relagent.pddl.folders import load_problems, own_folder
+from relagent.pddl.file_kinds import own_folder
+from relagent.pddl.folders import load_problems
 from relagent.pddl.model import Problem
 from relagent.pddl.reader import read_domain
 from relagent.pddl.syntax import counted

@@ -13,9 +13,7 @@ from relagent.cli import options
 from relagent.cli.defaults import fill_in
 from relagent.cli.messages import printable, warn
 from relagent.cli.output import write_json, write_result
-from relagent.pddl.folders import load_attempts
-from relagent.pddl.model import Attempt
-from relagent.pddl.plans import read_plan
+from relagent.pddl.folders import load_attempts, load_plans
 from relagent.pddl.reader import read_domain, read_problem
 from relagent.pddl.syntax import counted
 from relagent.planning.replay import Verdict, replay_all
@@ -24,7 +22,7 @@ _MOST_EXPLAINED = 5
 
 
 @click.command("validate")
-@click.argument("paths", metavar="[DOMAIN] [PROBLEM PLAN | PLANS_DIR]", type=options.PATH, nargs=-1)
+@click.argument("paths", metavar="[DOMAIN] [PROBLEM PLAN_OR_DIR | PLANS_DIR]", type=options.PATH, nargs=-1)
 @options.problems
 @click.option(
     "--explain-all", is_flag=True, help=f"Explain every failure, not only the first {_MOST_EXPLAINED}."
@@ -50,10 +48,10 @@ def command(
       relagent validate domain.pddl plans/
     """
     if len(paths) > 3:
-        raise click.UsageError(f"expected DOMAIN PROBLEM PLAN or DOMAIN PLANS_DIR, found {len(paths)} paths")
+        raise click.UsageError(f"expected DOMAIN [PROBLEM] PLAN_OR_DIR, found {len(paths)} paths")
     if len(paths) == 3:
         domain = read_domain(paths[0])
-        attempts = [Attempt(read_problem(paths[1], domain), read_plan(paths[2], domain.actions))]
+        attempts = load_plans(domain, read_problem(paths[1], domain), paths[2])
     else:
         given = dict(zip(("domain", "plans"), (*paths, None, None), strict=False))
         found = fill_in(config, ["domain", "plans"], **given, problems=problems)

@@ -1,107 +1,136 @@
-"""Reading plans as planners and people write them, and writing them as Fast Downward does.
-
-Outside a planner's log, every line must be steps or a comment. A line that was passed over
-could turn a failing plan into a shorter one that works.
-"""
+"""Reading plans as planners, programs and people write them, and writing them as Fast Downward does."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
-from sys import intern
 from typing import Literal
 
-from relagent.errors import InputError
+from relagent.errors import InputError, LimitError
 from relagent.files import Source, as_source, read_source
 from relagent.pddl.model import Plan, Step
-from relagent.pddl.planner_logs import plan_in_log
+from relagent.pddl.plan_json import is_json, json_steps, mentions_step
+from relagent.pddl.plan_steps import COMMENT, Written, numbered, only, plain_steps, spaces
+from relagent.pddl.planner_logs import bracketed_steps, plan_in_log, second_plan, shows_steps
 from relagent.pddl.syntax import counted
 
-# LPG's `[D:1.0; C:0.1]` holds a semicolon, and says as little as a comment does.
-_COMMENT = re.compile(r"\[D:[0-9.]++; *+C:[0-9.]++\]|(?:;|(?<!\S)(?:#|//))[^\r\n]*")
+MAX_FENCES = 100
+
 _FAILURE = re.compile(
     r"[;#/\s]*+(?:(?:this |the )?plan |it )?fail(?:s|ed)?\s++at[\s:]++(?:the\s++)?"
     r"(?:(?P<goal>goal)\b|(?:step[\s:#]*+)?(?P<step>[0-9]{1,12})\b|step\b)",
     re.IGNORECASE,
 )
 _INVISIBLE = re.compile(r"[\ufeff\u200b\xa0\x1a]|\x1b\[[0-9;]*+m")  # the last is a terminal's colour code
-_LINE_END = re.compile(r"\r\n?|\n")
-
-_BLANK = r"[^\S\r\n]"
-_NAME = r"\w[^\s(),:\[\]{}\"?]*+"
-_LABEL = rf"(?:step{_BLANK}*+)?(?P<time>[0-9]++(?:\.[0-9]++)?){_BLANK}*+(?::|[.)](?=[\s(])|(?=\()){_BLANK}*+"
-_WORDS = rf"{_NAME}(?:{_BLANK}++{_NAME})*+"
-_COST = rf"{_BLANK}++\([0-9.]++\)"
-_STEP = re.compile(
-    rf"""(?P<label>{_LABEL})?
-    (?: \(\s*+(?P<listed>{_NAME}(?:[\s,]++{_NAME})*+)\s*+\)(?:{_COST})?
-      | (?P<costed>{_WORDS}){_COST}
-      | (?P<called>{_NAME}{_BLANK}*+\((?:[\s,]*+{_NAME})*+\s*+\))
-      | (?P<bare>{_WORDS})(?={_BLANK}*+(?:[\r\n\[]|\Z))
-    )
-    (?:{_BLANK}*+\[[0-9.]++\])?  # a duration
-    (?:{_BLANK}*+[,.](?![0-9]))?""",
-    re.IGNORECASE | re.VERBOSE,
+_FENCE = re.compile(r"(?<![^\r\n])[ \t]*+(?:```++|~~~(?=[a-z\s]|\Z))[\w+-]*+[ \t]*+(?![^\r\n])")
+_DEFINITION = re.compile(r"\(\s*+(?:define\b|:)", re.IGNORECASE)
+_PRINTED_LIST = re.compile(
+    r"(\s*+(?:\w[\w ]{0,40}[:=]\s*+)?\[)(\s*+(?:['(]|[\w-]++\(|\]).*)(\]\s*+)", re.DOTALL
 )
-_SPACE = re.compile(r"\s*")
-_SEPARATORS = str.maketrans("(),", "   ")
 
 
 def read_plan(path: str | Path, actions: Collection[str] = ()) -> Plan:
+    """The plan in a file, which may be a planner's log, JSON or Markdown. Give the domain's `actions`."""
     return parse_plan(read_source(path), actions)
 
 
 def parse_plan(text: str | Source, actions: Collection[str] = ()) -> Plan:
-    """A line of bare words with no number could be prose, so it must start with one of `actions`."""
+    """`actions` tell a step from prose, and from the other lines of a log."""
     source = as_source(text)
-    visible = _INVISIBLE.sub(_spaces, source.text)
-    steps = tuple(_steps(source, plan_in_log(source, _COMMENT.sub(_spaces, visible)), actions))
+    visible = _INVISIBLE.sub(spaces, source.text)
+    read = _fenced if _FENCE.search(visible) else _unfenced
+    steps = tuple(numbered(source, read(source, visible, actions)))
     return Plan(steps, _failure(source, visible, len(steps)), source.path)
+
+
+def holds_steps(text: str, actions: Collection[str]) -> bool:
+    """Whether a text is meant as a plan, though it may be a damaged one."""
+    visible = _INVISIBLE.sub(spaces, text)
+    return any(_has_steps(part, actions) for part in _FENCE.split(visible))
 
 
 def write_plan(steps: Iterable[Step]) -> str:
     return "".join(f"{step}\n" for step in steps)
 
 
-def _spaces(found: re.Match[str]) -> str:
-    return " " * len(found[0])
+def _has_steps(text: str, actions: Collection[str]) -> bool:
+    text = _unlisted(text)
+    if is_json(text):
+        return mentions_step(text, actions)
+    code = COMMENT.sub(spaces, text).lstrip()
+    return not _DEFINITION.match(code) and shows_steps(text, actions)
 
 
-def _steps(source: Source, code: str, actions: Collection[str]) -> Iterator[Step]:
-    """`code` is the source's text with everything that is no step blanked out."""
-    line, counted_to, time = 1, 0, 0.0
-    position = len(code) - len(code.lstrip())
-    while position < len(code):
-        found = _STEP.match(code, position)
-        if not found:
-            raise _not_a_step(source, code, position)
-        written = found["listed"] or found["costed"] or found["called"] or found["bare"]
-        words = written.lower().translate(_SEPARATORS).split()
-        if found["bare"] and not found["label"] and words[0] not in actions:
-            raise _not_a_step(source, code, position)
-        if found["time"]:
-            if float(found["time"]) < time:
-                message = f"expected the steps in order, found number {found['time']} after {time:g}"
-                raise InputError(message, source.locate(position))
-            time = float(found["time"])
-        line += len(_LINE_END.findall(code, counted_to, position))
-        counted_to = position
-        yield Step(intern(words[0]), tuple(map(intern, words[1:])), line)
-        space = _SPACE.match(code, found.end())
-        position = space.end() if space else len(code)
+def _unfenced(source: Source, text: str, actions: Collection[str]) -> list[Written]:
+    text = _unlisted(text)
+    if is_json(text):
+        return json_steps(source, text, actions, lambda inner: _inner_plan(inner, actions))
+    code = COMMENT.sub(spaces, text)
+    try:
+        return plain_steps(source, code, actions)
+    except InputError:
+        if _DEFINITION.match(code.lstrip()) or (steps := plan_in_log(source, text, actions)) is None:
+            raise
+        return steps
 
 
-def _not_a_step(source: Source, code: str, position: int) -> InputError:
-    rest = _LINE_END.split(code[position : position + 60])[0].strip()
-    found = "a PDDL definition" if re.match(r"\(\s*define\b", rest, re.IGNORECASE) else repr(rest)
-    return InputError(f"expected a plan step such as '(move a b)', found {found}", source.locate(position))
+def _inner_plan(text: str, actions: Collection[str]) -> list[Written]:
+    return [
+        Written((step.action, *step.args), "listed", "", 0, 0) for step in parse_plan(text, actions).steps
+    ]
+
+
+def _unlisted(text: str) -> str:
+    """What Python prints for a list of steps, as JSON or as plain steps."""
+    if '"' not in text and is_json(quoted := text.replace("'", '"')):
+        return quoted
+    listed = _PRINTED_LIST.fullmatch(text)
+    if not listed or "]" in listed[2]:
+        return text
+    return " " * len(listed[1]) + listed[2].replace("'", " ")
+
+
+def _fenced(source: Source, text: str, actions: Collection[str]) -> list[Written]:
+    """The steps in Markdown's fences. Nothing says which of two plans a reply means, so they must agree."""
+    marks = list(_FENCE.finditer(text))
+    if len(marks) > 2 * MAX_FENCES:
+        message = f"the text has more than the limit of {MAX_FENCES} fenced blocks"
+        raise LimitError(message, source.locate(marks[2 * MAX_FENCES].start()))
+    if len(marks) % 2:
+        message = "expected this fence to be closed, found the end of the text"
+        raise InputError(message, source.locate(marks[-1].start()))
+    spans = [
+        (opening.end(), closing.start()) for opening, closing in zip(marks[::2], marks[1::2], strict=True)
+    ]
+    parts = [(start, end) for start, end in spans if _has_steps(text[start:end], actions)]
+    parts = [part for part in parts if _names_action(text[slice(*part)], actions)] or parts
+    outside = "".join(_outside(text, marks))
+    if not parts and _has_steps(outside, actions):
+        return _unfenced(source, outside, actions)
+    plans = [_unfenced(source, only(text, *part), actions) for part in parts or spans[-1:]]
+    for other in filter(None, [*plans[1:], bracketed_steps(outside, actions)]):
+        if [step.words for step in other] != [step.words for step in plans[0]]:
+            raise second_plan(source, (parts or spans)[0][0] + 1, other[0].start)
+    return plans[0]
+
+
+def _names_action(text: str, actions: Collection[str]) -> bool:
+    return any(word in actions for word in re.findall(r"[\w-]+", text.lower()))
+
+
+def _outside(text: str, marks: list[re.Match[str]]) -> Iterator[str]:
+    position = 0
+    for opening, closing in zip(marks[::2], marks[1::2], strict=True):
+        yield text[position : opening.start()] + " " * (closing.end() - opening.start())
+        position = closing.end()
+    yield text[position:]
 
 
 def _failure(source: Source, text: str, length: int) -> int | Literal["goal"] | None:
     """Where the comments say that the plan fails."""
     failure: int | Literal["goal"] | None = None
-    for comment in _COMMENT.finditer(text):
+    for comment in COMMENT.finditer(text):
         claim = _FAILURE.match(comment[0])
         if not claim:
             continue

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from relagent.errors import InputError
-from relagent.pddl.folders import load_attempts, load_evidence, load_problems
+from relagent.pddl.folders import load_attempts, load_evidence, load_plans, load_problems
 from relagent.pddl.reader import parse_domain
 from tests.pddl.samples import DOMAIN, PLAN, PROBLEM
 
@@ -53,9 +53,13 @@ def test_the_matching_folder_is_found_from_inside_the_plans(lay_out, monkeypatch
 
 
 def test_other_files_are_passed_over_and_small_problems_come_first(lay_out):
-    lay_out(
-        "p10.plan", "p10.pddl", "p2.plan", "p2.pddl", "p1.plan", ".p3.plan", "old.plan/p4.plan", "notes.txt"
-    )
+    lay_out("p10.plan", "p10.pddl", "p2.plan", "p2.pddl", "p1.plan", ".p3.plan", "old.plan/p4.plan")
+    lay_out("notes.txt", text="Weed first.\nThe step (turn leeks) is the dear one.\n")
+    lay_out("p1.log", text="INFO Parsing p1.pddl\nINFO Plan length: 3\n")
+    lay_out("output.sas", text="begin_version\n3\nend_version\nbegin_operator\nturn leeks\n0\nend_operator\n")
+    lay_out("report.json", text='{"plans": [{"plan": "p1.plan", "failure": {"action": "(weed)"}}]}')
+    lay_out("p1.trace", text="(:trajectory\n(:state)\n(:action\n(weed)))")
+    Path("plot.png").write_bytes(b"\x89PNG\0\0")
     lay_out("p1.pddl", text=PROBLEM.replace("hoe", "hoe rake"))
     lay_out("world.pddl", text=DOMAIN)
     assert [plan for plan, _ in pairs(".")] == ["p2.plan", "p10.plan", "p1.plan"]
@@ -104,3 +108,92 @@ def test_a_folder_of_folders_stands_for_the_one_named_after_the_domain(lay_out):
     assert invalid.problem.path == "problems/Greenhouse/p1.pddl"
     lay_out("plans/p3.plan", "plans/p3.pddl")
     assert pairs("plans") == [("plans/p3.plan", "plans/p3.pddl")]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "p1.sas_plan",
+        "p1.out",
+        "p1",
+        "plan_p1.pddl_1.SOL",
+        "lama-P1-run2.txt",
+        "sas_plan_p1",
+        "p1_plan.json",
+        "run.3.p1.log",
+    ],
+)
+def test_a_plan_is_known_by_its_content_and_may_name_its_problem_anywhere(lay_out, name):
+    lay_out(f"in/{name}", "in/p1.pddl", "in/p.pddl", "in/p10.pddl", "in/1.pddl")
+    assert pairs("in") == [(f"in/{name}", "in/p1.pddl")]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "turn cistern\nweed",
+        "(whistle)",
+        "Here it is:\n```\nturn leeks\n```\nGood luck with it.\nAsk for more.",
+        '{"plan": ["(weed)"]}',
+        "Found plan:\n0: (weed)\nTime: 1",
+    ],
+)
+def test_every_form_of_plan_is_found_in_a_folder(lay_out, text):
+    lay_out("p1.pddl", "p1.plan", "p2.pddl")
+    lay_out("p2.dat", text=text)
+    assert [plan for plan, _ in pairs(".")] == ["p1.plan", "p2.dat"]
+
+
+@pytest.mark.parametrize("text", ["(turn leeks", '["(turn leeks)", "(we', "Plan:\n(weed)\n(tu"])
+def test_a_damaged_plan_in_a_folder_is_reported(lay_out, text):
+    lay_out("p1.pddl", "p1.plan")
+    lay_out("p1.dat", text=text)
+    with pytest.raises(InputError, match=r"^p1\.dat:\d+:\d+: expected"):
+        pairs(".")
+
+
+def test_steps_without_a_problem_are_an_error_whatever_the_name(lay_out):
+    lay_out("p1.pddl", "p1.plan", "p12.txt")
+    with pytest.raises(InputError, match=r"p12\.txt: found no problem .* looked for p12\.pddl in \."):
+        pairs(".")
+
+
+def test_a_failed_run_among_the_logs_of_others_is_reported(lay_out):
+    lay_out("p1.pddl", "p1.out", "p2.pddl")
+    lay_out("p2.out", text="Parsing...\nSearch stopped without finding a solution.\n")
+    with pytest.raises(InputError, match=r"p2\.out.*found none.*Search stopped"):
+        pairs(".")
+    lay_out("p2.plan")
+    assert [plan for plan, _ in pairs(".")] == ["p1.out", "p2.plan"]
+
+
+def test_problems_are_known_by_their_content(lay_out):
+    lay_out("pfile1", "pfile10", "task.txt", "pfile1.bak", text=PROBLEM)
+    lay_out("pfile1.plan", "pfile10.out", "task.pddl.soln", "task.pddl", text=PLAN)
+    assert dict(pairs(".")) == {
+        "pfile1.plan": "pfile1",
+        "pfile10.out": "pfile10",
+        "task.pddl.soln": "task.txt",
+        "task.pddl": "task.txt",
+    }
+    assert [p.path for p in load_problems(GREENHOUSE, [Path(".")])] == ["pfile1", "pfile10", "task.txt"]
+
+
+def test_a_plan_may_name_its_problem_as_the_problem_names_itself(lay_out):
+    lay_out("task.pddl")
+    (problem,) = load_problems(GREENHOUSE, [Path(".")])
+    lay_out(f"{problem.name}.plan")
+    assert pairs(".") == [(f"{problem.name}.plan", "task.pddl")]
+
+
+def test_two_problems_that_fit_equally_are_both_named(lay_out):
+    lay_out("p1.pddl", "p2.pddl", "from-p1-or-p2.plan")
+    with pytest.raises(InputError, match=r"one problem.*p1\.pddl and p2\.pddl"):
+        pairs(".")
+
+
+def test_all_plans_of_a_folder_for_one_problem(lay_out):
+    lay_out("task.pddl", "found/sas_plan.1", "found/sas_plan.10", "found/sas_plan.2", "found/best")
+    (problem,) = load_problems(GREENHOUSE, [Path("task.pddl")])
+    names = [Path(attempt.plan.path).name for attempt in load_plans(GREENHOUSE, problem, Path("found"))]
+    assert names == ["best", "sas_plan.1", "sas_plan.2", "sas_plan.10"]

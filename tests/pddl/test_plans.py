@@ -86,7 +86,6 @@ def test_empty_plans(text):
         PROBLEM,
         "ff: parsing domain file\nbest first search space empty! problem proven unsolvable.",
         FF_LOG.replace("1: TURN LEEKS", "?? TURN LEEKS"),
-        FF_LOG + FF_LOG,
         DOWNWARD_LOG.replace("turn leeks (2)\n", ""),
         "[t=0.01s, 9 KB] Search stopped without finding a solution.",
     ],

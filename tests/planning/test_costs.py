@@ -2,10 +2,13 @@
 
 import pytest
 
+from relagent.agents.episodes import run_episode
 from relagent.agents.pddl_environment import PddlEnvironment
+from relagent.agents.policy import Policy, PolicyRule
 from relagent.agents.protocols import UnavailableActionError
 from relagent.agents.trace_files import parse_trace
 from relagent.errors import InputError
+from relagent.logic.formulas import TRUE, Atom
 from relagent.pddl.model import Plan, Step
 from relagent.pddl.reader import parse_domain, parse_problem
 from relagent.planning.replay import replay
@@ -94,3 +97,20 @@ def test_imitate_learns_in_a_domain_with_costs(relagent, files, tmp_path):
     (tmp_path / "trip.plan").write_text("(go a b)\n(go b c)")
     result = relagent("imitate", files[0], tmp_path, "-o", tmp_path / "tolls.agent")
     assert "on 2 of 2" in result.stderr + result.stdout
+
+
+def test_a_policy_takes_only_priced_steps():
+    problem, domain = task().problem, parse_domain(DOMAIN.replace("COST", PLAIN))
+    ends = domain.actions["go"].parameters
+    direct = PolicyRule("direct", ends, Atom("goal:at", ("?b",)), Atom("go", ("?a", "?b")))
+    onward = PolicyRule("onward", ends, TRUE, direct.action)
+    episode = run_episode(PddlEnvironment(domain, [problem]), Policy("tolls", domain, (direct, onward)))
+    assert [str(decision.action) for decision in episode.decisions] == ["(go a b)", "(go b c)"]
+
+
+def test_hddl_leaves_costs_out(relagent, files, tmp_path):
+    relagent("solve", *files, "--learn", "--skills", tmp_path / "tolls.agent")
+    result = relagent("export", tmp_path / "tolls.agent", "--format", "hddl")
+    assert result.exit_code == 0, result.stderr
+    assert "(:action go" in result.stdout
+    assert "toll " not in result.stdout

@@ -23,6 +23,7 @@ from relagent.logic.evaluator import Table
 from relagent.logic.formulas import And, Fact, Variable, substitute
 from relagent.logic.relations import Row
 from relagent.pddl.model import Domain, Problem, Step
+from relagent.planning.costs import priced_domain
 
 _MOST_DEPTH = 200
 _MOST_TRIED = 2_000  # selections in one cycle, of which all but a few came to nothing
@@ -48,7 +49,7 @@ class GoalAgent:
 
     def start(self, domain: Domain, problem: Problem, seed: int = 0) -> None:
         self._beliefs = Beliefs(domain, problem, self.hierarchy.concepts, programs=self._programs)
-        self._domain = domain
+        self._domain = priced_domain(domain, problem)
         self.stack = [Frame(None)]
         self._believed: set[Fact] = set()
         self._turns = Turns()

@@ -73,7 +73,8 @@ def _invalid(attempt: Attempt, failure: Failure) -> InputError:
 def _along(task: Task, steps: Iterable[Step]) -> Iterator[Observation]:
     world, problem, facts = World(task), replace(task.problem), frozenset(task.problem.init)
     for step in steps:
-        yield Observation(problem, facts, Step(step.action, step.args), _in_order(world.applicable()))
+        named = step.args[: len(task.domain.actions[step.action].parameters)]  # less any :vars
+        yield Observation(problem, facts, Step(step.action, named), _in_order(world.applicable()))
         facts = world.apply(step).applied_to(facts)
 
 

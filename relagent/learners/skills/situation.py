@@ -15,7 +15,6 @@ from relagent.logic.evaluator import Table
 from relagent.logic.formulas import EQUALS, Atom, Exists, Fact, Formula, Variable, atom_of, conjuncts
 from relagent.logic.normal import TEST
 from relagent.pddl.model import Problem, Step
-from relagent.planning.costs import priced_facts
 from relagent.planning.task import Task
 
 _MOST_BINDINGS = 300  # of one skill for one goal
@@ -47,8 +46,6 @@ class Situation:
         self._possible: dict[Goal, bool] = {}
         self._beliefs = Beliefs(knowledge.domain, problem, tests=tests)
         self.perceive(percept)
-        if prices := priced_facts(knowledge.domain, problem):
-            self.model = self._beliefs.revise(prices, ())
 
     def perceive(self, percept: Percept) -> None:
         """Beliefs follow bottom-up from the percept. They are worked out as they are asked for."""
