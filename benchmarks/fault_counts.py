@@ -17,8 +17,8 @@ from relagent.experiments.picture_files import save_figure
 from relagent.learners.derived.algorithms import ALGORITHMS
 from relagent.learners.derived.cross_validation import Trial, run_trial
 from relagent.learners.derived.folds import folds_by_plan
-from relagent.learners.derived.job import Job
-from relagent.learners.derived.mutation import PAPER_KINDS, NoRoomError, mutate
+from relagent.learners.mutation.seeding import PAPER_KINDS, NoRoomError, mutate
+from relagent.learners.repair.job import Job
 from relagent.pddl.folders import load_evidence
 from relagent.pddl.reader import read_domain
 

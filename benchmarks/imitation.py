@@ -17,9 +17,9 @@ from benchmarks.generators.fast_downward import FastDownward, PlannerError
 from benchmarks.skills import problems
 from benchmarks.small_domains import DOMAINS
 from relagent.agents.episodes import run_episode
+from relagent.agents.exports.policy_forms import policy_text
 from relagent.agents.pddl_environment import PddlEnvironment
 from relagent.agents.policy import Policy
-from relagent.agents.policy_forms import policy_text
 from relagent.files import write_atomically
 from relagent.learners.imitation.learning import imitate
 from relagent.learners.imitation.observations import Observation

@@ -15,7 +15,7 @@ from relagent.cli.output import format_table
 from relagent.experiments.studies.member import MEMBER_THEORIES, member_job
 from relagent.learners.derived.algorithms import FROM_EXAMPLES
 from relagent.learners.derived.cross_validation import Evaluation, cross_validate, mean
-from relagent.learners.derived.job import Job
+from relagent.learners.repair.job import Job
 from relagent.logic.formulas import (
     And,
     Atom,

@@ -7,7 +7,7 @@ import pytest
 from benchmarks.generators.power_grid import FAMILY
 from benchmarks.generators.suites import SuiteWriter
 from relagent.examples import find_example, list_examples
-from relagent.learners.derived.detection import Detector, trials
+from relagent.learners.mutation.detection import Detector, trials
 from relagent.pddl.folders import load_evidence, load_problems
 from relagent.pddl.lint import lint
 from relagent.pddl.plans import read_plan

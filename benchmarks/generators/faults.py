@@ -12,8 +12,8 @@ from itertools import islice
 from pathlib import Path
 
 from relagent.errors import LimitError
-from relagent.learners.derived.detection import Detector, distinct_mutants
-from relagent.learners.derived.mutation import PAPER_KINDS, Mutant
+from relagent.learners.mutation.detection import Detector, distinct_mutants
+from relagent.learners.mutation.seeding import PAPER_KINDS, Mutant
 from relagent.logic.evaluator import Model
 from relagent.logic.formulas import Forall, Rule, predicates_in
 from relagent.logic.paths import places

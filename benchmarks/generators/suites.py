@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.generators.fast_downward import GREEDY_SEARCH, SHORTEST_SEARCH, FastDownward, PlannerError
 from benchmarks.generators.runs import failing_plans, random_walk
-from relagent.learners.derived.detection import Detector, trials
+from relagent.learners.mutation.detection import Detector, trials
 from relagent.pddl.model import Attempt, Domain, Plan
 from relagent.pddl.plans import parse_plan, write_plan
 from relagent.pddl.reader import read_domain, read_problem

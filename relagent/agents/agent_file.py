@@ -38,10 +38,10 @@ KINDS = {
     "policy": Kind(
         "relagent.agents.policy_file:read_policy",
         {
-            "text": "relagent.agents.policy_forms:policy_text",
-            "prolog": "relagent.agents.policy_forms:policy_prolog",
-            "dot": "relagent.agents.policy_forms:policy_dot",
-            "pddl": "relagent.agents.guarded_domain:policy_pddl",
+            "text": "relagent.agents.exports.policy_forms:policy_text",
+            "prolog": "relagent.agents.exports.policy_forms:policy_prolog",
+            "dot": "relagent.agents.exports.policy_forms:policy_dot",
+            "pddl": "relagent.agents.exports.guarded_domain:policy_pddl",
         },
     ),
     "skills": Kind(

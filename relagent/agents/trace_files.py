@@ -16,10 +16,10 @@ from relagent.pddl.model import Domain, Problem, Step
 from relagent.pddl.sexpr import Group, Node, parse
 from relagent.pddl.shelf import Shelf, by_size, problem_folders, problem_names
 from relagent.pddl.syntax import Syntax
-from relagent.pddl.trace_dialects import standard_sections, unwrapped
+from relagent.pddl.trace_forms.dialects import standard_sections, unwrapped
+from relagent.pddl.trace_forms.reader import ProblemFinder, TraceReader
+from relagent.pddl.trace_forms.stream import pieces
 from relagent.pddl.traces import Situation, Trace, fact_text
-from relagent.pddl.traces_reader import ProblemFinder, TraceReader
-from relagent.pddl.traces_stream import pieces
 from relagent.planning.task import Task, World
 
 _TRACE_WORD = re.compile("traj(?:ectory)?|trace", re.IGNORECASE)

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from relagent.agents.agent_file import open_agent_file
-from relagent.agents.guarded_domain import guarded_problem
+from relagent.agents.exports.guarded_domain import guarded_problem
 from relagent.cli import options
 from relagent.cli.messages import warn
 from relagent.cli.output import write_json, write_result

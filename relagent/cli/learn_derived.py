@@ -16,16 +16,16 @@ from relagent.cli.messages import progress, warn
 from relagent.cli.output import write_json, write_result
 from relagent.errors import InputError
 from relagent.learners.derived.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, learner
-from relagent.learners.derived.job import Job, Learned
-from relagent.learners.derived.refine.complaints import first_goal_advice
-from relagent.learners.derived.refine.repair import contradictions
-from relagent.learners.derived.refine.report import Repair
-from relagent.learners.derived.scores import unexplained
-from relagent.learners.derived.targets import roles_in
+from relagent.learners.repair.job import Job, Learned
+from relagent.learners.repair.report.summary import Repair
+from relagent.learners.repair.report.unexplained import first_goal_advice
+from relagent.learners.repair.revision import contradictions
+from relagent.learners.repair.roles import roles_in
 from relagent.logic.text import rules_text
 from relagent.pddl.folders import load_evidence
 from relagent.pddl.reader import read_domain
 from relagent.pddl.rewrite import rewrite
+from relagent.planning.unexplained import unexplained
 
 
 @click.command("learn-derived")

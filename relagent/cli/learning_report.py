@@ -8,15 +8,15 @@ from difflib import unified_diff
 from typing import TYPE_CHECKING
 
 from relagent.cli.messages import explain, explain_cut
-from relagent.learners.derived.job import Job, Learned
-from relagent.learners.derived.scores import Unexplained
+from relagent.learners.repair.job import Job, Learned
 from relagent.logic.text import rule_text
 from relagent.pddl.model import Domain
 from relagent.pddl.rewrite import rewrite
 from relagent.pddl.writer import write_rule
+from relagent.planning.unexplained import Unexplained
 
 if TYPE_CHECKING:
-    from relagent.learners.derived.refine.report import Edit, Rival
+    from relagent.learners.repair.report.summary import Edit, Rival
 
 _MOST_LISTED = 10
 _LONGEST_LINE = 140

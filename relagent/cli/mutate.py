@@ -13,8 +13,8 @@ from relagent.cli.defaults import fill_in
 from relagent.cli.messages import explain, printable, progress, warn
 from relagent.cli.output import format_table, write_json, write_result
 from relagent.errors import InputError, Location, Notice
-from relagent.learners.derived.detection import Detector, TriedMutant, trials
-from relagent.learners.derived.mutation import KINDS, PAPER_KINDS, Mutant, mutate
+from relagent.learners.mutation.detection import Detector, TriedMutant, trials
+from relagent.learners.mutation.seeding import KINDS, PAPER_KINDS, Mutant, mutate
 from relagent.pddl.folders import load_evidence
 from relagent.pddl.model import Domain
 from relagent.pddl.reader import read_domain

@@ -196,3 +196,10 @@ class Database:
         if found is None:
             found = self.relations[predicate] = Relation(self.objects)
         return found
+
+
+def differing(one: Rows, other: Rows) -> Rows:
+    """The facts on which two relations differ, each with the states where they do."""
+    if one is other:  # a revised model shares the relations that stay
+        return {}
+    return {row: mask for row in one.keys() | other.keys() if (mask := one.get(row, 0) ^ other.get(row, 0))}

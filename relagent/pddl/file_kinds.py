@@ -11,7 +11,7 @@ from relagent.errors import InputError, LimitError, Location
 from relagent.files import read_source, reason_for
 from relagent.pddl.model import Domain
 from relagent.pddl.plans import holds_steps
-from relagent.pddl.trace_dialects import is_trace
+from relagent.pddl.trace_forms.dialects import is_trace
 
 PLAN_NAME = re.compile(r"(?:.+\.(?:plan|soln|sol|solution)|sas_plan)(?:\.[0-9]+)?(?:\.txt)?", re.IGNORECASE)
 _DEFINITION = re.compile(r"\(\s*define\s*\(\s*(\w+)", re.IGNORECASE)

@@ -10,9 +10,9 @@ from typing import Literal
 from relagent.errors import InputError, LimitError
 from relagent.files import Source, as_source, read_source
 from relagent.pddl.model import Plan, Step
-from relagent.pddl.plan_json import is_json, json_steps, mentions_step
-from relagent.pddl.plan_steps import COMMENT, Written, numbered, only, plain_steps, spaces
-from relagent.pddl.planner_logs import bracketed_steps, plan_in_log, second_plan, shows_steps
+from relagent.pddl.plan_forms.json_plans import is_json, json_steps, mentions_step
+from relagent.pddl.plan_forms.logs import bracketed_steps, plan_in_log, second_plan, shows_steps
+from relagent.pddl.plan_forms.steps import COMMENT, Written, numbered, only, plain_steps, spaces
 from relagent.pddl.syntax import counted
 
 MAX_FENCES = 100

@@ -9,7 +9,6 @@ from itertools import groupby, pairwise
 
 from relagent.logic.formulas import Rule
 from relagent.pddl import requirements
-from relagent.pddl.alignment import Aligner
 from relagent.pddl.domains import RULE_SECTIONS, axiom_fields, parse_domain
 from relagent.pddl.layout import (
     after,
@@ -22,8 +21,9 @@ from relagent.pddl.layout import (
     rule_opening,
 )
 from relagent.pddl.model import Domain
-from relagent.pddl.patch import Patch
-from relagent.pddl.rule_patch import RuleEditor, columns
+from relagent.pddl.patching.alignment import Aligner
+from relagent.pddl.patching.rules import RuleEditor, columns
+from relagent.pddl.patching.text import Patch
 from relagent.pddl.sexpr import Group, Node
 from relagent.pddl.syntax import Syntax
 from relagent.pddl.writer import write_domain

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, takewhile
 
 from relagent.logic.evaluator import Model, Table
 from relagent.logic.formulas import Fact, Formula, State, conjuncts
@@ -115,3 +115,13 @@ def _first_failure(
     if at == len(changes):
         return Failure(at + 1, steps[at], task, state, misfit=task.misfit(steps[at]))
     return Failure(at + 1, steps[at], task, state, *task.obstacle(steps[at], task.model([state])))
+
+
+def proper_steps(task: Task, steps: Sequence[Step]) -> list[Step]:
+    """The steps up to the first that is no action at all."""
+    return list(takewhile(lambda step: not task.misfit(step), steps))
+
+
+def states_along(task: Task, steps: Sequence[Step]) -> list[State]:
+    """The states under the task's own rules, from the initial one. Preconditions are not checked."""
+    return list(states_after(task, changes_along(task, steps)))

@@ -8,7 +8,7 @@ import subprocess
 import pytest
 
 from relagent.agents.agent_file import parse_agent
-from relagent.agents.policy_forms import policy_prolog
+from relagent.agents.exports.policy_forms import policy_prolog
 from relagent.agents.protocols import Percept
 from relagent.learners.goals.forms import goals_prolog
 from relagent.learners.rrl.forms import tree_prolog

@@ -2,7 +2,7 @@ import shutil
 
 from benchmarks.generators.faults import reseed, write_faults
 from relagent.examples import find_example
-from relagent.learners.derived.detection import Detector
+from relagent.learners.mutation.detection import Detector
 from relagent.pddl.folders import load_evidence
 from relagent.pddl.reader import read_domain
 

@@ -11,14 +11,14 @@ from pathlib import Path
 import pytest
 
 from relagent.cli import learn_derived
-from relagent.learners.derived.refine import repair
-from relagent.learners.derived.refine.report import Reporter
-from relagent.learners.derived.refine.search import Search
+from relagent.learners.repair import revision as repair
+from relagent.learners.repair.report.summary import Reporter
+from relagent.learners.repair.search.sweeps import Search
 from relagent.pddl.plans import parse_plan
 from relagent.pddl.reader import parse_domain, read_problem
 from relagent.planning.replay import changes_along, states_after
 from relagent.planning.task import Task
-from tests.learners.derived.refine.towns import Towns, good
+from tests.learners.repair.towns import Towns, good
 
 SAFE = good("(and (walled ?x) (lit ?x))", head="(safe ?x - town)")
 GOOD = good("(exists (?y - town) (and (road ?x ?y) (safe ?y)))")

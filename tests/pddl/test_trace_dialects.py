@@ -5,7 +5,7 @@ import pytest
 from relagent.agents.trace_files import load_traces, parse_trace, stream_situations
 from relagent.errors import InputError
 from relagent.pddl.reader import parse_domain
-from relagent.pddl.trace_dialects import is_trace
+from relagent.pddl.trace_forms.dialects import is_trace
 
 DOMAIN = parse_domain("""(define (domain lamps) (:predicates (off ?l) (on ?l))
   (:action flip :parameters (?l) :precondition (off ?l) :effect (and (on ?l) (not (off ?l)))))""")

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from relagent.experiments.study import CUT_SHORT, Measure, Parameter, Row, Study, StudyJob
 from relagent.learners.derived.algorithms import ALGORITHMS
 from relagent.learners.derived.cross_validation import Score, Split, Trial, cross_validate, mean
-from relagent.learners.derived.job import Job
+from relagent.learners.repair.job import Job
 from relagent.pddl.model import Domain
 
 GIVEN = "given"  # as a learner: the rules are left as they are
@@ -28,7 +28,7 @@ EVIDENCE_PARAMETERS = {
     "time-limit": Parameter(60.0, least=0.001),
 }
 QUICK = {"time-limit": 1.0, "folds": 2}
-CODE = ("relagent.learners.derived", __name__)
+CODE = ("relagent.learners.derived", "relagent.learners.repair", __name__)
 
 
 def evidence(job: StudyJob, domain: Domain) -> Job:

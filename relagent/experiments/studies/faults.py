@@ -20,7 +20,7 @@ from relagent.experiments.study import Parameter, Row, Study, StudyJob
 from relagent.learners.derived.algorithms import ALGORITHMS
 from relagent.learners.derived.cross_validation import Trial, run_trial
 from relagent.learners.derived.folds import folds_by_plan
-from relagent.learners.derived.mutation import KINDS, NoRoomError, mutate
+from relagent.learners.mutation.seeding import KINDS, NoRoomError, mutate
 
 
 def run(job: StudyJob) -> Iterator[Row]:

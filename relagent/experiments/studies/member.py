@@ -9,7 +9,7 @@ from relagent.errors import InputError
 from relagent.experiments.studies.derived import CODE, GIVEN, MEASURES, cross_validated
 from relagent.experiments.study import Parameter, Row, Study, StudyJob
 from relagent.learners.derived.algorithms import FROM_EXAMPLES
-from relagent.learners.derived.job import Job
+from relagent.learners.repair.job import Job
 from relagent.pddl.model import Attempt, Plan, Problem, Step
 from relagent.pddl.reader import parse_domain
 

@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from relagent.errors import InputError, suggestion
-from relagent.learners.derived.job import Job, Learned
 from relagent.learners.derived.rao.covering import Strategy, cover
 from relagent.learners.derived.rao.focl import FOCL
 from relagent.learners.derived.rao.fodrl import FODRL
 from relagent.learners.derived.rao.foil import FOIL
-from relagent.learners.derived.refine.repair import refine
+from relagent.learners.repair.job import Job, Learned
+from relagent.learners.repair.revision import refine
 from relagent.pddl.model import Attempt, Domain
 
 # These learn from labelled examples, and so can be given any subset of them.

@@ -12,13 +12,14 @@ from relagent.errors import InputError, Location
 from relagent.learners.derived.algorithms import ALGORITHMS, FROM_EXAMPLES, learner
 from relagent.learners.derived.folds import Fold, folds_by_example, folds_by_plan
 from relagent.learners.derived.gte import Example, TrainingSet, generate_examples
-from relagent.learners.derived.job import Job, Learned
 from relagent.learners.derived.rao.covering import cover
-from relagent.learners.derived.scores import f1_scores, literal_count, misclassified, under_rules, unexplained
-from relagent.learners.derived.states import states_along
-from relagent.learners.derived.targets import Roles, roles_in
+from relagent.learners.derived.scores import f1_scores, literal_count, misclassified, under_rules
+from relagent.learners.repair.job import Job, Learned
+from relagent.learners.repair.roles import Roles, roles_in
 from relagent.pddl.model import Attempt, Domain
+from relagent.planning.replay import states_along
 from relagent.planning.task import tasks_for
+from relagent.planning.unexplained import unexplained
 
 Split: TypeAlias = Literal["plan", "example"]
 Item = TypeVar("Item")

@@ -9,12 +9,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass
-from itertools import takewhile
 
 from relagent.logic.evaluator import Table
 from relagent.logic.formulas import EQUALS, And, Atom, Fact, Formula, State, atom_of, conjuncts, predicates_in
 from relagent.pddl.model import Effect, Step
-from relagent.planning.replay import changes_along, states_after
+from relagent.planning.replay import proper_steps, states_along
 from relagent.planning.task import Task, ground
 
 
@@ -37,16 +36,6 @@ class Run:
     states: Sequence[State]
     finished: bool  # False if the plan goes on with a step that is no action at all
     corrections: Sequence[Correction] = ()
-
-
-def proper_steps(task: Task, steps: Sequence[Step]) -> list[Step]:
-    """The steps up to the first that is no action at all."""
-    return list(takewhile(lambda step: not task.misfit(step), steps))
-
-
-def states_along(task: Task, steps: Sequence[Step]) -> list[State]:
-    """The states under the task's own rules, from the initial one. Preconditions are not checked."""
-    return list(states_after(task, changes_along(task, steps)))
 
 
 def follow(task: Task, plan: Sequence[Step], derived: Set[str]) -> Run:

@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from textwrap import indent, wrap
 
-from relagent.agents import prolog
-from relagent.agents.policy_forms import dot_string, open_rules_among
+from relagent.agents.exports import prolog
+from relagent.agents.exports.policy_forms import dot_string, open_rules_among
 from relagent.learners.goals.agent import GoalAgent
 from relagent.learners.goals.hierarchy import PURSUING, Concept, GoalRule, Hierarchy, Operator
 from relagent.learners.goals.plain_rules import plain, rule_variables

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from relagent.agents.hddl_conditions import any_of
-from relagent.agents.hddl_writer import HddlWriter, check_model
+from relagent.agents.exports.hddl_conditions import any_of
+from relagent.agents.exports.hddl_writer import HddlWriter, check_model
 from relagent.learners.goals.agent import GoalAgent
 from relagent.learners.goals.hddl_stack import Link, Stack
 from relagent.learners.goals.hierarchy import PURSUING, STARTING, Concept, GoalRule, Hierarchy, Operator

@@ -8,8 +8,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from relagent.agents.hddl_conditions import any_of, check_declaration
-from relagent.agents.hddl_writer import Names
+from relagent.agents.exports.hddl_conditions import any_of, check_declaration
+from relagent.agents.exports.hddl_writer import Names
 from relagent.learners.goals.hierarchy import COMPLETED, PURSUING, Hierarchy
 from relagent.logic.formulas import Atom, Formula, Not, Rule, Variable, atom_over, for_some
 from relagent.pddl.model import Action, Domain, Effect

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import count
 
-from relagent.agents import prolog
 from relagent.agents.comparisons import comparison_infix, spelt_out
-from relagent.agents.guarded_domain import policy_pddl
+from relagent.agents.exports import prolog
+from relagent.agents.exports.guarded_domain import policy_pddl
+from relagent.agents.exports.policy_forms import dot_string, policy_prolog
 from relagent.agents.policy import Policy, PolicyRule
-from relagent.agents.policy_forms import dot_string, policy_prolog
 from relagent.errors import InputError
 from relagent.learners.rrl.agent import TreeAgent
 from relagent.learners.rrl.declarations import Count

@@ -2,7 +2,7 @@
 
 import pytest
 
-from relagent.learners.derived.job import Job
+from relagent.learners.repair.job import Job
 from relagent.pddl.folders import load_evidence
 from relagent.pddl.model import Attempt, Plan, Step
 from relagent.pddl.reader import parse_domain, parse_problem, read_domain

@@ -8,9 +8,9 @@ from relagent.errors import InputError
 from relagent.learners.derived.algorithms import ALGORITHMS, FROM_EXAMPLES
 from relagent.learners.derived.cross_validation import algorithms_for, cross_validate
 from relagent.learners.derived.folds import folds_by_plan
-from relagent.learners.derived.job import Learned
-from relagent.learners.derived.scores import unexplained
+from relagent.learners.repair.job import Learned
 from relagent.pddl.reader import read_domain
+from relagent.planning.unexplained import unexplained
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,7 @@
 """The states along a plan, and the examples drawn from them."""
 
 from relagent.learners.derived.gte import generate_examples
-from relagent.learners.derived.targets import roles_in
+from relagent.learners.repair.roles import roles_in
 
 
 def examples_of(job):

@@ -4,8 +4,8 @@ import pytest
 
 from relagent.errors import InputError
 from relagent.examples import list_examples
-from relagent.learners.derived.detection import Detector, distinct_mutants
-from relagent.learners.derived.mutation import KINDS, NoRoomError, mutate
+from relagent.learners.mutation.detection import Detector, distinct_mutants
+from relagent.learners.mutation.seeding import KINDS, NoRoomError, mutate
 from relagent.logic.formulas import size
 from relagent.pddl.model import Attempt
 from relagent.pddl.plans import parse_plan

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from relagent.errors import InputError
-from relagent.learners.derived.targets import roles_in
+from relagent.learners.repair.roles import roles_in
 
 
 def test_a_tested_predicate_that_nothing_sets_is_undefined(irrigation):

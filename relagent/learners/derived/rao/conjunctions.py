@@ -6,7 +6,7 @@ from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from string import digits
 
-from relagent.learners.derived.rule_parts import linked
+from relagent.ilp.terms import linked
 from relagent.logic.formulas import (
     EQUALS,
     And,

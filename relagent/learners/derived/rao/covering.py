@@ -18,8 +18,8 @@ from dataclasses import dataclass, replace
 from random import Random
 from time import monotonic
 
+from relagent.budget import OutOfTimeError, until_cut_short
 from relagent.learners.derived.gte import Example, TrainingSet, generate_examples
-from relagent.learners.derived.job import Job, Learned, OutOfTimeError, until_cut_short
 from relagent.learners.derived.rao.bindings import Draft
 from relagent.learners.derived.rao.fit import Fit
 from relagent.learners.derived.rao.guidance import Guidance
@@ -27,7 +27,8 @@ from relagent.learners.derived.rao.literals import Language
 from relagent.learners.derived.rao.rule_graph import RuleGraph
 from relagent.learners.derived.rao.specialise import learn_rule
 from relagent.learners.derived.scores import misclassified
-from relagent.learners.derived.targets import roles_in
+from relagent.learners.repair.job import Job, Learned
+from relagent.learners.repair.roles import roles_in
 from relagent.logic.formulas import TRUE, Atom, Not, Rule
 from relagent.logic.strata import dependencies, is_stratified
 

@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from relagent.ilp.terms import general_head
 from relagent.learners.derived.gte import Example
 from relagent.learners.derived.rao.bindings import Bindings, Draft
-from relagent.learners.derived.rule_parts import general_head
 from relagent.learners.derived.scores import misclassified, under_rules
 from relagent.logic.evaluator import Model, TooManyRowsError
 from relagent.logic.formulas import Rule

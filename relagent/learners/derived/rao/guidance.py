@@ -12,11 +12,11 @@ from contextlib import suppress
 from itertools import chain, islice, product
 from math import inf
 
+from relagent.ilp.terms import fresh_variables
 from relagent.learners.derived.rao.bindings import Candidate, Draft
 from relagent.learners.derived.rao.conjunctions import Conjunction
 from relagent.learners.derived.rao.literals import MOST_VARIABLES, Findings
 from relagent.learners.derived.rao.rule_graph import RuleGraph, activation_sets
-from relagent.learners.derived.rule_parts import fresh_variables
 from relagent.logic.evaluator import TooManyRowsError
 from relagent.logic.formulas import Atom, atom_over
 from relagent.pddl.model import Domain

@@ -13,9 +13,9 @@ from dataclasses import dataclass, field
 from math import prod
 from typing import TypeAlias
 
+from relagent.ilp.terms import fresh_variables, proper_subtypes, terms_of_type
 from relagent.learners.derived.rao.bindings import Bindings, Candidate, Draft
 from relagent.learners.derived.rao.conjunctions import Conjunction
-from relagent.learners.derived.rule_parts import fresh_variables, proper_subtypes, terms_of_type
 from relagent.logic.evaluator import TooManyRowsError
 from relagent.logic.formulas import EQUALS, Atom, Not, Types, Variable
 from relagent.pddl.model import Domain

@@ -7,7 +7,7 @@ from dataclasses import replace
 from textwrap import wrap
 
 from relagent.agents.comparisons import comparison_infix, spelt_out
-from relagent.agents.policy_forms import dot_string
+from relagent.agents.exports.policy_forms import dot_string
 from relagent.learners.skills.agent import SkillAgent
 from relagent.learners.skills.extensions.agenda import orders_in_force
 from relagent.learners.skills.program import Literal, Primitive, Skill, goal_of

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from relagent.agents.hddl_conditions import refusal
-from relagent.agents.hddl_writer import HddlWriter, check_model
+from relagent.agents.exports.hddl_conditions import refusal
+from relagent.agents.exports.hddl_writer import HddlWriter, check_model
 from relagent.learners.skills.agent import SkillAgent
 from relagent.learners.skills.knowledge import Key, key_of
 from relagent.learners.skills.program import Goal, Literal, Skill, goal_of

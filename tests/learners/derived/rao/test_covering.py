@@ -9,10 +9,10 @@ from relagent.errors import InputError
 from relagent.learners.derived.algorithms import ALGORITHMS, FROM_EXAMPLES, learn_derived
 from relagent.learners.derived.cross_validation import cross_validate, mean
 from relagent.learners.derived.rao import covering
-from relagent.learners.derived.scores import unexplained
 from relagent.logic.formulas import predicates_in
 from relagent.logic.strata import stratify
 from relagent.logic.text import rule_text
+from relagent.planning.unexplained import unexplained
 
 each_learner = pytest.mark.parametrize("name", FROM_EXAMPLES)
 

@@ -1,0 +1,55 @@
+"""The one clock. Learners share out work, which counts the same on every machine; only the user's limit is
+in seconds. So a run that ends before its limit gives the same result however busy the machine is.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from math import inf
+from typing import Literal, TypeAlias
+
+CutShort: TypeAlias = Literal["time limit", "interrupt"]
+
+
+class OutOfTimeError(Exception):
+    """The user's time limit has passed."""
+
+
+class Budget:
+    """A time limit that starts now (None for no limit), and the work done under it, in a learner's units."""
+
+    def __init__(self, seconds: float | None = None) -> None:
+        self._started = time.monotonic()
+        self.seconds = inf if seconds is None else seconds
+        self.work = 0
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def left(self) -> float:
+        """Seconds, to pass on as another time limit. Never 0, which some callers take for no limit."""
+        return max(self.seconds - self.elapsed, 1e-9)
+
+    @property
+    def expired(self) -> bool:
+        return self.elapsed > self.seconds
+
+    def spend(self, work: int = 0) -> None:
+        """Count some work, and raise `OutOfTimeError` if the limit has passed."""
+        self.work += work
+        if time.monotonic() - self._started > self.seconds:
+            raise OutOfTimeError
+
+
+def until_cut_short(search: Callable[[], object]) -> CutShort | None:
+    """Run a search that keeps its best result as it goes, and say what ended it early, if anything did."""
+    try:
+        search()
+    except OutOfTimeError:
+        return "time limit"
+    except KeyboardInterrupt:
+        return "interrupt"
+    return None

@@ -1,0 +1,1 @@
+"""Inductive logic programming: what the learners of rules share."""

@@ -1,0 +1,1 @@
+"""Seeding faults in a domain (`seeding`), and asking whether plans would catch them (`detection`)."""

@@ -1,0 +1,1 @@
+"""What a repair costs: its description length, under a prior over edits."""

@@ -1,0 +1,78 @@
+"""How a fit behaves on the states at hand, which tells apart repairs that look equally good on paper."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from math import log2
+from operator import itemgetter
+
+from relagent.learners.repair.search.candidates import Candidate, Trials
+from relagent.logic.evaluator import MOST_ROWS, TooManyRowsError
+from relagent.logic.formulas import And, Exists, Formula, Or, conjunction
+from relagent.logic.relations import differing
+
+IDLE_CASE = 2.5  # a case of a rule that holds nowhere: nobody would have written it
+MOST_UPHEAVAL = 2.0  # a repair pays 1 for each doubling of the facts that it changes, up to this
+_CASES = 6
+_MOST_WAYS = 16
+
+
+class Conduct:
+    def __init__(self, trials: Trials, observed: Sequence[str]) -> None:
+        self._trials, self._observed = trials, observed
+        self._cases = trials.pool[:_CASES]
+        self._measures: dict[Candidate, tuple[int, float]] = {}
+
+    def totals(self, fits: Iterable[Candidate]) -> dict[Candidate, float]:
+        """Each fit with its price and a surcharge for its conduct, the lowest first."""
+        measures = {fit: self._measured(fit) for fit in fits}
+        least = min(changed for _, changed in measures.values())
+        totals = {
+            fit: fit.price + IDLE_CASE * idle + min(log2((1 + changed) / (1 + least)), MOST_UPHEAVAL)
+            for fit, (idle, changed) in measures.items()
+        }
+        return dict(sorted(totals.items(), key=itemgetter(1)))
+
+    def _measured(self, fit: Candidate) -> tuple[int, float]:
+        if fit not in self._measures:
+            try:
+                self._measures[fit] = self._idle_cases(fit), self._changed_facts(fit)
+            except TooManyRowsError:
+                self._measures[fit] = len(fit.rules), MOST_ROWS
+        return self._measures[fit]
+
+    def _idle_cases(self, fit: Candidate) -> int:
+        """The number of rules with a case that holds in no state of the pool."""
+        idle = [(rule, way) for rule in fit.rules for way in _ways(rule.body)]
+        for case in self._trials.pool:
+            if idle:
+                model = self._trials.model(fit, case)
+                idle = [(r, way) for r, way in idle if not model.solve(way, None, r.variables, ()).rows]
+        return len({id(rule) for rule, _ in idle})
+
+    def _changed_facts(self, fit: Candidate) -> int:
+        count = 0
+        for case in self._cases:
+            after = self._trials.model(fit, case)
+            before = after.revised(self._trials.root.program)
+            for name in self._observed:
+                count += sum(map(int.bit_count, differing(before.facts(name), after.facts(name)).values()))
+            self._trials.spend(before.work + after.work)
+        return count
+
+
+def _ways(formula: Formula) -> Iterator[Formula]:
+    """The formula with one case chosen in its first `or`s. Stops short where they would be too many."""
+    if isinstance(formula, Or) and len(formula.parts) <= _MOST_WAYS:
+        for part in formula.parts:
+            yield from _ways(part)
+    elif isinstance(formula, Exists):
+        yield from (Exists(formula.variables, way) for way in _ways(formula.body))
+    elif isinstance(formula, And):
+        options = [list(_ways(part)) for part in formula.parts]
+        richest = max(range(len(options)), key=lambda n: len(options[n]), default=None)
+        if richest is not None:
+            for way in options[richest]:
+                yield conjunction([*formula.parts[:richest], way, *formula.parts[richest + 1 :]])
+    else:
+        yield formula

@@ -1,0 +1,217 @@
+"""What a repair costs. Of those that fit the evidence, the cheapest is given back.
+
+A price is roughly how surprising the slip would be, in bits: a stray literal is a likelier mistake than a
+forgotten one of any particular form, and a forgotten case is likely to resemble those that were written.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterable, Sequence
+from functools import lru_cache
+
+from relagent.learners.repair.cost.cooccurrence import Idioms, neighbours
+from relagent.learners.repair.cost.prior import oddness
+from relagent.learners.repair.cost.symmetry import skeleton
+from relagent.learners.repair.edits import Change, Rules, touched
+from relagent.logic.formulas import (
+    EQUALS,
+    OBJECT,
+    And,
+    Atom,
+    Exists,
+    Forall,
+    Formula,
+    Or,
+    Variable,
+    is_literal,
+    is_variable,
+    negate,
+    signed_atoms,
+    size,
+)
+from relagent.logic.paths import at, places
+from relagent.logic.strata import dependencies, signed_predicates
+from relagent.pddl.model import Domain
+
+DROP = 3.0
+DROP_MORE = 0.4  # times the number of further literals, to the power 1.5
+NEGATE = 3.5
+FLIPPED_LITERAL = 0.5
+FLIP = 5.0  # a quantifier or a connective
+NEW_ARGUMENT = 4.0
+FURTHER_ARGUMENT = 2.5
+NEW_PREDICATE = 5.5
+ADD = 1.5
+LITERAL = 4.0
+NEGATIVE = 0.7
+CONSTANT = 1.2
+NEW_VARIABLE = 0.4
+STRANGER = 7.0
+IDIOM = 2.0  # off for adding a literal that is used in the same way elsewhere, and on for removing one
+COPIED = 1.2  # in place of LITERAL: a sibling case has the very same literal
+SHARED = -0.5  # in place of LITERAL: all of several sibling cases have it
+MIRROR_IMAGE = 5.5
+MIRRORED_LITERAL = 0.8
+NEW_CHOICE = 1.5  # an `or` where there was none
+NEW_DEPENDENCY = 2.5
+NEW_CYCLE = 4.0
+ABSTRACTION = -0.5  # a modeller prefers a derived predicate to the basic ones that it sums up
+NEW_HELPER = 4.0
+IN_A_HELPER = 0.25  # the share of its price that a literal costs in a helper, which comes from a template
+ANOTHER_DEFINITION = 1.5
+UNUSED_BASIC = 1.0
+UNUSED_DERIVED = 3.0
+UNDEFINED = 6.0  # a predicate that is tested but has no rule
+LEAST = 0.5  # no change is free, however much tidier it makes the rules
+
+
+class Prices:
+    """`tested` has the predicates that an action or a goal tests."""
+
+    def __init__(self, domain: Domain, tested: Iterable[str], undefined: Iterable[str]) -> None:
+        self._undefined = set(undefined)
+        self._original = domain.rules
+        self._declared = set(domain.predicates)
+        self._untested = self._declared.difference(tested)
+        self._heads = set(domain.derived)
+        written = [*(rule.body for rule in domain.rules), *(a.precondition for a in domain.actions.values())]
+        self._idioms = Idioms(written)
+        self.familiar = {
+            (atom.predicate, sign) for formula in written for atom, sign in signed_atoms(formula)
+        }
+        self._shapes = {(r.head.predicate, skeleton(p.formula)) for r in domain.rules for p in places(r.body)}
+        self._below = dependencies(domain.rules)
+        self._unused_at_first = self.unused(domain.rules)
+        self._oddness_at_first = self._oddness(domain.rules)
+        self._of_change = lru_cache(maxsize=20_000)(self._change)
+
+    def of(self, rules: Rules, changes: Sequence[Change]) -> tuple[float, float]:
+        """The price, and how much odder than the user's the rules look, which is a part of it."""
+        invented = {rule.head.predicate for rule in rules} - self._declared
+        edited = {change.rule.head.predicate for change in changes}
+        # One of the user's definitions may be wrong at no extra price, unless another is missing altogether.
+        price = ANOTHER_DEFINITION * max(len(edited & self._heads) - (edited <= self._heads), 0)
+        for change in changes:
+            price += self._of_change(change) * (IN_A_HELPER if change.rule.head.predicate in invented else 1)
+        odder = (
+            self._oddness(tuple(r for r in rules if r.head.predicate not in invented))
+            - self._oddness_at_first
+        )
+        price += NEW_HELPER * len(invented) + odder
+        return round(max(price, LEAST * len(changes) + price / 100), 6), round(odder, 6)
+
+    def unused(self, rules: Rules) -> dict[str, float]:
+        """The predicates that nothing tests, each with what a rule gains by using it."""
+        used = {name for r in rules for name, _ in signed_predicates(r) if name != r.head.predicate}
+        return {
+            name: UNUSED_DERIVED if name in self._heads else UNUSED_BASIC
+            for name in sorted(self._untested - used)
+        }
+
+    def _oddness(self, rules: Rules) -> float:
+        undefined = self._undefined.difference(rule.head.predicate for rule in rules)
+        return oddness(rules) + sum(self.unused(rules).values()) + UNDEFINED * len(undefined)
+
+    def _change(self, change: Change) -> float:
+        old, new = change.old, change.new
+        if old is not None and new is not None and touched(change) < 2:
+            kept = self._support(change, old) - self._support(change, new) if is_literal(old) else 0.0
+            return _rewording(old, new) + IDIOM * kept / (1 if kept > 0 else 2)
+        price = 0.0
+        if old is not None:
+            price += DROP + DROP_MORE * max(size(old) - 1, 0) ** 1.5 + IDIOM * self._support(change, old)
+        return price if new is None else price + self._addition(change, new)
+
+    def _support(self, change: Change, part: Formula) -> float:
+        shares = self._supports(change, part)
+        return sum(shares) / len(shares) if shares else 0.0
+
+    def _supports(self, change: Change, part: Formula) -> list[float]:
+        """For each literal of the old or the new part, how far the idioms of the domain bear it out."""
+        body = change.rule.body
+        sign = next(place.positive for place in places(body) if place.path == change.path)
+        around = [*neighbours(body, change.path), *signed_atoms(part, sign)]
+        if change.old is None and change.junction is And:
+            around += signed_atoms(at(body, change.path), sign)
+        return [
+            self._idioms.support(literal, around, part is change.old) for literal in signed_atoms(part, sign)
+        ]
+
+    def _reach(self, head: str, atom: Atom, positive: bool) -> float:
+        """For naming a derived predicate. In any domain, some of these go along with the truth by chance."""
+        if atom.predicate not in self._heads or atom.predicate == head:
+            return 0.0
+        if head in self._below[atom.predicate]:
+            return NEW_CYCLE * (atom.predicate not in self._below.get(head, ()))
+        is_new = head in self._heads and atom.predicate not in self._below[head]
+        return (
+            NEW_DEPENDENCY
+            if is_new and atom.predicate not in self._unused_at_first
+            else ABSTRACTION * positive
+        )
+
+    def _addition(self, change: Change, new: Formula) -> float:
+        head, price = change.rule.head.predicate, ADD
+        siblings: Sequence[Formula] = ()
+        if change.number is None:
+            siblings = [rule.body for rule in self._original if rule.head.predicate == head]
+        elif change.junction is Or:
+            there = at(change.rule.body, change.path)
+            siblings = there.parts if isinstance(there, Or) else [there]
+            price += NEW_CHOICE * (not isinstance(there, Or))
+        if size(new) > 1 and (head, skeleton(new)) in self._shapes:
+            return price - ADD + MIRROR_IMAGE + MIRRORED_LITERAL * size(new)
+        written = [set(signed_atoms(sibling)) for sibling in siblings]
+        for literal, support in zip(signed_atoms(new), self._supports(change, new), strict=True):
+            copies = sum(literal in literals for literals in written)
+            if copies and size(new) > 1:
+                price += SHARED if copies == len(written) > 1 else COPIED
+            else:
+                price += literal_price(*literal) - IDIOM * support + self._reach(head, *literal)
+        quantifiers = [p.formula for p in places(new) if isinstance(p.formula, Exists | Forall)]
+        variables = [variable for quantifier in quantifiers for variable in quantifier.variables]
+        return price + NEW_VARIABLE * len(variables) + STRANGER * _strangers(change, new, variables)
+
+
+def _strangers(change: Change, new: Formula, variables: Sequence[Variable]) -> int:
+    """New variables of a type of the head that the new literals tie to no known variable of that type.
+
+    A rule for one object then speaks of any other. Plans whose goals name all objects alike often allow that.
+    """
+    rule = change.rule
+    scope = next(place.scope for place in places(rule.body, rule.variables) if place.path == change.path)
+    groups = [set(atom.args) for atom, _ in signed_atoms(new)]
+    own, count = {variable.name for variable in variables}, 0
+    for variable in variables:
+        if variable.types != (OBJECT,) and any(variable.types == known.types for known in rule.variables):
+            reached = {variable.name}
+            while more := set().union(*(group for group in groups if group & reached & own)) - reached:
+                reached |= more
+            count += not any(known.name in reached and known.types == variable.types for known in scope)
+    return count
+
+
+def literal_price(atom: Atom, positive: bool) -> float:
+    constants = sum(not is_variable(arg) for arg in atom.args)
+    return LITERAL + NEGATIVE * (not positive or atom.predicate == EQUALS) + CONSTANT * constants
+
+
+def recursion_price(head: Atom, args: Sequence[object], stepped: Container[str]) -> float:
+    """A recursive call usually passes some arguments on in place, and takes a step in the `stepped` ones."""
+    moved = sum(arg in head.args and arg != own for arg, own in zip(args, head.args, strict=True))
+    steps = any(isinstance(arg, str) and is_variable(arg) and arg not in head.args for arg in args)
+    passed = any(arg == own for arg, own in zip(args, head.args, strict=True))
+    stale = sum(arg in head.args and arg in stepped for arg in args)
+    return moved + stale + 2.0 * (not steps) + (len(args) > 1 and not passed)
+
+
+def _rewording(old: Formula, new: Formula) -> float:
+    if not (is_literal(old) and is_literal(new)):
+        return (NEGATE if negate(old) == new else FLIP) + FLIPPED_LITERAL * size(old)
+    ((before, was),), ((after, now),) = signed_atoms(old), signed_atoms(new)
+    price = NEGATE * (was != now)
+    if before.predicate != after.predicate:
+        return price + NEW_PREDICATE
+    moved = sum(a != b for a, b in zip(before.args, after.args, strict=True))
+    swapped = sorted(before.args) == sorted(after.args)
+    return price + (NEW_ARGUMENT + (0.5 if swapped else FURTHER_ARGUMENT * (moved - 1)) if moved else 0)

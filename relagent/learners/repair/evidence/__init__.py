@@ -1,0 +1,1 @@
+"""What the plans say, as constraints that a right domain must meet."""

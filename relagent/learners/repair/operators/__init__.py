@@ -1,0 +1,1 @@
+"""The revision operators, which propose edits."""

@@ -1,0 +1,157 @@
+"""Writing a whole case or rule, literal by literal, with a beam over what each literal mends and breaks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import takewhile, zip_longest
+
+import numpy as np
+
+from relagent.learners.repair.edits import Rules
+from relagent.learners.repair.operators.holes import Hole, Workshop
+from relagent.learners.repair.operators.language import Scope, quantified
+from relagent.logic.formulas import And, Exists, Formula, free_variables, is_literal, signed_atoms
+
+_CASES = 4
+_MOST_NEW_VARIABLES = 5
+_WORK_FOR_A_DRAFT = 60_000
+_CAUTION = (1.0, 0.25)  # how much a new violation counts against a body that may yet be narrowed
+_OPENING_CAUTION = 0.03  # the same where a new variable has yet to be described
+
+
+@dataclass(frozen=True)
+class Body:
+    """A conjunction, for some values of its own variables."""
+
+    variables: Scope = ()
+    literals: tuple[Formula, ...] = ()
+
+    def formula(self, *more: Formula) -> Formula:
+        return quantified(self.variables, [*self.literals, *more])
+
+    @classmethod
+    def of(cls, formula: Formula) -> Body:
+        """The conjunction that a formula amounts to, if it is one; else with the rest as single parts."""
+        if isinstance(formula, Exists):
+            inner = cls.of(formula.body)
+            if {v.name for v in inner.variables}.isdisjoint(v.name for v in formula.variables):
+                return cls(formula.variables + inner.variables, inner.literals)
+        if isinstance(formula, And):
+            return cls.of(formula.parts[0]) if len(formula.parts) == 1 else cls((), formula.parts)
+        return cls((), (formula,))
+
+    def only(self, literals: Sequence[Formula]) -> Body:
+        used = free_variables(And(tuple(literals)))
+        return Body(tuple(v for v in self.variables if v.name in used), tuple(literals))
+
+
+@dataclass(frozen=True)
+class Draft:
+    body: Body
+    price: float
+    mended: float  # as in `Effects`
+    broken: float
+    opens: bool  # whether its last literal brought a new variable
+
+
+@dataclass(frozen=True)
+class Blank:
+    """Where a new case goes: `fill` gives the rules with it."""
+
+    fill: Callable[[Formula], Rules]
+    scope: Scope
+
+
+def grow(shop: Workshop, blank: Blank, seeds: Sequence[Body], width: int, depth: int) -> list[Draft]:
+    """The best bodies that extend a seed by at most `depth` literals, the best first."""
+    trials, cases = shop.trials, shop.order[:_CASES]
+    before, whole = trials.loss(shop.parent, cases), trials.loss(shop.parent)
+
+    def score(draft: Draft, caution: float = 1.0) -> float:
+        loss = max(before - draft.mended, 0) + caution * draft.broken
+        return draft.price + trials.bits(loss * whole / (before or 1))
+
+    beam = [Draft(seed, 1.2 * len(seed.literals), np.inf, np.inf, False) for seed in seeds]
+    finished: dict[frozenset[Formula], Draft] = {}
+    allowed = trials.work + _WORK_FOR_A_DRAFT * (len(seeds) + width * depth)
+    for _ in range(depth):
+        drafts = {}
+        for draft in takewhile(lambda _: trials.work < allowed, beam):
+            for longer in _extensions(shop, blank, draft, width, before, whole):
+                if (key := frozenset(longer.body.literals)) not in finished:
+                    drafts[key] = finished[key] = longer
+        best = min(map(score, finished.values()), default=0.0)
+        # Narrowing cannot mend more, so a body that would lose even with nothing broken is given up.
+        hopeful = [d for d in drafts.values() if d.broken and score(d, 0) + 2 < best + 6]
+        beam = _next_beam(hopeful, score, width)
+    return sorted(finished.values(), key=score)
+
+
+def _next_beam(drafts: Sequence[Draft], score: Callable[..., float], width: int) -> list[Draft]:
+    """The best by each degree of caution in turn."""
+    rankings = [_distinct(sorted(drafts, key=partial(score, caution=caution))) for caution in _CAUTION]
+    rankings.append(sorted((d for d in drafts if d.opens), key=partial(score, caution=_OPENING_CAUTION)))
+    turns = zip_longest(*rankings)
+    return list(dict.fromkeys(draft for turn in turns for draft in turn if draft))[:width]
+
+
+def _distinct(drafts: Sequence[Draft]) -> list[Draft]:
+    """The first of those that mend and break as much as each other, which are likely to mean the same."""
+    found: dict[tuple[float, float], Draft] = {}
+    for draft in drafts:
+        found.setdefault((round(draft.mended, 9), round(draft.broken, 9)), draft)
+    return list(found.values())
+
+
+def _extensions(
+    shop: Workshop, blank: Blank, draft: Draft, width: int, before: float, whole: float
+) -> Iterator[Draft]:
+    body = draft.body
+    scope = (*blank.scope, *body.variables)
+    hole = Hole(
+        shop,
+        lambda literal: blank.fill(body.formula(literal)),
+        scope,
+        traits=True,
+        replays=True,
+        loose=len(body.variables),
+    )
+    literals = hole.literals
+    if not len(literals) or (effects := hole.total(shop.order[:_CASES], literals)) is None:
+        return
+    prices = np.maximum(hole.prices[literals], 0.5)
+    opens = hole.menu.opens[literals // 2] & (literals % 2 == 0)
+    narrows = effects.broken < draft.broken - 1e-9
+    chosen: list[int] = []
+    for caution, eligible in [*((c, narrows) for c in _CAUTION), (_OPENING_CAUTION, opens)]:
+        losses = (np.maximum(before - effects.mended, 0) + caution * effects.broken) * whole / (before or 1)
+        ranked = np.argsort(prices + shop.trials.many_bits(losses), kind="stable")
+        chosen += ranked[(eligible & (effects.mended > 0))[ranked]][:width].tolist()
+    for n in dict.fromkeys(chosen):
+        literal = int(literals[n])
+        new, parts = shop.vocabulary.spelt_out(hole.probe(literal), scope, hole.signatures)
+        if literal % 2:
+            new, parts = (), [hole.formula(literal)]
+        if len(body.variables) + len(new) <= _MOST_NEW_VARIABLES and parts[0] not in body.literals:
+            variables = shop.vocabulary.narrowed(body.variables, And(tuple(parts)), hole.signatures)
+            longer = Body((*variables, *new), (*body.literals, *parts))
+            yield Draft(longer, draft.price + prices[n], effects.mended[n], effects.broken[n], bool(new))
+
+
+def sibling_seeds(siblings: Sequence[Formula]) -> Iterator[Body]:
+    """For each sibling case, the part of it that the others resemble: a missing case probably has it too."""
+    bodies = [body for body in map(Body.of, siblings) if len(body.literals) > 2]
+    kinds = [{(atom.predicate, sign) for atom, sign in signed_atoms(body.formula())} for body in bodies]
+    for body in bodies:
+        for longest in (len(body.literals) - 1, len(body.literals) - 2):
+            yield body.only(body.literals[:longest])
+        if len(bodies) > 1:
+            shared = [
+                is_literal(part)
+                and all((a.predicate, s) in own for a, s in signed_atoms(part) for own in kinds)
+                for part in body.literals
+            ]
+            if any(shared) and not all(shared):
+                yield body.only([part for part, keep in zip(body.literals, shared, strict=True) if keep])

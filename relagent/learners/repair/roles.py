@@ -1,0 +1,57 @@
+"""Which predicates are derived, which of those the plans can speak of, and which may be learned."""
+
+from __future__ import annotations
+
+from collections.abc import Container
+from dataclasses import dataclass
+
+from relagent.errors import InputError, suggestion
+from relagent.learners.repair.job import Job
+from relagent.logic.formulas import predicates_in
+from relagent.pddl.model import tested_outside_rules
+
+
+@dataclass(frozen=True)
+class Roles:
+    """In the order of declaration. A predicate that nothing sets or tests is neither basic nor derived."""
+
+    basic: tuple[str, ...]  # an effect or an `:init` mentions it
+    derived: tuple[str, ...]  # has a rule, or is undefined
+    undefined: tuple[str, ...]  # has no rule, yet is tested or named as a target
+    observed: tuple[str, ...]  # derived, and tested by an action or a goal
+    targets: tuple[str, ...]  # derived, asked for and not frozen: those whose rules may change
+
+
+def roles_in(job: Job) -> Roles:
+    """Raises `InputError` if a target or a frozen name is undeclared or basic, or if one name is both."""
+    domain = job.domain
+    problems = list({id(a.problem): a.problem for a in (*job.valid, *job.invalid)}.values())
+    changed, initial = domain.fluents, {fact[0] for problem in problems for fact in problem.init}
+    basic = (changed | initial) - set(domain.derived)
+    named, frozen = [name.lower() for name in job.targets], [name.lower() for name in job.frozen]
+    for name in (*named, *frozen):
+        if name not in domain.predicates:
+            raise InputError(
+                f"the domain declares no predicate '{name}'{suggestion(name, domain.predicates)}"
+            )
+        if name in basic:
+            cause = "an action changes it" if name in changed else "a problem's :init states it"
+            raise InputError(f"'{name}' is a basic predicate, which can have no rules: {cause}")
+        if name in named and name in frozen:
+            raise InputError(f"'{name}' cannot be both a target and frozen")
+
+    seen = tested_outside_rules(domain, problems)
+    tested = seen.union(*(predicates_in(rule.body) for rule in domain.rules))
+    undefined = tested.union(named) - basic - set(domain.derived)
+    derived = undefined.union(domain.derived)
+
+    def in_order(names: Container[str]) -> tuple[str, ...]:
+        return tuple(name for name in domain.predicates if name in names)
+
+    return Roles(
+        basic=in_order(basic),
+        derived=in_order(derived),
+        undefined=in_order(undefined),
+        observed=in_order(derived & seen),
+        targets=in_order(set(named or derived).difference(frozen)),
+    )

@@ -1,0 +1,1 @@
+"""The search for the cheapest edits that explain the evidence."""

@@ -1,0 +1,229 @@
+"""Trying sets of rules on the evidence: candidates, their loss, and the work that it takes to find it."""
+
+from __future__ import annotations
+
+import time
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from math import inf, log2
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relagent.budget import OutOfTimeError
+from relagent.learners.repair.cost.description_length import Prices
+from relagent.learners.repair.edits import Change, Rules, applied, differences
+from relagent.learners.repair.evidence.batches import Case
+from relagent.learners.repair.evidence.runs import Firings
+from relagent.logic.evaluator import Model, Test, TooManyRowsError
+from relagent.logic.formulas import EQUALS
+from relagent.logic.program import Program
+from relagent.logic.strata import NotStratifiedError, dependencies
+
+_BITS_FOR_HALVING = 20.0  # the price worth paying to halve the loss
+_DEARER_BY = 40  # a candidate that needs this many times its parent's rows, and the allowance, is dropped
+_ALLOWANCE = 30_000
+_ROWS_A_TRIAL = 400  # the fixed cost of one trial, as rows that take as long
+_MODELS_KEPT = 300
+_CASES_FOR_BLAME = 3
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """Of one candidate on one case. The loss is infinite if the rules are too dear to evaluate."""
+
+    loss: float
+    fresh: float  # the part of the loss that the user's rules did not have
+    violations: Sequence[int]
+    firings: Firings
+    work: int
+
+    def weighed(self, caution: float) -> float:
+        return self.loss - (1 - caution) * self.fresh
+
+    def mends(self, before: Outcome) -> bool:
+        return any(old & ~new for old, new in zip(before.violations, self.violations, strict=True))
+
+
+@dataclass(eq=False)
+class Candidate:
+    """Rules to try, with their `changes` from the user's and what `Prices.of` asks for those."""
+
+    rules: Rules
+    program: Program
+    changes: list[Change]
+    price: float
+    oddness: float
+    parent: Candidate | None
+    outcomes: dict[Case, Outcome] = field(default_factory=dict)
+    order: list[Case] = field(default_factory=list)  # see `Trials.telling_order`
+
+    def __str__(self) -> str:
+        edits = (f"{c.rule.head.predicate} -{c.old or ''} +{c.new or ''}" for c in self.changes)
+        return f"price {self.price:.1f}: {'; '.join(edits)}"
+
+
+class Trials:
+    """`pool` has the cases that guide the search. The others only check a candidate that fits those."""
+
+    def __init__(self, cases: Sequence[Case], prices: Prices) -> None:
+        self.cases = cases
+        self.pool: list[Case] = []
+        self.prices = prices
+        self.deadline = inf
+        self.ceiling = inf  # no dearer candidate is of interest
+        self.work = 0  # a clock that reads the same on every machine
+        self.least_loss = min((weight for case in cases for weight in case.weights), default=1.0)
+        program = cases[0].task.program
+        self.root = Candidate(program.rules, program, [], 0.0, 0.0, None)
+        self._known = {self.root.rules: self.root}
+        self._nameable = {EQUALS, *cases[0].task.domain.predicates}
+        self._focus = self.root
+        self._models: dict[tuple[Case, Firings], Model] = {}
+
+    def spend(self, rows: int) -> None:
+        self.work += rows + _ROWS_A_TRIAL
+        if time.monotonic() > self.deadline:
+            raise OutOfTimeError
+
+    def candidate(self, rules: Rules, parent: Candidate) -> Candidate | None:
+        """None if the rules are not stratified, or use an invented predicate that they do not define."""
+        rules = self._without_idle_helpers(rules)
+        try:
+            program = parent.program.revised(rules)
+        except NotStratifiedError:
+            return None
+        without_rules = set().union(*program.below.values()) - program.below.keys()
+        if not without_rules <= self._nameable:
+            return None
+        changes = differences(self.root.rules, rules)
+        return Candidate(rules, program, changes, *self.prices.of(rules, changes), parent)
+
+    def without(self, candidate: Candidate, undone: Sequence[Change]) -> Candidate | None:
+        """The candidate with some of its changes taken back."""
+        rules = applied(self.root.rules, [change for change in candidate.changes if change not in undone])
+        found = self.candidate(rules, candidate)
+        return found and self.keep(found)
+
+    def _without_idle_helpers(self, rules: Rules) -> Rules:
+        if all(rule.head.predicate in self._nameable for rule in rules):
+            return rules
+        below = dependencies(rules)
+        needed = self._nameable.union(*(used for head, used in below.items() if head in self._nameable))
+        return tuple(rule for rule in rules if rule.head.predicate in needed)
+
+    def can_mend(self, rules: Rules, parent: Candidate) -> bool:
+        """Whether the rules mend a violation in the most telling cases, whatever they break."""
+        try:
+            bound = Candidate(rules, parent.program.revised(rules), [], inf, 0.0, parent)
+        except NotStratifiedError:
+            return False
+        wrong = [case for case in self.telling_order(parent) if parent.outcomes[case].loss][:_CASES_FOR_BLAME]
+        outcomes = ((self.outcome(bound, case), parent.outcomes[case]) for case in wrong)
+        return any(now.loss == inf or now.mends(before) for now, before in outcomes)
+
+    def keep(self, candidate: Candidate) -> Candidate:
+        """The one candidate that stands for these changes, by whichever edits they were reached."""
+        rules = applied(self.root.rules, candidate.changes)
+        if rules not in self._known:
+            self._known[rules] = candidate
+            if rules != candidate.rules:
+                candidate.rules, candidate.program = rules, self.root.program.revised(rules)
+        return self._known[rules]
+
+    def base(self, parent: Candidate, case: Case, firings: Firings) -> Model:
+        """The parent's rules on given states, kept so that its children share what they leave alone."""
+        if parent is not self._focus or len(self._models) > _MODELS_KEPT:
+            self._focus, self._models = parent, {}
+        if (case, firings) not in self._models:
+            self._models[case, firings] = Model(parent.program, case.runs.database(firings))
+        return self._models[case, firings]
+
+    def settle(
+        self, program: Program, parent: Candidate, case: Case, tests: Mapping[str, Test] | None = None
+    ) -> tuple[Model, Firings]:
+        """Replays the plans under a program. Each round gets at least one more step of every plan right."""
+        known = parent.outcomes.get(case)
+        firings = known.firings if known else case.runs.idle
+        while True:
+            model = self.base(parent, case, firings).revised(program, tests, self.budget(parent, case))
+            found = case.runs.firings(model)
+            if found == firings:
+                return model, firings
+            self.spend(model.work)
+            firings = found
+
+    def budget(self, parent: Candidate, case: Case) -> float:
+        """The rows that a child of the parent may make on a case."""
+        known = parent.outcomes.get(case)
+        return _ALLOWANCE + _DEARER_BY * (known.work + len(case.task.problem.init)) if known else inf
+
+    def outcome(self, candidate: Candidate, case: Case) -> Outcome:
+        if case not in candidate.outcomes:
+            parent = candidate.parent or candidate
+            try:
+                outcome = self._try(candidate, parent, case)
+                candidate.outcomes[case], work = outcome, outcome.work
+            except TooManyRowsError:
+                if candidate is self.root:
+                    raise
+                candidate.outcomes[case] = Outcome(inf, 0, [-1] * len(case.weights), case.runs.idle, 0)
+                work = int(min(self.budget(parent, case), 10 * _ALLOWANCE))
+            self.spend(work)
+        return candidate.outcomes[case]
+
+    def _try(self, candidate: Candidate, parent: Candidate, case: Case) -> Outcome:
+        model, firings = self.settle(candidate.program, parent, case)
+        masks = case.violations(model)
+        old = masks if candidate is self.root else self.root.outcomes[case].violations
+        loss = fresh = 0.0
+        for weight, mask, before in zip(case.weights, masks, old, strict=True):
+            if mask:
+                loss += weight * mask.bit_count()
+                fresh += weight * (mask & ~before).bit_count()
+        work = model.work + self.base(parent, case, firings).work * (parent is candidate)
+        return Outcome(loss, fresh, masks, firings, work)
+
+    def model(self, candidate: Candidate, case: Case) -> Model:
+        firings = self.outcome(candidate, case).firings
+        return self.base(candidate, case, firings)
+
+    def loss(self, candidate: Candidate, cases: Iterable[Case] | None = None, caution: float = 1.0) -> float:
+        return sum(self.outcome(candidate, case).weighed(caution) for case in cases or self.pool)
+
+    def bits(self, loss: float) -> float:
+        """A loss in the units of a price."""
+        return _BITS_FOR_HALVING * log2(1 + loss / self.least_loss)
+
+    def many_bits(self, losses: NDArray[np.float64]) -> NDArray[np.float64]:
+        return _BITS_FOR_HALVING * np.log2(1 + losses / self.least_loss)
+
+    def telling_order(self, parent: Candidate) -> list[Case]:
+        """The pool, with two cases that the parent gets wrong for each that it gets right.
+
+        First come the small ones with much loss, and of sorts that the cases before them do not show.
+        """
+        if len(parent.order) != len(self.pool):
+            losses = {case: self._losses_by_sort(parent, case) for case in self.pool}
+            shown: Counter[Hashable] = Counter()
+            waiting, rank = [case for case in self.pool if losses[case]], dict[Case, float]()
+            while waiting:
+                best = max(
+                    waiting,
+                    key=lambda c: sum(n * 0.3 ** shown[s] for s, n in losses[c].items()) / c.size**1.5,
+                )
+                waiting.remove(best)
+                shown.update(losses[best].keys())
+                rank[best] = len(rank)
+            rank |= {case: 2 * n + 1.5 for n, case in enumerate(c for c in self.pool if not losses[c])}
+            parent.order = sorted(self.pool, key=rank.__getitem__)
+        return parent.order
+
+    def _losses_by_sort(self, candidate: Candidate, case: Case) -> dict[Hashable, float]:
+        found: dict[Hashable, float] = {}
+        masks = self.outcome(candidate, case).violations
+        for (sort, _), weight, mask in zip(case.sorts, case.weights, masks, strict=True):
+            if mask:
+                found[sort] = found.get(sort, 0.0) + weight * mask.bit_count()
+        return found
