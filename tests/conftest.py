@@ -16,6 +16,12 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--regenerate", action="store_true", help="write the expected files of tests/golden anew"
+    )
+
+
 @pytest.fixture(scope="session")
 def checkout():
     """The top folder of the repository."""
