@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from textwrap import indent, wrap
+from textwrap import indent
 
 from relagent.agents.beliefs import OPEN, OPEN_NOT, open_rules
 from relagent.agents.exports import prolog
+from relagent.agents.exports.dot import Digraph, wrapped
 from relagent.agents.policy import Policy
 from relagent.logic.formulas import Formula, Rule, atom_over, conjuncts, predicates_in
 from relagent.logic.text import formula_text, rule_text, rules_text
@@ -47,23 +48,15 @@ def policy_prolog(policy: Policy, other_conditions: Iterable[Formula] = ()) -> s
 
 
 def policy_dot(policy: Policy) -> str:
-    lines = [f"digraph {dot_string(policy.name)} {{", "  node [shape=box];"]
+    graph = Digraph(policy.name, "node [shape=box]")
     for number, rule in enumerate(policy.rules):
-        tests = [line for part in conjuncts(rule.condition) for line in _wrapped(formula_text(part))]
-        label = dot_string(f"{rule.name}:", *(tests or ["true"]))
-        lines += [
-            f"  rule{number} [label={label}];",
-            f"  action{number} [label={dot_string(formula_text(rule.action))}, shape=ellipse];",
-            f'  {{ rank=same; rule{number} -> action{number} [label="yes"]; }}',
-            f'  rule{number} -> rule{number + 1} [label="no"];',
-        ]
-    lines.append(f'  rule{len(policy.rules)} [label="no rule applies", shape=plaintext];')
-    return "\n".join([*lines, "}"]) + "\n"
-
-
-def dot_string(*lines: str) -> str:
-    """A quoted DOT string. Graphviz reads `&name;` as an entity, but no name can hold the `;`."""
-    return '"' + "\\n".join(line.replace("\\", "\\\\").replace('"', '\\"') for line in lines) + '"'
+        tests = [line for part in conjuncts(rule.condition) for line in wrapped(formula_text(part), 60)]
+        graph.node(f"rule{number}", [f"{rule.name}:", *(tests or ["true"])])
+        graph.node(f"action{number}", formula_text(rule.action), shape="ellipse")
+        graph.edge(f"rule{number}", f"action{number}", "yes", same_rank=True)
+        graph.edge(f"rule{number}", f"rule{number + 1}", "no")
+    graph.node(f"rule{len(policy.rules)}", "no rule applies", shape="plaintext")
+    return graph.text()
 
 
 def used_predicates(policy: Policy) -> set[str]:
@@ -78,7 +71,3 @@ def used_open_rules(policy: Policy) -> list[Rule]:
 def open_rules_among(domain: Domain, used: set[str]) -> list[Rule]:
     wanted = [name for name in domain.predicates if OPEN + name in used or OPEN_NOT + name in used]
     return [rule for rule in open_rules(domain, wanted) if rule.head.predicate in used]
-
-
-def _wrapped(text: str) -> list[str]:
-    return wrap(text, 60, break_long_words=False, break_on_hyphens=False)

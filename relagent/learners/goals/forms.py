@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from textwrap import indent, wrap
+from textwrap import indent
 
 from relagent.agents.exports import prolog
-from relagent.agents.exports.policy_forms import dot_string, open_rules_among
+from relagent.agents.exports.dot import Digraph, wrapped
+from relagent.agents.exports.policy_forms import open_rules_among
 from relagent.learners.goals.agent import GoalAgent
 from relagent.learners.goals.hierarchy import PURSUING, Concept, GoalRule, Hierarchy, Operator
 from relagent.learners.goals.plain_rules import plain, rule_variables
@@ -74,24 +75,24 @@ def goals_dot(agent: GoalAgent) -> str:
     hierarchy = agent.hierarchy
     operators = dict.fromkeys([*map(Operator, hierarchy.goals), *(r.operator for r in hierarchy.rules)])
     nodes = {operator: f"n{number}" for number, operator in enumerate(operators)}
-    lines = [
-        f"digraph {dot_string(hierarchy.name)} {{",
-        "  rankdir=LR;",
-        "  edge [fontsize=10];",
-        f"  top [label={dot_string(hierarchy.name)}, shape=plaintext];",
-    ]
+    graph = Digraph(hierarchy.name, "rankdir=LR", "edge [fontsize=10]")
+    graph.node("top", hierarchy.name, shape="plaintext")
     for operator, node in nodes.items():
-        call = atom_over(operator.name, hierarchy.parameters(operator))
-        style = "shape=box, style=filled" if operator.is_action else "shape=ellipse"
-        lines.append(f"  {node} [label={dot_string(formula_text(call))}, {style}];")
+        call = formula_text(atom_over(operator.name, hierarchy.parameters(operator)))
+        if operator.is_action:
+            graph.node(node, call, shape="box", style="filled")
+        else:
+            graph.node(node, call, shape="ellipse")
     edges: dict[tuple[str, str], list[GoalRule]] = defaultdict(list)
     for rule in hierarchy.rules:
         edges[nodes[Operator(rule.under)] if rule.under else "top", nodes[rule.operator]].append(rule)
     for (parent, child), rules in edges.items():
-        label = dot_string(*(line for rule in rules for line in _brief(rule)), " ")
-        bold = ", style=bold" if any(rule.concept is Concept.OVERRIDE for rule in rules) else ""
-        lines.append(f"  {parent} -> {child} [label={label}{bold}];")
-    return "\n".join([*lines, "}"]) + "\n"
+        label = [*(line for rule in rules for line in _brief(rule)), " "]
+        if any(rule.concept is Concept.OVERRIDE for rule in rules):
+            graph.edge(parent, child, label, style="bold")
+        else:
+            graph.edge(parent, child, label)
+    return graph.text()
 
 
 def goals_prolog(agent: GoalAgent) -> str:
@@ -151,5 +152,4 @@ def _brief(rule: GoalRule) -> list[str]:
     words = [formula_text(test) if is_literal(test) else f"({formula_text(test)})" for test in tests]
     if words:
         text += " if " + ", ".join(word.replace(", ", ",\0").replace("not ", "not\0") for word in words)
-    lines = wrap(text, 50, break_long_words=False, break_on_hyphens=False, max_lines=_MOST_LINES)
-    return [line.replace("\0", " ") for line in lines]
+    return [line.replace("\0", " ") for line in wrapped(text, 50, _MOST_LINES)]

@@ -7,8 +7,9 @@ from itertools import count
 
 from relagent.agents.comparisons import comparison_infix, spelt_out
 from relagent.agents.exports import prolog
+from relagent.agents.exports.dot import Digraph
 from relagent.agents.exports.guarded_domain import policy_pddl
-from relagent.agents.exports.policy_forms import dot_string, policy_prolog
+from relagent.agents.exports.policy_forms import policy_prolog
 from relagent.agents.policy import Policy, PolicyRule
 from relagent.errors import InputError
 from relagent.learners.rrl.agent import TreeAgent
@@ -47,22 +48,22 @@ def tree_text(agent: TreeAgent) -> str:
 
 def tree_dot(agent: TreeAgent) -> str:
     """Of the tree that acts."""
-    lines, numbers = [f"digraph {dot_string(agent.name)} {{", "  node [shape=box];"], count()
+    graph, numbers = Digraph(agent.name, "node [shape=box]"), count()
 
     def draw(node: Node) -> str:
         name = f"n{next(numbers)}"
-        if not node.split:
-            lines.append(f"  {name} [label={dot_string(f'{node.value:.3g}')}, shape=plaintext];")
-            return name
-        lines.append(f"  {name} [label={dot_string(_test_text(node.split.test))}];")
-        for answer, child in (("yes", node.split.yes), ("no", node.split.no)):
-            lines.append(f'  {name} -> {draw(child)} [label="{answer}"];')
+        if node.split:
+            graph.node(name, _test_text(node.split.test))
+            graph.edge(name, draw(node.split.yes), "yes")
+            graph.edge(name, draw(node.split.no), "no")
+        else:
+            graph.node(name, f"{node.value:.3g}", shape="plaintext")
         return name
 
     for number, (action, root) in enumerate((agent.p_tree or agent.q_tree).roots.items()):
-        lines.append(f"  action{number} [label={dot_string(_action_text(action, root))}, shape=ellipse];")
-        lines.append(f"  action{number} -> {draw(root)};")
-    return "\n".join([*lines, "}"]) + "\n"
+        graph.node(f"action{number}", _action_text(action, root), shape="ellipse")
+        graph.edge(f"action{number}", draw(root))
+    return graph.text()
 
 
 def tree_prolog(agent: TreeAgent) -> str:

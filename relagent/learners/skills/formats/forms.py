@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from textwrap import wrap
 
 from relagent.agents.comparisons import comparison_infix, spelt_out
-from relagent.agents.exports.policy_forms import dot_string
+from relagent.agents.exports.dot import Digraph, wrapped
 from relagent.learners.skills.agent import SkillAgent
 from relagent.learners.skills.extensions.agenda import orders_in_force
 from relagent.learners.skills.program import Literal, Primitive, Skill, goal_of
@@ -53,37 +52,37 @@ def _skill_lines(skill: Skill) -> Iterator[str]:
 def skills_dot(agent: SkillAgent) -> str:
     """Goals are ellipses, skills are boxes, and primitives are grey. Edges number a skill's steps."""
     nodes: dict[tuple[str, str], str] = {}
-    lines = [f"digraph {dot_string(agent.name)} {{", "  rankdir=LR;"]
+    graph = Digraph(agent.name, "rankdir=LR")
 
-    def node(label: str, style: str) -> str:
-        if (label, style) not in nodes:
-            nodes[label, style] = f"n{len(nodes)}"
-            lines.append(f"  {nodes[label, style]} [label={dot_string(label)}, {style}];")
-        return nodes[label, style]
+    def node(label: str, shape: str, **style: str) -> str:
+        if (label, shape) not in nodes:
+            nodes[label, shape] = f"n{len(nodes)}"
+            graph.node(nodes[label, shape], label, shape=shape, **style)
+        return nodes[label, shape]
 
     def goal_node(literal: Literal) -> str:
         goal = goal_of(literal, {})
-        return node(goal.fact[0] if goal.wanted else f"not {goal.fact[0]}", "shape=ellipse")
+        return node(goal.fact[0] if goal.wanted else f"not {goal.fact[0]}", "ellipse")
 
     def primitive_node(name: str) -> str:
-        return node(name, "shape=box, style=filled")
+        return node(name, "box", style="filled")
 
     for number, skill in enumerate(agent.program.skills):
         start = (*skill.start, *skill.provided)
-        when = _wrapped(f"when {_text(And(start))}", 50) if start else []
-        lines.append(f"  skill{number} [label={dot_string(_text(skill.head), *when)}, shape=box];")
-        lines.append(f"  {goal_node(skill.head)} -> skill{number};")
+        when = wrapped(f"when {_text(And(start))}", 50) if start else []
+        graph.node(f"skill{number}", [_text(skill.head), *when], shape="box")
+        graph.edge(goal_node(skill.head), f"skill{number}")
         steps: list[tuple[str, Formula]] = [(goal_node(subgoal), subgoal) for subgoal in skill.subgoals]
         if skill.primitive:
             steps.append((primitive_node(skill.primitive.predicate), skill.primitive))
         for position, (target, step) in enumerate(steps, 1):
-            lines.append(f"  skill{number} -> {target} [label={dot_string(f'{position}. {_text(step)}')}];")
+            graph.edge(f"skill{number}", target, f"{position}. {_text(step)}")
     shown, own = {label for label, _ in nodes}, agent.program.primitives
     for (predicate, wanted), achievers in agent.knowledge.achievers.items():
         for name, (primitive, effect) in {pair[0].name: pair for pair in achievers}.items():
             if primitive in own or (predicate if wanted else f"not {predicate}") in shown:
-                lines.append(f"  {goal_node(effect)} -> {primitive_node(name)} [style=dashed];")
-    return "\n".join([*lines, "}"]) + "\n"
+                graph.edge(goal_node(effect), primitive_node(name), style="dashed")
+    return graph.text()
 
 
 def _concepts(agent: SkillAgent) -> list[Rule]:
@@ -107,11 +106,7 @@ def _primitive_lines(primitive: Primitive) -> Iterator[str]:
 
 
 def _field(label: str, text: str) -> Iterable[str]:
-    return (f"    {'' if number else label:<9}{line}" for number, line in enumerate(_wrapped(text, 87)))
-
-
-def _wrapped(text: str, width: int) -> list[str]:
-    return wrap(text, width, break_long_words=False, break_on_hyphens=False)
+    return (f"    {'' if number else label:<9}{line}" for number, line in enumerate(wrapped(text, 87)))
 
 
 def _text(formula: Formula) -> str:
