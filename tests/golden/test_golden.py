@@ -10,6 +10,7 @@ import pytest
 EXPECTED = Path(__file__).with_name("expected")
 MOVES = "--sim blocks --set form=move --set goal=clear --set blocks=3"
 GRID = "domains/power-grid/reference.pddl"
+CLEAR = "--sim blocks --set goal=clear --set blocks=4"
 
 
 def repair(example, options=""):
@@ -24,7 +25,7 @@ CASES = {
     "refine-cargo-ship.txt": repair("cargo-ship"),
     "fodrl-power-grid.txt": repair("power-grid", "--algorithm fodrl"),
     "fodrl-cargo-ship.txt": repair("cargo-ship", "--algorithm fodrl"),
-    "skills-blocks.agent": "solve --sim blocks --set goal=clear --set blocks=4 --episodes 10 --learn --skills",
+    "skills-blocks.agent": f"solve {CLEAR} --episodes 10 --learn --skills",
     "skills-power-grid.agent": f"solve {GRID} problems/power-grid/p01.pddl --learn --skills",
     "imitate-blocks.agent": "imitate --sim blocks --set blocks=4 --episodes 5 -o",
     "imitate-strict-blocks.agent": "imitate --sim blocks --set blocks=3 --episodes 3 --strict -o",
