@@ -48,6 +48,7 @@ def test_a_trace_is_written_as_it_was_read():
 
 def test_a_config_gives_paths_and_settings(relagent):
     relagent("examples", "copy", "power-grid", "grid")
+    Path("config.yaml").rename("relagent.yaml")
     assert json.loads(relagent("check", "--json").stdout)["problems"]
     assert json.loads(relagent("rrl", *MOVES, "--episodes", 2, "--json").stdout)["algorithm"] == "tg"
 
