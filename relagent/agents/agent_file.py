@@ -1,71 +1,28 @@
 """The one file that agents are saved in: `(define (agent NAME) (:format 1) (:kind K) (:domain D) ...)`.
 
-To add a kind, give it a row in `KINDS`. Its reader takes an `AgentFile` and returns an agent; each of its
-forms takes that agent and returns text. Its writer wraps its own sections with `write_agent_file`.
+The header is common to all agents. The sections after it belong to the kind: see `kinds`.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
-from typing import Any
 
+from relagent.agents.kinds import KINDS as KINDS
+from relagent.agents.kinds import Kind as Kind
 from relagent.agents.protocols import Agent
 from relagent.errors import InputError, Location
 from relagent.files import Source, as_source, read_source
 from relagent.pddl.domains import domain_from
 from relagent.pddl.layout import Block, hanging
 from relagent.pddl.model import Domain
-from relagent.pddl.sexpr import Group, Node
+from relagent.pddl.sexpr import Group, Node, Word
 from relagent.pddl.syntax import Syntax
 from relagent.pddl.writer import domain_sections
 
 FORMAT = 1
 _COMMON_SECTIONS = (":format", ":kind", ":domain", ":vocabulary")
-
-
-@dataclass(frozen=True)
-class Kind:
-    """Functions are named, not imported, as most live in the learners, which stand on this module."""
-
-    reader: str
-    forms: Mapping[str, str]
-
-
-KINDS = {
-    "policy": Kind(
-        "relagent.agents.policy_file:read_policy",
-        {
-            "text": "relagent.agents.exports.policy_forms:policy_text",
-            "prolog": "relagent.agents.exports.policy_forms:policy_prolog",
-            "dot": "relagent.agents.exports.policy_forms:policy_dot",
-            "pddl": "relagent.agents.exports.guarded_domain:policy_pddl",
-        },
-    ),
-    "skills": Kind(
-        "relagent.learners.skills.agent:read_skill_agent",
-        {
-            "text": "relagent.learners.skills.formats.forms:skills_text",
-            "dot": "relagent.learners.skills.formats.forms:skills_dot",
-            "hddl": "relagent.learners.skills.formats.hddl:skills_hddl",
-        },
-    ),
-    "goals": Kind(
-        "relagent.learners.goals.hierarchy_file:read_goal_agent",
-        {
-            "text": "relagent.learners.goals.forms:goals_text",
-            "dot": "relagent.learners.goals.forms:goals_dot",
-            "prolog": "relagent.learners.goals.forms:goals_prolog",
-            "hddl": "relagent.learners.goals.hddl:goals_hddl",
-        },
-    ),
-    "tree": Kind(
-        "relagent.learners.rrl.tree_file:read_tree_agent",
-        {form: f"relagent.learners.rrl.forms:tree_{form}" for form in ("text", "dot", "prolog", "pddl")},
-    ),
-}
 
 
 @dataclass(frozen=True)
@@ -83,20 +40,20 @@ class AgentFile:
         return self.syntax.sections(self.definition, (*_COMMON_SECTIONS, *keywords))
 
     def agent(self) -> Agent:
-        agent: Agent = _function(KINDS[self.kind].reader)(self)
-        return agent
+        """The agent that the file describes, ready to act."""
+        return KINDS[self.kind].read(self)
 
     def export(self, form: str) -> str:
-        forms = KINDS[self.kind].forms
-        if form not in forms:
-            message = f"an agent of kind '{self.kind}' has no form '{form}'; it has {', '.join(forms)}"
+        """The agent in another form, such as "text" or "dot"."""
+        kind = KINDS[self.kind]
+        if form not in kind.forms:
+            message = f"an agent of kind '{self.kind}' has no form '{form}'; it has {', '.join(kind.forms)}"
             raise self.syntax.error(_field(self.syntax, self.definition, ":kind", "a kind"), message)
         try:
-            text: str = _function(forms[form])(self.agent())
+            return kind.write(self.agent(), form)
         except InputError as error:
             # A form knows the agent, but not its file.
             raise type(error)(error.message, error.location or Location(self.syntax.source.path)) from None
-        return text
 
 
 def read_agent(path: str | Path, domain: Domain | None = None) -> Agent:
@@ -113,7 +70,8 @@ def open_agent_file(text: str | Source, domain: Domain | None = None) -> AgentFi
     # The format comes first: a newer one may have kinds and sections that are unknown here.
     syntax.check_format(_field(syntax, definition, ":format", "a format number"), FORMAT)
     kind = _field(syntax, definition, ":kind", "a kind")
-    kind_name = syntax.declared(kind, f"a kind of agent ({', '.join(KINDS)})", KINDS)
+    if not isinstance(kind, Word) or kind.text not in KINDS:
+        raise syntax.expected(f"a kind of agent ({', '.join(KINDS)})", kind, KINDS)
     meant = _field(syntax, definition, ":domain", "the domain's name")
     domain_name = syntax.name(meant, "the domain's name")
     if domain is None:
@@ -124,7 +82,7 @@ def open_agent_file(text: str | Source, domain: Domain | None = None) -> AgentFi
     elif domain_name != domain.name:
         message = f"expected an agent for the domain '{domain.name}', found one for '{domain_name}'"
         raise syntax.error(meant, message)
-    return AgentFile(name, kind_name, domain, syntax, definition)
+    return AgentFile(name, kind.text, domain, syntax, definition)
 
 
 def write_agent_file(name: str, kind: str, domain: Domain, sections: Iterable[Block]) -> str:
@@ -147,8 +105,3 @@ def _field(syntax: Syntax, definition: Group, keyword: str, what: str) -> Node:
         message = f"expected ({keyword} ...) with {what} in the agent, found none"
         raise InputError(message, syntax.source.locate(definition.start))
     return syntax.operands(section, what)[0]
-
-
-def _function(name: str) -> Any:
-    module, _, function = name.partition(":")
-    return getattr(import_module(module), function)

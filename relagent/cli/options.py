@@ -55,9 +55,9 @@ def offering(names: Iterable[str]) -> Callable[[click.Context, click.Parameter, 
 
 
 def complete_simulator(_context: click.Context, _option: click.Parameter, start: str) -> list[str]:
-    from relagent.simulators.registry import listing
+    from relagent import list_simulators
 
-    return [plugin.name for plugin in listing().plugins if plugin.name.startswith(start)]
+    return [plugin.name for plugin in list_simulators().plugins if plugin.name.startswith(start)]
 
 
 def simulator(purpose: str) -> Callable[[_Command], _Command]:

@@ -62,7 +62,7 @@ def list_command(as_json: bool, output: Path | None) -> None:
     Example:
       relagent sim list
     """
-    found = registry.listing()
+    found = registry.list_simulators()
     warn(found.warnings)
     if as_json:
         simulators = [

@@ -52,14 +52,17 @@ class Listing:
     warnings: tuple[Notice, ...]
 
 
-def make(name: str, settings: Mapping[str, object] | None = None) -> Simulator:
-    """Loads only the plugin that is asked for, so a broken one beside it does no harm."""
+def make_simulator(name: str, settings: Mapping[str, object] | None = None) -> Simulator:
+    """The simulator of this name, with these options. Only its plugin is loaded, so others may be broken."""
     plugin = find(name)
     simulator = plugin.build(**plugin.settings(settings or {}))
     needed = ("domain", "has_model", "deterministic", "reset", "actions", "step")
     if missing := [member for member in needed if not hasattr(simulator, member)]:
         raise InputError(f"the simulator '{name}' is not an environment: it lacks {', '.join(missing)}")
     return simulator
+
+
+make = make_simulator  # its name in the manual of release 0.1.0
 
 
 def find(name: str) -> Plugin:
@@ -72,8 +75,8 @@ def find(name: str) -> Plugin:
     raise InputError(f"no simulator is called '{name}'{suggestion(name, names) or known}")
 
 
-def listing() -> Listing:
-    """All that load, by name, and a warning for each that does not."""
+def list_simulators() -> Listing:
+    """The simulators that load, by name, and a warning for each that does not."""
     plugins, warnings = [], []
     owners: dict[str, EntryPoint] = {}
     for entry in _entries():

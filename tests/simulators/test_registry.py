@@ -101,7 +101,7 @@ def test_settings_take_the_types_of_the_defaults(plugins):
 
 
 def test_the_bundled_worlds_are_plugins():
-    bundled = [plugin.name for plugin in registry.listing().plugins if plugin.package == "relagent"]
+    bundled = [plugin.name for plugin in registry.list_simulators().plugins if plugin.package == "relagent"]
     assert bundled == ["blocks", "building", "driving", "freecell", "predator-prey"]
 
 
