@@ -14,8 +14,8 @@ from tempfile import TemporaryDirectory
 from benchmarks.generators.fast_downward import FastDownward, PlannerError
 from benchmarks.small_domains import DOMAINS, SmallDomain
 from relagent import read_domain
-from relagent.learners.skills.program import Skill, SkillProgram
-from relagent.learners.skills.solver import Settings, Solution, Solver
+from relagent.learners.skills.model.program import Skill, SkillProgram
+from relagent.learners.skills.solver.solver import Settings, Solution, Solver
 from relagent.pddl.problems import parse_problem
 
 _TRAINING_SIZES = (1, 4)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from relagent.agents.episodes import Ending, Episode
 from relagent.agents.protocols import Decision
 from relagent.cli.episode_report import EpisodeReport
-from relagent.learners.skills.solver import Solution
+from relagent.learners.skills.solver.solver import Solution
 from relagent.pddl.syntax import counted
 
 

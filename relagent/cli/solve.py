@@ -15,10 +15,10 @@ from relagent.cli.interrupts import interrupt_postponed
 from relagent.cli.messages import explain, warn
 from relagent.cli.output_paths import claim_file
 from relagent.cli.solution_report import SolutionReport
-from relagent.learners.skills.agent import SkillAgent
 from relagent.learners.skills.formats.forms import skills_text
 from relagent.learners.skills.formats.store import SkillStore, solve_problems
-from relagent.learners.skills.solver import Settings
+from relagent.learners.skills.interpreter.agent import SkillAgent
+from relagent.learners.skills.solver.solver import Settings
 from relagent.pddl.syntax import counted
 
 DEFAULT_TIME_LIMIT = 60.0

@@ -15,7 +15,7 @@ from relagent.learners.goals import learning as goal_learning
 from relagent.learners.imitation.tolerant.imitator import TolerantImitator
 from relagent.learners.rrl.saving import SavedLearner
 from relagent.learners.rrl.settings import RrlSettings
-from relagent.learners.skills.solver import Solver
+from relagent.learners.skills.solver.solver import Solver
 
 BLOCKS = ("--sim", "blocks", "--set", "blocks=3")
 LONG = "n" * 300

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from relagent.learners.skills.formats.skill_file import read_skills
-from relagent.learners.skills.solver import Solver
+from relagent.learners.skills.solver.solver import Solver
 
 SAMPLES = Path(__file__).parent.parent / "learners" / "skills" / "samples"
 LAMPS = (SAMPLES / "lamps.pddl", SAMPLES / "evening.pddl")

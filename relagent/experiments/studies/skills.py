@@ -10,7 +10,7 @@ from random import Random
 from relagent.experiments.study import Measure, Parameter, Row, Study, StudyJob
 from relagent.experiments.worlds import WORLD_CODE, world_of
 from relagent.learners.skills.formats.skill_file import initial_program
-from relagent.learners.skills.solver import Settings, Solution, Solver
+from relagent.learners.skills.solver.solver import Settings, Solution, Solver
 from relagent.simulators.protocol import Simulator
 
 TRANSFER, NO_TRANSFER, NO_LEARNING = "transfer", "no-transfer", "no-learning"

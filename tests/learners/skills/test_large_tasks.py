@@ -7,11 +7,11 @@ import pytest
 from benchmarks.small_domains import DOMAINS
 from relagent import SkillAgent, SkillProgram, parse_skills, write_skills
 from relagent.errors import InputError
-from relagent.learners.skills import knowledge
 from relagent.learners.skills.formats.forms import skills_text
-from relagent.learners.skills.program import Goal
-from relagent.learners.skills.situation import Situation
-from relagent.learners.skills.solver import Settings, Solver
+from relagent.learners.skills.model import knowledge
+from relagent.learners.skills.model.program import Goal
+from relagent.learners.skills.model.situation import Situation
+from relagent.learners.skills.solver.solver import Settings, Solver
 from relagent.pddl.reader import parse_domain, parse_problem, read_domain
 
 ALONE = Settings(means_ends=False, search=False)

@@ -3,7 +3,7 @@
 import pytest
 
 from relagent.learners.skills.formats.skill_file import initial_program
-from relagent.learners.skills.solver import Settings, Solver
+from relagent.learners.skills.solver.solver import Settings, Solver
 from relagent.simulators.driving import Driving
 
 ALONE = Settings(means_ends=False, search=False)

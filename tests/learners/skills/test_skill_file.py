@@ -5,8 +5,6 @@ import pytest
 from relagent.agents.agent_file import open_agent_file
 from relagent.agents.protocols import Percept
 from relagent.errors import InputError
-from relagent.learners.skills.agent import SkillAgent
-from relagent.learners.skills.extensions.agenda import orders_in_force
 from relagent.learners.skills.formats.forms import skills_text
 from relagent.learners.skills.formats.skill_file import (
     initial_program,
@@ -14,9 +12,11 @@ from relagent.learners.skills.formats.skill_file import (
     read_skills,
     write_skills,
 )
-from relagent.learners.skills.knowledge import Knowledge
-from relagent.learners.skills.program import Goal, SkillProgram
-from relagent.learners.skills.situation import Situation
+from relagent.learners.skills.interpreter.agenda import orders_in_force
+from relagent.learners.skills.interpreter.agent import SkillAgent
+from relagent.learners.skills.model.knowledge import Knowledge
+from relagent.learners.skills.model.program import Goal, SkillProgram
+from relagent.learners.skills.model.situation import Situation
 from relagent.logic.formulas import Atom
 from relagent.pddl.model import Problem
 from relagent.pddl.reader import parse_domain, read_domain

@@ -5,14 +5,14 @@ import pytest
 
 from benchmarks.small_domains import DOMAINS
 from relagent.agents.protocols import Percept
-from relagent.learners.skills import impasses
-from relagent.learners.skills.acting import Clock, InModel, OutOfTimeError
-from relagent.learners.skills.extensions.agenda import Agenda, orders_in_force
 from relagent.learners.skills.formats.skill_file import parse_skills
-from relagent.learners.skills.paper.interpreter import Interpreter
-from relagent.learners.skills.program import Goal, Skill, SkillProgram
-from relagent.learners.skills.pursuit import Pursuit
-from relagent.learners.skills.solver import Settings, Solver
+from relagent.learners.skills.interpreter.agenda import Agenda, orders_in_force
+from relagent.learners.skills.interpreter.cycle import Interpreter
+from relagent.learners.skills.model.actors import Clock, InModel, OutOfTimeError
+from relagent.learners.skills.model.program import Goal, Skill, SkillProgram
+from relagent.learners.skills.solver import impasses
+from relagent.learners.skills.solver.pursuit import Pursuit
+from relagent.learners.skills.solver.solver import Settings, Solver
 from relagent.logic.formulas import Atom
 from relagent.pddl.model import Plan, Step
 from relagent.pddl.reader import parse_domain, parse_problem, read_domain

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from relagent.agents.comparisons import comparison_infix, spelt_out
 from relagent.agents.exports.dot import Digraph, wrapped
-from relagent.learners.skills.agent import SkillAgent
-from relagent.learners.skills.extensions.agenda import orders_in_force
-from relagent.learners.skills.program import Literal, Primitive, Skill, goal_of
+from relagent.learners.skills.interpreter.agenda import orders_in_force
+from relagent.learners.skills.interpreter.agent import SkillAgent
+from relagent.learners.skills.model.program import Literal, Primitive, Skill, goal_of
 from relagent.logic.formulas import TRUE, And, Formula, Rule, predicates_in
 from relagent.logic.text import formula_text, rules_text
 

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 
 from relagent.agents.exports.hddl_conditions import refusal
 from relagent.agents.exports.hddl_writer import HddlWriter, check_model
-from relagent.learners.skills.agent import SkillAgent
-from relagent.learners.skills.knowledge import Key, key_of
-from relagent.learners.skills.program import Goal, Literal, Skill, goal_of
+from relagent.learners.skills.interpreter.agent import SkillAgent
+from relagent.learners.skills.model.knowledge import Key, key_of
+from relagent.learners.skills.model.program import Goal, Literal, Skill, goal_of
 from relagent.logic.formulas import (
     EQUALS,
     Atom,

@@ -8,9 +8,9 @@ from dataclasses import replace
 from relagent.agents.agent_file import AgentFile
 from relagent.agents.beliefs import with_goal_predicates
 from relagent.agents.comparisons import COMPARISONS, NumericConditionReader
-from relagent.learners.skills.extensions.agenda import SEEN_IF_UNRELATED
-from relagent.learners.skills.knowledge import Knowledge
-from relagent.learners.skills.program import (
+from relagent.learners.skills.interpreter.agenda import SEEN_IF_UNRELATED
+from relagent.learners.skills.model.knowledge import Knowledge
+from relagent.learners.skills.model.program import (
     Chance,
     Literal,
     Order,

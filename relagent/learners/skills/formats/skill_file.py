@@ -9,7 +9,8 @@ from relagent.agents.protocols import Environment
 from relagent.files import Source, read_source
 from relagent.learners.skills.formats.reader import read_program
 from relagent.learners.skills.formats.writer import write_skills
-from relagent.learners.skills.program import SkillProgram
+from relagent.learners.skills.interpreter.agent import SkillAgent
+from relagent.learners.skills.model.program import SkillProgram
 from relagent.pddl.model import Domain
 from relagent.simulators.protocol import HasSkills
 
@@ -35,3 +36,7 @@ def initial_program(environment: Environment) -> SkillProgram:
     """Empty for a PDDL domain, whose derived predicates and actions serve as they are."""
     file = initial_skills(environment)
     return SkillProgram() if file is None else read_program(file)
+
+
+def read_skill_agent(file: AgentFile) -> SkillAgent:
+    return SkillAgent(read_program(file), file.domain, file.name)

@@ -14,8 +14,8 @@ from relagent.agents.protocols import Environment
 from relagent.files import read_source, write_atomically
 from relagent.learners.skills.formats.reader import read_program
 from relagent.learners.skills.formats.skill_file import initial_skills, write_skills
-from relagent.learners.skills.program import SkillProgram
-from relagent.learners.skills.solver import Settings, Solution, Solver
+from relagent.learners.skills.model.program import SkillProgram
+from relagent.learners.skills.solver.solver import Settings, Solution, Solver
 from relagent.pddl.model import Problem
 
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 from relagent.agents.agent_file import AgentFile, write_agent_file
 from relagent.agents.comparisons import spelt_out
 from relagent.learners.skills.formats.reader import KIND, SECTIONS, read_program
-from relagent.learners.skills.program import Chance, Order, Precedence, Primitive, Skill, SkillProgram
+from relagent.learners.skills.model.program import Chance, Order, Precedence, Primitive, Skill, SkillProgram
 from relagent.logic.formulas import TRUE, Formula, Rule
 from relagent.pddl.layout import WIDTH, Block, after, closed, declaration, formula_block, hanging, head_terms
 from relagent.pddl.model import Domain

@@ -13,7 +13,12 @@ from functools import partial
 from random import Random
 
 from relagent.agents.protocols import Environment
-from relagent.learners.skills.acting import (
+from relagent.learners.skills.interpreter.agenda import Agenda
+from relagent.learners.skills.interpreter.detours import Detours
+from relagent.learners.skills.interpreter.effort import HASTY
+from relagent.learners.skills.learning.experience import Experience
+from relagent.learners.skills.learning.tuning import Outcome, Tuner
+from relagent.learners.skills.model.actors import (
     Actor,
     Clock,
     EndedError,
@@ -22,15 +27,10 @@ from relagent.learners.skills.acting import (
     OutOfCyclesError,
     OutOfTimeError,
 )
-from relagent.learners.skills.extensions.agenda import Agenda
-from relagent.learners.skills.extensions.detours import Detours
-from relagent.learners.skills.extensions.experience import Experience
-from relagent.learners.skills.extensions.tuning import Outcome, Tuner
-from relagent.learners.skills.impasses import Impasse, ImpasseSolver
-from relagent.learners.skills.knowledge import Knowledge
-from relagent.learners.skills.paper.execution import execute
-from relagent.learners.skills.paths.effort import HASTY
-from relagent.learners.skills.settings import Settings
+from relagent.learners.skills.model.knowledge import Knowledge
+from relagent.learners.skills.solver.execution import execute
+from relagent.learners.skills.solver.impasses import Impasse, ImpasseSolver
+from relagent.learners.skills.solver.settings import Settings
 from relagent.pddl.model import Problem, Step
 
 _REPEATS = 3

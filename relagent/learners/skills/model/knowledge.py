@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from itertools import islice, product
 
 from relagent.agents.beliefs import GOAL, GOAL_NOT, OPEN, OPEN_NOT
-from relagent.learners.skills.paths.methods import Method, methods_of
-from relagent.learners.skills.program import Goal, Literal, Primitive, Skill, SkillProgram, goal_of
+from relagent.learners.skills.model.methods import Method, methods_of
+from relagent.learners.skills.model.program import Goal, Literal, Primitive, Skill, SkillProgram, goal_of
 from relagent.logic.formulas import (
     EQUALS,
     OBJECT,

@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 from itertools import combinations, product
 
 from relagent.agents.beliefs import goal_facts
-from relagent.learners.skills.acting import Actor, InModel
-from relagent.learners.skills.knowledge import Knowledge, key_of
-from relagent.learners.skills.paper.composition import remember
-from relagent.learners.skills.program import Binding, Skill, goal_of
-from relagent.learners.skills.situation import Situation
+from relagent.learners.skills.learning.composition import remember
+from relagent.learners.skills.model.actors import Actor, InModel
+from relagent.learners.skills.model.knowledge import Knowledge, key_of
+from relagent.learners.skills.model.program import Binding, Skill, goal_of
+from relagent.learners.skills.model.situation import Situation
 from relagent.logic.formulas import (
     EQUALS,
     Atom,

@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 
-from relagent.learners.skills.acting import Actor, InModel
-from relagent.learners.skills.extensions.experience import Experience, Use
-from relagent.learners.skills.paper.interpreter import Interpreter
-from relagent.learners.skills.paths.chooser import Chooser
-from relagent.learners.skills.paths.effort import THOROUGH
-from relagent.learners.skills.program import Goal, Skill
+from relagent.learners.skills.interpreter.chooser import Chooser
+from relagent.learners.skills.interpreter.cycle import Interpreter
+from relagent.learners.skills.interpreter.effort import THOROUGH
+from relagent.learners.skills.learning.experience import Experience, Use
+from relagent.learners.skills.model.actors import Actor, InModel
+from relagent.learners.skills.model.program import Goal, Skill
 from relagent.pddl.model import Step
 
 _OTHER_CHOICES = 8

@@ -12,13 +12,13 @@ from itertools import combinations
 from random import Random
 from typing import NamedTuple
 
-from relagent.learners.skills.acting import Actor
-from relagent.learners.skills.extensions.experience import Experience, Use
-from relagent.learners.skills.knowledge import Way
-from relagent.learners.skills.paper.composition import from_concept_chaining, from_skill_chaining
-from relagent.learners.skills.paper.execution import execute
-from relagent.learners.skills.paths.chooser import Chooser
-from relagent.learners.skills.program import Binding, Goal, Literal, Primitive, Skill, goal_of, unify
+from relagent.learners.skills.interpreter.chooser import Chooser
+from relagent.learners.skills.learning.composition import from_concept_chaining, from_skill_chaining
+from relagent.learners.skills.learning.experience import Experience, Use
+from relagent.learners.skills.model.actors import Actor
+from relagent.learners.skills.model.knowledge import Way
+from relagent.learners.skills.model.program import Binding, Goal, Literal, Primitive, Skill, goal_of, unify
+from relagent.learners.skills.solver.execution import execute
 from relagent.logic.formulas import And, Fact, Formula, conjuncts
 
 _OPTIONS = 6  # instances tried for one goal

@@ -7,9 +7,9 @@ from itertools import product
 from math import prod
 from typing import NamedTuple
 
-from relagent.learners.skills.paths.methods import Method
-from relagent.learners.skills.program import Binding, Goal, goal_of, unify
-from relagent.learners.skills.situation import Instance, Situation
+from relagent.learners.skills.model.methods import Method
+from relagent.learners.skills.model.program import Binding, Goal, goal_of, unify
+from relagent.learners.skills.model.situation import Instance, Situation
 from relagent.logic.formulas import Formula, free_variables, predicates_in
 from relagent.logic.query_packs import Query
 from relagent.logic.relations import Row

@@ -9,8 +9,8 @@ from functools import cache, cached_property
 from relagent.agents.beliefs import Beliefs
 from relagent.agents.comparisons import tests_in
 from relagent.agents.protocols import Percept
-from relagent.learners.skills.knowledge import Knowledge
-from relagent.learners.skills.program import Binding, Goal, Skill, goal_of, unify
+from relagent.learners.skills.model.knowledge import Knowledge
+from relagent.learners.skills.model.program import Binding, Goal, Skill, goal_of, unify
 from relagent.logic.evaluator import Table
 from relagent.logic.formulas import EQUALS, Atom, Exists, Fact, Formula, Variable, atom_of, conjuncts
 from relagent.logic.normal import TEST

@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
-from relagent.learners.skills.paths.chooser import Chooser
-from relagent.learners.skills.paths.path_search import Protected
-from relagent.learners.skills.program import Goal
-from relagent.learners.skills.situation import Instance
+from relagent.learners.skills.interpreter.chooser import Chooser
+from relagent.learners.skills.interpreter.path_search import Protected
+from relagent.learners.skills.model.program import Goal
+from relagent.learners.skills.model.situation import Instance
 from relagent.pddl.model import Step
 
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from relagent.learners.skills.knowledge import Knowledge
-from relagent.learners.skills.program import goal_of, unify
-from relagent.learners.skills.situation import Situation
+from relagent.learners.skills.model.knowledge import Knowledge
+from relagent.learners.skills.model.program import goal_of, unify
+from relagent.learners.skills.model.situation import Situation
 from relagent.logic.formulas import (
     TRUE,
     Atom,

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from relagent.learners.skills.knowledge import Knowledge, Way, key_of
-from relagent.learners.skills.program import Literal, Primitive, Skill, goal_of
+from relagent.learners.skills.model.knowledge import Knowledge, Way, key_of
+from relagent.learners.skills.model.program import Literal, Primitive, Skill, goal_of
 from relagent.logic.formulas import Atom, Formula, Not, conjuncts, free_variables, substitute
 
 

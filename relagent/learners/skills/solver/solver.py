@@ -8,14 +8,14 @@ from math import inf
 from random import Random
 
 from relagent.agents.protocols import Environment
-from relagent.learners.skills.acting import Clock, InModel, OutOfTimeError
-from relagent.learners.skills.extensions.analogy import share_routes
-from relagent.learners.skills.extensions.experience import Experience
-from relagent.learners.skills.extensions.tuning import Tuner
-from relagent.learners.skills.knowledge import Knowledge
-from relagent.learners.skills.program import Skill, SkillProgram
-from relagent.learners.skills.pursuit import Pursuit
-from relagent.learners.skills.settings import Settings
+from relagent.learners.skills.learning.analogy import share_routes
+from relagent.learners.skills.learning.experience import Experience
+from relagent.learners.skills.learning.tuning import Tuner
+from relagent.learners.skills.model.actors import Clock, InModel, OutOfTimeError
+from relagent.learners.skills.model.knowledge import Knowledge
+from relagent.learners.skills.model.program import Skill, SkillProgram
+from relagent.learners.skills.solver.pursuit import Pursuit
+from relagent.learners.skills.solver.settings import Settings
 from relagent.pddl.model import Domain, Plan, Problem, Step
 from relagent.planning.replay import replay
 from relagent.planning.task import Task

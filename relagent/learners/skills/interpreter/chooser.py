@@ -9,11 +9,11 @@ from __future__ import annotations
 
 from collections.abc import Container, Sequence, Set
 
-from relagent.learners.skills.paths.effort import Effort
-from relagent.learners.skills.paths.matching import Matcher
-from relagent.learners.skills.paths.path_search import NOT_YET, PathSearch, Protected, path_to
-from relagent.learners.skills.program import Goal
-from relagent.learners.skills.situation import Instance, Situation
+from relagent.learners.skills.interpreter.effort import Effort
+from relagent.learners.skills.interpreter.matching import Matcher
+from relagent.learners.skills.interpreter.path_search import NOT_YET, PathSearch, Protected, path_to
+from relagent.learners.skills.model.program import Goal
+from relagent.learners.skills.model.situation import Instance, Situation
 
 _MOST_LOOKS = 20_000
 _MOST_FUTILE = 5

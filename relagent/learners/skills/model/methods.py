@@ -12,7 +12,7 @@ from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple, Protocol
 
-from relagent.learners.skills.program import Literal, Skill, goal_of
+from relagent.learners.skills.model.program import Literal, Skill, goal_of
 from relagent.logic.formulas import (
     And,
     Atom,

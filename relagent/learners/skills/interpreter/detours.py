@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from relagent.learners.skills.extensions.agenda import Agenda
-from relagent.learners.skills.paper.interpreter import Interpreter
-from relagent.learners.skills.paths.path_search import Protected
-from relagent.learners.skills.program import Binding, Chance, Goal, Primitive, goal_of, unify
-from relagent.learners.skills.situation import Situation
+from relagent.learners.skills.interpreter.agenda import Agenda
+from relagent.learners.skills.interpreter.cycle import Interpreter
+from relagent.learners.skills.interpreter.path_search import Protected
+from relagent.learners.skills.model.program import Binding, Chance, Goal, Primitive, goal_of, unify
+from relagent.learners.skills.model.situation import Situation
 from relagent.logic.formulas import And, Formula, atom_of, conjuncts, substitute
 from relagent.pddl.model import Step
 

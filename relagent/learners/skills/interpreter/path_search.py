@@ -9,10 +9,10 @@ from itertools import count, filterfalse
 from math import inf
 from typing import NamedTuple, Protocol, TypeAlias
 
-from relagent.learners.skills.paths.matching import Matcher, Option
-from relagent.learners.skills.paths.methods import Method
-from relagent.learners.skills.program import Binding, Goal, goal_of
-from relagent.learners.skills.situation import Instance, Situation
+from relagent.learners.skills.interpreter.matching import Matcher, Option
+from relagent.learners.skills.model.methods import Method
+from relagent.learners.skills.model.program import Binding, Goal, goal_of
+from relagent.learners.skills.model.situation import Instance, Situation
 from relagent.logic.formulas import Formula
 
 _LEVEL = 0.01  # so that of two paths with the same steps, the shorter is cheaper

@@ -9,16 +9,16 @@ from math import inf
 from random import Random
 from typing import NamedTuple
 
-from relagent.learners.skills.acting import Actor, InModel, OutOfCyclesError, OutOfTimeError
-from relagent.learners.skills.extensions.agenda import Agenda
-from relagent.learners.skills.extensions.complete_search import complete_search
-from relagent.learners.skills.extensions.experience import Experience
-from relagent.learners.skills.extensions.observation import Observation
-from relagent.learners.skills.paper.execution import Run, execute, execute_otherwise
-from relagent.learners.skills.paper.means_ends import MeansEnds
-from relagent.learners.skills.paths.chooser import Chooser
-from relagent.learners.skills.program import Goal
-from relagent.learners.skills.settings import Settings
+from relagent.learners.skills.interpreter.agenda import Agenda
+from relagent.learners.skills.interpreter.chooser import Chooser
+from relagent.learners.skills.learning.experience import Experience
+from relagent.learners.skills.learning.explanation import Observation
+from relagent.learners.skills.model.actors import Actor, InModel, OutOfCyclesError, OutOfTimeError
+from relagent.learners.skills.model.program import Goal
+from relagent.learners.skills.solver.complete_search import complete_search
+from relagent.learners.skills.solver.execution import Run, execute, execute_otherwise
+from relagent.learners.skills.solver.means_ends import MeansEnds
+from relagent.learners.skills.solver.settings import Settings
 from relagent.logic.formulas import Formula
 
 _FEW_STATES = 2000  # for a search that is not the last resort

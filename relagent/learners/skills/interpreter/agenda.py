@@ -9,11 +9,19 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
 
-from relagent.learners.skills.extensions.goal_parts import goal_parts
-from relagent.learners.skills.paths.chooser import Chooser
-from relagent.learners.skills.paths.effort import Effort, effort_for
-from relagent.learners.skills.program import Goal, Literal, Order, Precedence, SkillProgram, goal_of, unify
-from relagent.learners.skills.situation import Situation
+from relagent.learners.skills.interpreter.chooser import Chooser
+from relagent.learners.skills.interpreter.effort import Effort, effort_for
+from relagent.learners.skills.interpreter.goal_parts import goal_parts
+from relagent.learners.skills.model.program import (
+    Goal,
+    Literal,
+    Order,
+    Precedence,
+    SkillProgram,
+    goal_of,
+    unify,
+)
+from relagent.learners.skills.model.situation import Situation
 from relagent.logic.formulas import Variable, atom_of, free_variables
 
 SEEN_IF_UNRELATED = 3  # goals that share no object undo each other by chance now and then

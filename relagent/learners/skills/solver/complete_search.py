@@ -7,9 +7,9 @@ from heapq import heappop, heappush
 from itertools import count
 from math import inf
 
-from relagent.learners.skills.acting import InModel
-from relagent.learners.skills.extensions.relaxation import Relaxation
-from relagent.learners.skills.program import Goal
+from relagent.learners.skills.model.actors import InModel
+from relagent.learners.skills.model.program import Goal
+from relagent.learners.skills.solver.relaxation import Relaxation
 from relagent.logic.formulas import And, Formula, State
 from relagent.pddl.model import Step
 from relagent.planning.task import Change, World

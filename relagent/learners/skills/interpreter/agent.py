@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
 
-from relagent.agents.agent_file import AgentFile
 from relagent.agents.protocols import Decision, Percept
-from relagent.learners.skills.extensions.agenda import Agenda
-from relagent.learners.skills.extensions.detours import Detours
-from relagent.learners.skills.formats.reader import read_program
-from relagent.learners.skills.knowledge import Knowledge
-from relagent.learners.skills.paper.interpreter import Interpreter
-from relagent.learners.skills.program import SkillProgram
-from relagent.learners.skills.situation import Situation
+from relagent.learners.skills.interpreter.agenda import Agenda
+from relagent.learners.skills.interpreter.cycle import Interpreter
+from relagent.learners.skills.interpreter.detours import Detours
+from relagent.learners.skills.model.knowledge import Knowledge
+from relagent.learners.skills.model.program import SkillProgram
+from relagent.learners.skills.model.situation import Situation
 from relagent.pddl.model import Domain, Problem, Step
 
 
@@ -70,7 +68,3 @@ class _Episode:
         # A fact has no sign, so a negative goal goes by a name of its own.
         pursuing = (goal.fact if goal.wanted else (f"not-{goal.fact[0]}", *goal.fact[1:]) for goal in goals)
         return Decision(step, rule, tuple(pursuing))
-
-
-def read_skill_agent(file: AgentFile) -> SkillAgent:
-    return SkillAgent(read_program(file), file.domain, file.name)

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from itertools import permutations
 
-from relagent.learners.skills.knowledge import Knowledge
-from relagent.learners.skills.paper.composition import from_skill_chaining, remember
-from relagent.learners.skills.program import Goal, Primitive, Skill, goal_of
+from relagent.learners.skills.learning.composition import from_skill_chaining, remember
+from relagent.learners.skills.model.knowledge import Knowledge
+from relagent.learners.skills.model.program import Goal, Primitive, Skill, goal_of
 from relagent.logic.formulas import Formula, conjuncts, substitute
 
 

@@ -13,8 +13,8 @@ from itertools import permutations
 from typing import NamedTuple, TypeVar
 
 from relagent.agents.beliefs import OPEN, OPEN_NOT
-from relagent.learners.skills.knowledge import Knowledge
-from relagent.learners.skills.program import Chance, Goal, Order, SkillProgram
+from relagent.learners.skills.model.knowledge import Knowledge
+from relagent.learners.skills.model.program import Chance, Goal, Order, SkillProgram
 from relagent.logic.formulas import (
     And,
     Atom,

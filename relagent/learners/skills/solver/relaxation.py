@@ -8,8 +8,8 @@ from math import inf
 from typing import NamedTuple
 
 from relagent.errors import LimitError
-from relagent.learners.skills.knowledge import Knowledge
-from relagent.learners.skills.program import Binding, Goal, goal_of
+from relagent.learners.skills.model.knowledge import Knowledge
+from relagent.learners.skills.model.program import Binding, Goal, goal_of
 from relagent.logic.evaluator import Model
 from relagent.logic.formulas import (
     And,

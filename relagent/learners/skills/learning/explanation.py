@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from relagent.agents.beliefs import goal_facts
-from relagent.learners.skills.extensions.experience import Experience, Use
-from relagent.learners.skills.knowledge import Knowledge
-from relagent.learners.skills.paper.composition import from_concept_chaining, from_skill_chaining
-from relagent.learners.skills.program import Binding, Goal, Skill, goal_of, unify
+from relagent.learners.skills.learning.composition import from_concept_chaining, from_skill_chaining
+from relagent.learners.skills.learning.experience import Experience, Use
+from relagent.learners.skills.model.knowledge import Knowledge
+from relagent.learners.skills.model.program import Binding, Goal, Skill, goal_of, unify
 from relagent.logic.evaluator import Table
 from relagent.logic.formulas import And, Formula, Variable
 from relagent.pddl.model import Problem, Step

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from math import inf
 
 from relagent.agents.protocols import Environment, Percept, UnavailableActionError
-from relagent.learners.skills.knowledge import Knowledge
-from relagent.learners.skills.situation import Situation
+from relagent.learners.skills.model.knowledge import Knowledge
+from relagent.learners.skills.model.situation import Situation
 from relagent.logic.formulas import Fact
 from relagent.pddl.model import Problem, Step
 from relagent.planning.task import Change

@@ -1,0 +1,1 @@
+"""What the other folders work on: the `program`, its index (`knowledge`), and a `situation` to act in."""
