@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from enum import Enum
 from hashlib import blake2b
-from math import inf
 
 from relagent.agents.protocols import (
     Agent,
@@ -17,6 +15,7 @@ from relagent.agents.protocols import (
     Transition,
     UnavailableActionError,
 )
+from relagent.budget import Budget
 from relagent.logic.formulas import Fact
 from relagent.pddl.model import Problem, Step
 
@@ -65,7 +64,7 @@ def run_episode(
     time_limit: float | None = None,
     observe: Observer = lambda decision, transition: None,
 ) -> Episode:
-    deadline = time.monotonic() + (time_limit or inf)
+    budget = Budget(time_limit or None)
     now = environment.reset(seed, task)
     agent.start(environment.domain, environment.problem, seed)
     observe(None, now)
@@ -80,7 +79,7 @@ def run_episode(
             return ended(Ending.LOOP, f"after step {len(decisions)} all is as it was after step {earlier}")
         if len(decisions) >= max_steps:
             return ended(Ending.STEP_LIMIT)
-        if time.monotonic() > deadline:
+        if budget.expired:
             return ended(Ending.TIME_LIMIT)
         if (decision := agent.decide(now.percept, environment.actions)) is None:
             return ended(Ending.NO_RULE if environment.actions() else Ending.DEAD_END)

@@ -17,16 +17,16 @@ from relagent.experiments.study import Row, StudyJob
 
 
 @dataclass(frozen=True)
-class Outcome:
+class JobOutcome:
     rows: Sequence[Row] = ()
     error: str | None = None
     traceback: str = ""
 
 
-Results = Sequence[tuple[StudyJob, Outcome]]
+Results = Sequence[tuple[StudyJob, JobOutcome]]
 
 
-def run_job(job: StudyJob) -> Outcome:
+def run_job(job: StudyJob) -> JobOutcome:
     """A failure comes back as text, so that it stops no other job and always survives the journey."""
     try:
         study = find_study(job.study)
@@ -34,10 +34,10 @@ def run_job(job: StudyJob) -> Outcome:
         rows = [{name: _number(name, row.get(name)) for name in columns} for row in study.run(job)]
         if study.axis and any(row[study.axis] is None for row in rows):
             raise ValueError(f"a row has no '{study.axis}'")
-        return Outcome(rows)
+        return JobOutcome(rows)
     except Exception as error:
         reason = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-        return Outcome(error=reason, traceback=traceback.format_exc())
+        return JobOutcome(error=reason, traceback=traceback.format_exc())
 
 
 def _number(name: str, value: float | None) -> float | None:
@@ -54,7 +54,7 @@ class Run:
         self._keys = job_keys(self.jobs)
         self._store = Store(folder / "jobs")
         kept = {key: self._store.load(key, experiment.study) for key in dict.fromkeys(self._keys)}
-        self._outcomes = {key: Outcome(rows) for key, rows in kept.items() if rows is not None}
+        self._outcomes = {key: JobOutcome(rows) for key, rows in kept.items() if rows is not None}
         self.notices = self._store.notices
 
     @property
@@ -66,14 +66,14 @@ class Run:
         pending = self.pending
         keys = list(pending)
 
-        def finished(position: int, outcome: Outcome) -> None:
+        def finished(position: int, outcome: JobOutcome) -> None:
             if outcome.error is None:
                 self._store.save(keys[position], outcome.rows)
             self._outcomes[keys[position]] = outcome
             done()
 
         def lost(position: int) -> None:
-            finished(position, Outcome(error=WORKER_KILLED))
+            finished(position, JobOutcome(error=WORKER_KILLED))
 
         executor.run(run_job, list(pending.values()), finished, lost)
         return [(job, self._outcomes[key]) for key, job in zip(self._keys, self.jobs, strict=True)]

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from hashlib import sha256
 from importlib import import_module
@@ -16,7 +17,9 @@ from relagent.experiments.studies import STUDIES, find_study
 from relagent.experiments.study import Row, Study, StudyJob
 from relagent.files import make_folder, write_atomically
 
-_SOURCE_SUFFIXES = (".py", ".pddl", ".skills")  # a world's model and skills are part of its code
+_PACKAGE = Path(__file__).parents[1]
+_WORLD_SUFFIXES = (".py", ".pddl", ".skills")  # a world's model and skills are part of its code
+_IMPORT = re.compile(rb"^ *from relagent([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def job_keys(jobs: Sequence[StudyJob]) -> list[str]:
@@ -65,18 +68,24 @@ def _checked(rows: object, study: Study) -> list[Row]:
 
 
 def _code_digest(study: str) -> str:
-    digest = sha256(version("relagent").encode())
-    for name in (STUDIES[study], *find_study(study).code):
-        for source in _sources(name):
-            digest.update(source.read_bytes())
-    return digest.hexdigest()
+    """Of the study's module and all of the package that it imports, however indirectly."""
+    waiting = [Path(import_module(STUDIES[study]).__file__ or "")]
+    if "simulator" in find_study(study).needs:  # worlds are found by name
+        waiting += (path for path in (_PACKAGE / "simulators").rglob("*") if path.suffix in _WORLD_SUFFIXES)
+    sources: dict[Path, bytes] = {}
+    while waiting:
+        if (path := waiting.pop()) not in sources and path.is_file():
+            sources[path] = path.read_bytes()
+            waiting += _imported(sources[path])
+    return sha256(b"".join([version("relagent").encode(), *sorted(sources.values())])).hexdigest()
 
 
-def _sources(module: str) -> list[Path]:
-    file = Path(import_module(module).__file__ or "")
-    if file.stem != "__init__":
-        return [file]
-    return sorted(path for path in file.parent.rglob("*") if path.suffix in _SOURCE_SUFFIXES)
+def _imported(source: bytes) -> Iterator[Path]:
+    """The files that its imports may mean. A pattern finds them far sooner than a parser would."""
+    for module, names in _IMPORT.findall(source):
+        home = _PACKAGE.joinpath(*module.decode().split("."))
+        for name in ("", *re.findall(r"\w+", names.decode())):
+            yield from ((home / name).with_suffix(".py"), home / name / "__init__.py")
 
 
 def _digest(value: object) -> str:

@@ -74,7 +74,6 @@ class Study:
     needs: tuple[str, ...] = ()  # a task must have one of these keys; with none, the study takes no tasks
     axis: str | None = None  # the column that is a job's own x, such as "trial"
     quick: Mapping[str, float] = field(default_factory=dict)  # ceilings, for a config with no `quick`
-    code: tuple[str, ...] = ()  # modules and packages whose change makes kept results stale
 
     @property
     def own_axes(self) -> list[str]:

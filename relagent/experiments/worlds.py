@@ -11,7 +11,6 @@ from relagent.simulators.protocol import HasExpert, Judges, Simulator
 from relagent.simulators.registry import make
 
 FIRST_TEST_SEED = 2**31  # training draws below it
-WORLD_CODE = ("relagent.simulators", __name__)  # for the `code` of a study in a simulator
 
 
 def world_of(task: StudyTask, changes: str = "") -> Simulator:

@@ -12,8 +12,8 @@ from relagent.pddl.reader import parse_domain, parse_problem
 from relagent.pddl.writer import write_domain, write_problem
 from relagent.planning.task import Task, World
 from relagent.simulators.blocks import Blocks
-from relagent.simulators.blocks.agenda import Agenda
 from relagent.simulators.blocks.arrangement import Arrangement
+from relagent.simulators.blocks.move_queue import MoveQueue
 from relagent.simulators.blocks.tasks import GOALS, uniform_arrangement
 
 FORMS = ("gripper", "move")
@@ -86,8 +86,8 @@ def test_the_expert_chooses_as_a_fresh_one_does_whoever_moves_the_blocks(form, g
 
 @pytest.mark.parametrize("goal", ["towers", "stack", "unstack"])
 def test_the_experts_work_grows_as_its_plan_does(goal, monkeypatch):
-    looks, entry = [], Agenda._entry
-    monkeypatch.setattr(Agenda, "_entry", lambda agenda, block: looks.append(block) or entry(agenda, block))
+    looks, entry = [], MoveQueue._entry
+    monkeypatch.setattr(MoveQueue, "_entry", lambda queue, block: looks.append(block) or entry(queue, block))
 
     def looks_a_step(blocks):
         looks.clear()

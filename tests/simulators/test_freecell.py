@@ -8,7 +8,7 @@ from relagent.pddl.model import Plan
 from relagent.planning.replay import replay
 from relagent.planning.task import Task
 from relagent.simulators.freecell import FreeCell
-from relagent.simulators.freecell.layout import Table
+from relagent.simulators.freecell.layout import Game
 
 
 @pytest.mark.parametrize(
@@ -32,7 +32,7 @@ def test_actions_are_plain_strips_and_the_goal_is_the_top_cards():
 
 
 def test_a_card_fits_the_next_rank_of_the_other_colour():
-    fits = Table(FreeCell(cards=52).task_for(0)).fits
+    fits = Game(FreeCell(cards=52).task_for(0)).fits
     assert {target for card, target in fits if card == "h7"} == {"c8", "s8"}
     assert len(fits) == 48 * 2
 
@@ -41,23 +41,23 @@ def test_random_play_keeps_the_facts_true_to_the_cards_and_to_the_experts_moves(
     world, random, used = FreeCell(cards=16, columns=6, cells=3), Random(0), set()
     for seed in range(12):
         now = world.reset(seed)
-        table = Table(world.problem)
+        game = Game(world.problem)
         for _ in range(60):
-            layout = table.layout(now.percept.facts)
+            layout = game.layout(now.percept.facts)
             in_play = [card for pile in (*layout.columns, layout.cells) for card in pile if card]
-            assert sorted([*in_play, *(layout.home - table.suits.keys())]) == sorted(table.rank)
-            piles = list(zip(table.columns, layout.columns, strict=True))
+            assert sorted([*in_play, *(layout.home - game.suits.keys())]) == sorted(game.rank)
+            piles = list(zip(game.columns, layout.columns, strict=True))
             expected = {("clear", pile[-1]) if pile else ("empty", column) for column, pile in piles}
-            expected |= {("free", c) for c, card in zip(table.cells, layout.cells, strict=True) if not card}
+            expected |= {("free", c) for c, card in zip(game.cells, layout.cells, strict=True) if not card}
             assert {fact for fact in now.percept.facts if fact[0] in ("clear", "empty", "free")} == expected
-            moves = dict(table.moves(layout))
+            moves = dict(game.moves(layout))
             assert {(s.action, s.args[0]) for s in moves} == {(s.action, s.args[0]) for s in world.actions()}
             if not moves:
                 break
             step = random.choice(list(moves))
             used.add(step.action)
             now = world.step(step)
-            assert table.layout(now.percept.facts) == moves[step]
+            assert game.layout(now.percept.facts) == moves[step]
     assert used == set(world.domain.actions)
 
 
@@ -69,4 +69,4 @@ def test_the_expert_gives_up_on_a_hopeless_deal():
 def test_the_view_shows_every_card():
     world = FreeCell(cards=52)
     world.reset(0)
-    assert set(Table(world.problem).rank) <= set(world.view().split())
+    assert set(Game(world.problem).rank) <= set(world.view().split())

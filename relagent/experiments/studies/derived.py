@@ -28,7 +28,6 @@ EVIDENCE_PARAMETERS = {
     "time-limit": Parameter(60.0, least=0.001),
 }
 QUICK = {"time-limit": 1.0, "folds": 2}
-CODE = ("relagent.learners.derived", "relagent.learners.repair", __name__)
 
 
 def evidence(job: StudyJob, domain: Domain) -> Job:
@@ -69,5 +68,4 @@ STUDY = Study(
     measures=MEASURES,
     needs=("plans",),
     quick=QUICK,
-    code=CODE,
 )

@@ -8,7 +8,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from relagent.experiments.studies.derived import (
-    CODE,
     EVIDENCE_PARAMETERS,
     GIVEN,
     MEASURES,
@@ -47,5 +46,4 @@ STUDY = Study(
     measures=MEASURES,
     needs=("plans",),
     quick=QUICK,
-    code=CODE,
 )

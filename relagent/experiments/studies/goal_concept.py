@@ -13,7 +13,7 @@ from typing import NamedTuple
 from relagent.agents.protocols import Percept
 from relagent.errors import InputError
 from relagent.experiments.study import Measure, Parameter, Row, Study, StudyJob
-from relagent.experiments.worlds import FIRST_TEST_SEED, WORLD_CODE, judge_of, world_of
+from relagent.experiments.worlds import FIRST_TEST_SEED, judge_of, world_of
 from relagent.learners.goals.episodic import EpisodicDatabase, selecting
 from relagent.learners.goals.examples import DOUBTFUL, Case, tabulated
 from relagent.learners.goals.hierarchy import Operator, vocabulary
@@ -32,7 +32,7 @@ _STARTS = 400  # tasks looked through for the places where one can begin
 Place = frozenset[Fact]
 
 
-class Scene(NamedTuple):
+class Visit(NamedTuple):
     """The agent is somewhere and pursues a parent goal, under which the expert accepts some goals."""
 
     place: Place
@@ -72,7 +72,7 @@ def _places(world: Simulator, moving: Collection[str]) -> list[Place]:
     return sorted({frozenset(fact for fact in facts if fact[0] in moving) for facts in starts}, key=sorted)
 
 
-def _scenes(world: Simulator, seed: int, places: Sequence[Place], edge: Edge) -> tuple[Problem, list[Scene]]:
+def _scenes(world: Simulator, seed: int, places: Sequence[Place], edge: Edge) -> tuple[Problem, list[Visit]]:
     """A map without the agent, and on it each place with each parent goal."""
     moving = frozenset[Fact]().union(*places)
     facts = frozenset(world.reset(seed).percept.facts) - moving
@@ -83,11 +83,11 @@ def _scenes(world: Simulator, seed: int, places: Sequence[Place], edge: Edge) ->
         for parent in expert.acceptable_goals(percept, ()):
             if parent[0] == edge.parent:
                 goals = expert.acceptable_goals(percept, (parent,))
-                scenes.append(Scene(place, parent, [goal for goal in goals if goal[0] == edge.operator.name]))
+                scenes.append(Visit(place, parent, [goal for goal in goals if goal[0] == edge.operator.name]))
     return replace(world.problem, init=tuple(sorted(facts))), scenes
 
 
-def _tour(problem: Problem, scenes: Sequence[Scene]) -> Trace:
+def _tour(problem: Problem, scenes: Sequence[Visit]) -> Trace:
     """One trace that jumps from scene to scene, so that the map is stored once."""
     jumps = (Situation(*fact_changes(before.place, after.place)) for before, after in pairwise(scenes))
     return Trace(replace(problem, init=(*problem.init, *sorted(scenes[0].place))), (Situation(), *jumps))
@@ -96,7 +96,7 @@ def _tour(problem: Problem, scenes: Sequence[Scene]) -> Trace:
 def _learn(
     domain: Domain,
     problem: Problem,
-    scenes: Sequence[Scene],
+    scenes: Sequence[Visit],
     edge: Edge,
     positives: int,
     negatives: int,
@@ -130,7 +130,7 @@ def _goals_like(sample: Fact, domain: Domain, problem: Problem) -> list[Fact]:
     return [(sample[0], *args) for args in product(*(objects.of(types[arg]) for arg in sample[1:]))]
 
 
-def _overlaps(domain: Domain, problem: Problem, scenes: Sequence[Scene], theory: Theory) -> Iterator[float]:
+def _overlaps(domain: Domain, problem: Problem, scenes: Sequence[Visit], theory: Theory) -> Iterator[float]:
     """For each scene, the intersection over the union of the rule's goals and the expert's; 1 for none."""
     episode, inputs = EpisodicDatabase(domain, _tour(problem, scenes)), theory.examples.inputs
     selected: list[set[tuple[str, ...]]] = [set() for _ in scenes]
@@ -163,5 +163,4 @@ STUDY = Study(
     },
     needs=("simulator",),
     quick={"positives": 20, "test-maps": 2},
-    code=("relagent.learners.goals", *WORLD_CODE),
 )

@@ -12,7 +12,7 @@ from relagent.agents.episodes import run_episode
 from relagent.agents.protocols import Decision, Percept
 from relagent.agents.recording import record
 from relagent.experiments.study import Measure, Parameter, Row, Study, StudyJob
-from relagent.experiments.worlds import FIRST_TEST_SEED, WORLD_CODE, in_turn, judge_of, worlds_of
+from relagent.experiments.worlds import FIRST_TEST_SEED, in_turn, judge_of, worlds_of
 from relagent.learners.goals.agent import GoalAgent
 from relagent.learners.goals.hierarchy import Hierarchy
 from relagent.learners.goals.learning import learn_goals
@@ -96,7 +96,7 @@ def _goals_started(trace: Trace) -> int:
 
 
 def _test(hierarchy: Hierarchy, tasks: Sequence[tuple[int, Simulator]], expert_steps: Sequence[int]) -> Row:
-    agent, solved, efficient = _Watched(hierarchy), [], []
+    agent, solved, efficient = _Supervised(hierarchy), [], []
     for (seed, world), steps in zip(tasks, expert_steps, strict=True):
         agent.expert = judge_of(world)
         episode = run_episode(world, agent, seed, max_steps=_LIMIT_RATIO * steps)
@@ -109,7 +109,7 @@ def _test(hierarchy: Hierarchy, tasks: Sequence[tuple[int, Simulator]], expert_s
     }
 
 
-class _Watched(GoalAgent):
+class _Supervised(GoalAgent):
     """Acts alone, while the expert notes of each goal that it starts whether it would accept it."""
 
     expert: Judges
@@ -155,5 +155,4 @@ STUDY = Study(
     needs=("simulator",),
     axis="budget",
     quick={"traces": 3, "test-tasks": 5},
-    code=("relagent.learners.goals", *WORLD_CODE),
 )

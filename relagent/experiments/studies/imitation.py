@@ -14,7 +14,7 @@ from statistics import fmean
 from relagent.agents.episodes import run_episode
 from relagent.agents.policy import Policy, PolicyRule
 from relagent.experiments.study import Measure, Parameter, Row, Study, StudyJob
-from relagent.experiments.worlds import WORLD_CODE, in_turn, worlds_of
+from relagent.experiments.worlds import in_turn, worlds_of
 from relagent.learners.imitation.observations import Imitator, Observation
 from relagent.learners.imitation.strict.history import History
 from relagent.learners.imitation.strict.iil import StrictImitator
@@ -169,5 +169,4 @@ STUDY = Study(
     needs=("simulator",),
     axis="observation",
     quick={"observations": 100, "test-tasks": 6},
-    code=("relagent.learners.imitation", *WORLD_CODE),
 )

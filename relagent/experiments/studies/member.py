@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from random import Random
 
 from relagent.errors import InputError
-from relagent.experiments.studies.derived import CODE, GIVEN, MEASURES, cross_validated
+from relagent.experiments.studies.derived import GIVEN, MEASURES, cross_validated
 from relagent.experiments.study import Parameter, Row, Study, StudyJob
 from relagent.learners.derived.algorithms import FROM_EXAMPLES
 from relagent.learners.repair.job import Job
@@ -70,5 +70,4 @@ STUDY = Study(
     },
     measures={name: MEASURES[name] for name in ("accuracy", "majority", "rules", "literals", "seconds")},
     quick={"examples": 40},
-    code=CODE,
 )

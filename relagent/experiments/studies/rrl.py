@@ -9,7 +9,7 @@ from statistics import fmean
 from relagent.agents.episodes import run_episode
 from relagent.agents.protocols import Agent
 from relagent.experiments.study import Measure, Parameter, Row, Study, StudyJob
-from relagent.experiments.worlds import FIRST_TEST_SEED, WORLD_CODE, in_turn, worlds_of
+from relagent.experiments.worlds import FIRST_TEST_SEED, in_turn, worlds_of
 from relagent.learners.rrl.declarations import parse_declarations
 from relagent.learners.rrl.language import LOOKAHEADS
 from relagent.learners.rrl.learning import rrl, rrl_learner
@@ -86,5 +86,4 @@ STUDY = Study(
     needs=("simulator",),
     axis="episode",
     quick={"episodes": 200, "points": 4, "test-tasks": 30, "min-sample": 50, "p-learning": 100},
-    code=("relagent.learners.rrl", *WORLD_CODE),
 )

@@ -8,7 +8,7 @@ from itertools import chain, islice
 from random import Random
 
 from relagent.experiments.study import Measure, Parameter, Row, Study, StudyJob
-from relagent.experiments.worlds import WORLD_CODE, world_of
+from relagent.experiments.worlds import world_of
 from relagent.learners.skills.formats.skill_file import initial_program
 from relagent.learners.skills.solver.solver import Settings, Solution, Solver
 from relagent.simulators.protocol import Simulator
@@ -91,5 +91,4 @@ STUDY = Study(
     needs=("simulator",),
     axis="trial",
     quick={"trials": 5, "training-tasks": 5},
-    code=("relagent.learners.skills", *WORLD_CODE),
 )

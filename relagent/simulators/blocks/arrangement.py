@@ -60,18 +60,18 @@ def standing(block: str, below: str, gripper: bool) -> Fact:
 
 
 @dataclass(frozen=True)
-class Goal:
+class TowerGoal:
     supports: Mapping[str, str]  # what a block has to stand on
     clear: tuple[str, ...] = ()
     stacked: bool = False
     unstacked: bool = False
 
     @staticmethod
-    def of(formula: Formula) -> Goal:
+    def of(formula: Formula) -> TowerGoal:
         parts = list(conjuncts(formula))
         if parts in ([Atom("all-stacked")], [Atom("all-unstacked")]):
             stacked = parts == [Atom("all-stacked")]
-            return Goal({}, stacked=stacked, unstacked=not stacked)
+            return TowerGoal({}, stacked=stacked, unstacked=not stacked)
         supports, clear = {}, []
         for part in parts:
             if not isinstance(part, Atom) or part.predicate not in ("on", "ontable", "clear"):
@@ -83,7 +83,7 @@ class Goal:
                 clear.append(part.args[0])
             else:
                 supports[part.args[0]] = part.args[1] if part.predicate == "on" else FLOOR
-        return Goal(supports, tuple(clear))
+        return TowerGoal(supports, tuple(clear))
 
     def is_met(self, state: Arrangement) -> bool:
         if self.stacked:

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 from relagent.agents.protocols import Decision, Percept
 from relagent.pddl.model import Domain, Problem, Step
-from relagent.simulators.blocks.agenda import Agenda, Move
-from relagent.simulators.blocks.arrangement import FLOOR, Arrangement, Goal
+from relagent.simulators.blocks.arrangement import FLOOR, Arrangement, TowerGoal
+from relagent.simulators.blocks.move_queue import Move, MoveQueue
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -27,7 +27,7 @@ class ScriptedBuilder:
     """Its choice depends on the percept alone. It reads all the towers only if it did not foresee them."""
 
     def start(self, domain: Domain, problem: Problem, seed: int = 0) -> None:
-        self._goal = Goal.of(problem.goal)
+        self._goal = TowerGoal.of(problem.goal)
         self._gripper = "move" not in domain.actions
         self._last: tuple[Percept, Step] | None = None
 
@@ -36,8 +36,8 @@ class ScriptedBuilder:
 
     def decide(self, percept: Percept, actions: Callable[[], Sequence[Step]]) -> Decision | None:
         if not self._foresaw(percept):
-            self._agenda = Agenda(Arrangement.of(percept.facts), self._goal)
-        if (move := self._agenda.next_move()) is None:
+            self._queue = MoveQueue(Arrangement.of(percept.facts), self._goal)
+        if (move := self._queue.next_move()) is None:
             self._last = None
             return None
         step = self._take_step(move)
@@ -54,15 +54,15 @@ class ScriptedBuilder:
         return percept.facts is before.facts and (percept.number, percept.step) == (before.number + 1, step)
 
     def _take_step(self, move: Move) -> Step:
-        """The move's next step, which the agenda takes ahead of the world."""
-        agenda, (block, target, _) = self._agenda, move
+        """The move's next step, which the queue takes ahead of the world."""
+        queue, (block, target, _) = self._queue, move
         if not self._gripper:
-            agenda.lift(block)
-            agenda.put(block, target)
+            queue.lift(block)
+            queue.put(block, target)
             return Step("move", (block, target))
-        if agenda.held:
-            agenda.put(block, target)
+        if queue.held:
+            queue.put(block, target)
             return Step("putdown", (block,)) if target == FLOOR else Step("stack", (block, target))
-        below = agenda.spots[block].below
-        agenda.lift(block)
+        below = queue.spots[block].below
+        queue.lift(block)
         return Step("pickup", (block,)) if below == FLOOR else Step("unstack", (block, below))

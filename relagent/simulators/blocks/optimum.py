@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from relagent.errors import InputError, LimitError
-from relagent.simulators.blocks.arrangement import FLOOR, Arrangement, Goal
+from relagent.simulators.blocks.arrangement import FLOOR, Arrangement, TowerGoal
 
 MAX_SEARCHED_BLOCKS = 7  # 37,633 arrangements; the general problem is NP-hard
 
 
-def fewest_steps(state: Arrangement, goal: Goal, gripper: bool) -> int:
+def fewest_steps(state: Arrangement, goal: TowerGoal, gripper: bool) -> int:
     if goal.is_met(state):
         return 0
     if not goal.stacked and not goal.unstacked and len(goal.supports) + len(goal.clear) > 1:
@@ -26,7 +26,7 @@ def fewest_steps(state: Arrangement, goal: Goal, gripper: bool) -> int:
     return 2 * moves - bool(goal.clear)  # the last block taken off may stay in the hand
 
 
-def _must_move_twice(state: Arrangement, goal: Goal) -> bool:
+def _must_move_twice(state: Arrangement, goal: TowerGoal) -> bool:
     """Whether a block is somewhere above the one that it belongs on, and so has to wait aside."""
     return any(
         block in tower and target != FLOOR and target in tower[: tower.index(block)]
@@ -35,7 +35,7 @@ def _must_move_twice(state: Arrangement, goal: Goal) -> bool:
     )
 
 
-def _search(start: Arrangement, goal: Goal, gripper: bool) -> int:
+def _search(start: Arrangement, goal: TowerGoal, gripper: bool) -> int:
     if (count := sum(map(len, start.towers)) + bool(start.held)) > MAX_SEARCHED_BLOCKS:
         raise LimitError(
             f"the fewest steps to a goal of several atoms are known for up to {MAX_SEARCHED_BLOCKS} blocks, "

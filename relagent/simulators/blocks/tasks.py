@@ -9,7 +9,7 @@ from random import Random
 
 from relagent.logic.formulas import And, Atom, Fact, Formula
 from relagent.pddl.model import Problem
-from relagent.simulators.blocks.arrangement import FLOOR, Arrangement, Goal, standing
+from relagent.simulators.blocks.arrangement import FLOOR, Arrangement, TowerGoal, standing
 
 # Each kind of goal, with the fewest blocks that it needs.
 GOALS = {"clear": 2, "on": 2, "stack": 2, "unstack": 2, "towers": 2, "mixed": 3}
@@ -21,7 +21,7 @@ def generate(count: int, kind: str, gripper: bool, domain_name: str, seed: int) 
     blocks = [f"b{number}" for number in range(1, count + 1)]
     atoms = tuple(Atom(fact[0], fact[1:]) for fact in _goal_facts(kind, blocks, gripper, random))
     formula: Formula = atoms[0] if len(atoms) == 1 else And(atoms)
-    goal = Goal.of(formula)
+    goal = TowerGoal.of(formula)
     while goal.is_met(start := uniform_arrangement(blocks, random)):
         pass
     objects = dict.fromkeys(blocks, ("block",))

@@ -12,7 +12,7 @@ from relagent.logic.formulas import Atom, conjuncts
 from relagent.pddl.model import Problem, Step
 from relagent.pddl.reader import parse_domain
 from relagent.simulators.blocks import optimum, tasks, views
-from relagent.simulators.blocks.arrangement import FLOOR, Arrangement, Goal
+from relagent.simulators.blocks.arrangement import FLOOR, Arrangement, TowerGoal
 from relagent.simulators.blocks.domains import FORMS
 from relagent.simulators.blocks.expert import PerceptAfterStep, ScriptedBuilder
 from relagent.simulators.option_checks import check_choice, check_count
@@ -52,7 +52,9 @@ class Blocks(PddlEnvironment):
 
     def fewest_steps(self) -> int:
         """Exact. For a goal of several atoms, raises `LimitError` with more than seven blocks."""
-        return optimum.fewest_steps(Arrangement.of(self.facts), Goal.of(self.problem.goal), self._gripper)
+        return optimum.fewest_steps(
+            Arrangement.of(self.facts), TowerGoal.of(self.problem.goal), self._gripper
+        )
 
     def view(self) -> str:
         return views.as_text(Arrangement.of(self.facts), self.problem, self._gripper)

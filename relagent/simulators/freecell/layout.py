@@ -15,7 +15,7 @@ class Layout(NamedTuple):
     home: frozenset[str]
 
 
-class Table:
+class Game:
     """What no move changes in one problem, and the moves themselves."""
 
     def __init__(self, problem: Problem) -> None:

@@ -16,7 +16,7 @@ from relagent.pddl.model import Problem
 from relagent.pddl.reader import read_domain
 from relagent.simulators.freecell.display import describe, draw
 from relagent.simulators.freecell.expert import ScriptedPlayer
-from relagent.simulators.freecell.layout import Table
+from relagent.simulators.freecell.layout import Game
 from relagent.simulators.option_checks import check_choice, check_count
 
 if TYPE_CHECKING:
@@ -67,12 +67,12 @@ class FreeCell(PddlEnvironment):
         return ScriptedPlayer()
 
     def view(self) -> str:
-        table = Table(self.problem)
-        return describe(table, table.layout(self.facts))
+        game = Game(self.problem)
+        return describe(game, game.layout(self.facts))
 
     def picture(self, percepts: Sequence[Percept]) -> Figure:
-        table = Table(self.problem)
-        return draw(table, [table.layout(percept.facts) for percept in percepts])
+        game = Game(self.problem)
+        return draw(game, [game.layout(percept.facts) for percept in percepts])
 
 
 def _pack_facts(suits: dict[str, list[str]]) -> list[Fact]:

@@ -6,7 +6,7 @@ from bisect import bisect_left, insort
 from collections import defaultdict
 from typing import NamedTuple
 
-from relagent.simulators.blocks.arrangement import FLOOR, Arrangement, Goal
+from relagent.simulators.blocks.arrangement import FLOOR, Arrangement, TowerGoal
 
 # The reasons for a move towards given positions, the most urgent first.
 _INTO_PLACE = "put a block where the goal wants it"
@@ -34,10 +34,10 @@ class Spot(NamedTuple):
 _Entry = tuple[int, int | str, str]  # two keys to sort by, and a tower's top
 
 
-class Agenda:
+class MoveQueue:
     """The towers, with their tops in the order in which the scripted expert would take them."""
 
-    def __init__(self, state: Arrangement, goal: Goal) -> None:
+    def __init__(self, state: Arrangement, goal: TowerGoal) -> None:
         self._goal = goal
         named = dict.fromkeys([*(block for pair in goal.supports.items() for block in pair), *goal.clear])
         self._mentions = {block: place for place, block in enumerate(named)}
