@@ -151,15 +151,14 @@ def _as_typed(line: str) -> str:
 def _encoding_of(data: bytes) -> tuple[bytes, str]:
     """The byte order mark, if there is one, and the encoding."""
     mark = next((mark for mark in _BYTE_ORDER_MARKS if data.startswith(mark)), b"")
-    return mark, _BYTE_ORDER_MARKS[mark] if mark else _unmarked_encoding(data[:_SAMPLE])
-
-
-def _unmarked_encoding(sample: bytes) -> str:
-    """Text that is mostly ASCII has, in UTF-16, a zero in every second byte."""
+    if mark:
+        return mark, _BYTE_ORDER_MARKS[mark]
+    # Text that is mostly ASCII has, in UTF-16, a zero in every second byte.
+    sample = data[:_SAMPLE]
     even, odd = sample[::2].count(0), sample[1::2].count(0)
     if max(even, odd) > len(sample) / 4:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return "utf-8"
+        return b"", "utf-16-le" if odd > even else "utf-16-be"
+    return b"", "utf-8"
 
 
 def text_digest(text: str) -> str:
@@ -186,8 +185,16 @@ def write_atomically(path: str | Path, data: bytes | str) -> None:
         if is_stream(path):
             with open(path, "ab") as stream:
                 stream.write(content)
-        else:
-            _replace(Path(os.path.realpath(path)), content)
+            return
+        target = Path(os.path.realpath(path))
+        with _temporary_for(target) as temporary:
+            with open(temporary, "xb") as file:
+                if target.exists():
+                    os.chmod(temporary, stat.S_IMODE(target.stat().st_mode))
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            os.replace(temporary, target)
 
 
 def check_writable(path: str | Path, make_folders: bool = False) -> None:
@@ -261,14 +268,3 @@ def _temporary_for(target: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             temporary.unlink()
-
-
-def _replace(target: Path, content: bytes) -> None:
-    with _temporary_for(target) as temporary:
-        with open(temporary, "xb") as file:
-            if target.exists():
-                os.chmod(temporary, stat.S_IMODE(target.stat().st_mode))
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(temporary, target)

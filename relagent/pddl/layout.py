@@ -93,10 +93,10 @@ def typed_words(terms: Sequence[Variable], closing: Iterable[int] = ()) -> list[
         words.append(term.name)
         if position > last_typed or (not is_variable(term.name) and position not in ends):
             continue
-        if position in ends or position == last_typed or terms[position + 1].types != term.types:
+        following = None if position in ends or position == last_typed else terms[position + 1]
+        # Before a constant too, or it would take a type from beyond that.
+        if not following or following.types != term.types or not is_variable(following.name):
             words += ["-", type_name(term.types)]
-        elif not is_variable(terms[position + 1].name):
-            words += ["-", type_name(term.types)]  # or it would take a type from beyond the constant
     return words
 
 

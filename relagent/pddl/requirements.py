@@ -90,10 +90,8 @@ def to_add(domain: Domain) -> tuple[str, ...]:
     """What the declared requirements lack for other tools to read the domain."""
     # The `pddl` package takes `:adl` for `:typing` only as long as no type has a parent.
     has_hierarchy = any(parents != (OBJECT,) for parents in domain.types.values())
-    have = granted(domain.requirements) - ({":typing"} if has_hierarchy else set())
-    return tuple(
-        name for name in required(_as_written(domain)) if name not in have and name not in domain.requirements
-    )
+    have = granted(domain.requirements) - ({":typing"} if has_hierarchy else set()) | set(domain.requirements)
+    return tuple(name for name in required(_as_written(domain)) if name not in have)
 
 
 def _as_written(domain: Domain) -> Domain:

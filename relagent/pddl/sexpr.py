@@ -88,7 +88,7 @@ def parse(source: Source) -> list[Node]:
     try:
         nodes: list[Node] = _parser().parse(text)  # type: ignore[assignment]
     except _NestingError as error:
-        raise error.located(source) from None
+        raise error.kind(error.message, source.locate(error.offset)) from None
     return nodes
 
 
@@ -114,20 +114,10 @@ def _words(text: str, offset: int) -> list[Node]:
 
 
 class _NestingError(Exception):
-    def __init__(self, token: Token | None, opened: list[Token]) -> None:
-        self.token = token
-        self.opened = opened
+    """The parser is shared between files, so `parse` turns the token's offset into a place."""
 
-    def located(self, source: Source) -> InputError:
-        if self.token is None:
-            message = "expected a ')' to close this '(', found the end of the file"
-            return InputError(message, source.locate(self.opened[-1].start_pos or 0))
-        location = source.locate(self.token.start_pos or 0)
-        if self.token.type == "CLOSE":
-            return InputError(
-                "expected '(' or the end of the file, found a ')' that closes nothing", location
-            )
-        return LimitError(f"lists are nested deeper than the limit of {MAX_DEPTH}", location)
+    def __init__(self, kind: type[InputError], message: str, token: Token) -> None:
+        self.kind, self.message, self.offset = kind, message, token.start_pos or 0
 
 
 class _NestingCheck:
@@ -140,15 +130,19 @@ class _NestingCheck:
         for token in stream:
             if token.type == "CLOSE":
                 if not opened:
-                    raise _NestingError(token, opened)
+                    message = "expected '(' or the end of the file, found a ')' that closes nothing"
+                    raise _NestingError(InputError, message, token)
                 opened.pop()
             elif token.type != "WORDS" and len(opened) == MAX_DEPTH:
-                raise _NestingError(token, opened)
+                raise _NestingError(
+                    LimitError, f"lists are nested deeper than the limit of {MAX_DEPTH}", token
+                )
             elif token.type == "OPEN":
                 opened.append(token)
             yield token
         if opened:
-            raise _NestingError(None, opened)
+            message = "expected a ')' to close this '(', found the end of the file"
+            raise _NestingError(InputError, message, opened[-1])
 
 
 class _Builder:

@@ -25,7 +25,7 @@ from relagent.pddl.requirements import required, required_by
 
 
 def write_domain(domain: Domain) -> str:
-    return _text(hanging(f"(define (domain {domain.name})", [domain_sections(domain)])) + "\n"
+    return "\n".join(hanging(f"(define (domain {domain.name})", [domain_sections(domain)])) + "\n"
 
 
 def domain_sections(domain: Domain) -> Block:
@@ -57,16 +57,12 @@ def write_problem(problem: Problem, domain: Domain) -> str:
         *aligned("(:goal", [formula_block(problem.goal, 9)]),
         *([f"(:metric minimize ({TOTAL_COST}))"] if problem.minimises_cost else ()),
     ]
-    return _text(hanging(f"(define (problem {problem.name})", [lines])) + "\n"
+    return "\n".join(hanging(f"(define (problem {problem.name})", [lines])) + "\n"
 
 
 def write_rule(rule: Rule, indent: int = 2) -> str:
     """A `(:derived ...)` section with every line indented, and no line end after the last."""
-    return _text(indented(_rule(rule, indent), indent))
-
-
-def _text(block: Block) -> str:
-    return "\n".join(block)
+    return "\n".join(indented(_rule(rule, indent), indent))
 
 
 def _number(value: float) -> str:

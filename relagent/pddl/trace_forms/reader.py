@@ -129,8 +129,7 @@ class TraceReader:
                 message = f"{fact_text(goals[-1])} is both rejected and chosen here, under the same goals"
                 raise self.syntax.error(section.items[-1], message)
         rejected = tuple(goals for section, goals in stacks if section.head == ":rejected")
-        whole = Situation(situation.adds, situation.deletes, situation.values, pursuing, rejected, step)
-        return Placed(whole, state, action)
+        return Placed(replace(situation, pursuing=pursuing, rejected=rejected, action=step), state, action)
 
     def _state(self, section: Group) -> Situation:
         true, false, given = self._states.state(section)

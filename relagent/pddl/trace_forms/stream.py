@@ -17,14 +17,12 @@ _TOKEN = re.compile(r";[^\r\n]*|\(\s*([^\s();]+)?|\)")
 class Piece(Source):
     """Part of a stream. Its errors count lines from the start of the whole."""
 
-    lines_before: int = 0
-    columns_before: int = 0  # of its first line
+    start: tuple[int, int] = (0, 0)  # the lines before it, and the columns before its first line
     ends_trace: bool = False
 
     def locate(self, offset: int) -> Location:
         place = Source.locate(self, offset)
-        margin = self.columns_before if place.line == 1 else 0
-        line = place.line + self.lines_before
+        line, margin = place.line + self.start[0], self.start[1] if place.line == 1 else 0
         return Location(place.path, line, place.column + margin, " " * margin + place.text)
 
 
@@ -51,15 +49,11 @@ def pieces(lines: Iterable[str], name: str) -> Iterator[Piece]:
                 cut = depth < 0 or (depth == 0 and section in ACTIONS)
             if cut:
                 text.append(line[taken : token.end()])
-                yield _piece(name, text, start, ends)
+                yield Piece(name, "".join(text), start=start, ends_trace=ends)
                 text, start, size, taken = [], (number, token.end()), 0, token.end()
         text.append(line[taken:].rstrip("\r\n") + "\n")
         # A stream may go on for ever, but one step of it may not.
         if (size := size + len(text[-1])) > MAX_FILE_BYTES:
             message = f"expected an :action within the limit of {MAX_FILE_BYTES >> 20} MiB, found none"
             raise LimitError(message, Location(name, start[0] + 1, start[1] + 1))
-    yield _piece(name, text, start, True)
-
-
-def _piece(name: str, text: list[str], start: tuple[int, int], ends: bool) -> Piece:
-    return Piece(name, "".join(text), lines_before=start[0], columns_before=start[1], ends_trace=ends)
+    yield Piece(name, "".join(text), start=start, ends_trace=True)
