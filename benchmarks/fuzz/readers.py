@@ -46,8 +46,7 @@ def readers(folder: Path) -> dict[str, Reader]:
     uses: dict[str, Callable[[Path], str]] = {
         "domain.pddl": _domain,
         "problem.pddl": partial(_problem, domain),
-        "steps.plan": partial(_plan, domain),
-        "log.plan": partial(_plan, domain),
+        **{f"{form}.plan": partial(_plan, domain) for form in ("steps", "log", "reply", "json")},
         "errand.trace": partial(_trace, domain),
         "stream.trace": partial(_stream, domain),
         **{f"{kind}.agent": partial(_agent, domain, problem) for kind in KINDS},

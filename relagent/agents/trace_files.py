@@ -9,14 +9,14 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from relagent.errors import InputError, LimitError, Location
+from relagent.errors import InputError, Location
 from relagent.files import Source, as_source, read_source
-from relagent.pddl.file_kinds import files_in, kind_of, own_folder
+from relagent.pddl.file_kinds import files_in, kind_of, own_folder, text_of
+from relagent.pddl.folders import Shelf, by_size, problem_folders, problem_names
 from relagent.pddl.model import Domain, Problem, Step
 from relagent.pddl.sexpr import Group, Node, parse
-from relagent.pddl.shelf import Shelf, by_size, problem_folders, problem_names
 from relagent.pddl.syntax import Syntax
-from relagent.pddl.trace_forms.dialects import standard_sections, unwrapped
+from relagent.pddl.trace_forms.dialects import has_trace_steps, standard_sections, unwrapped
 from relagent.pddl.trace_forms.reader import ProblemFinder, TraceReader
 from relagent.pddl.trace_forms.stream import pieces
 from relagent.pddl.traces import Situation, Trace, fact_text
@@ -136,12 +136,7 @@ def _problem_of(file: Path, shelf: Shelf, folders: Sequence[Path], stated: str) 
 
 
 def _is_trace(file: Path) -> bool:
-    try:
-        kind = kind_of(read_source(file).text)
-    except InputError as error:
-        # A picture or an archive is passed over, but not what is meant as a trace and cannot be read.
-        if isinstance(error, LimitError) or _TRACE_WORD.search(file.suffix or file.name):
-            raise
-        return False
-    # A damaged or empty one counts too, so that reading it reports the damage.
-    return kind == "trace" or (not kind and bool(_TRACE_WORD.fullmatch(file.suffix[1:])))
+    """A damaged or empty one counts too, so that reading it reports the damage."""
+    if kind := kind_of(text := text_of(file)):
+        return kind == "trace"
+    return bool(_TRACE_WORD.fullmatch(re.split("[-_.]", file.name)[-1]) or has_trace_steps(text))

@@ -12,9 +12,9 @@ from relagent.agents.trace_files import load_traces, parse_trace, read_trace, tr
 from relagent.errors import InputError, Notice
 from relagent.files import read_source
 from relagent.pddl.file_kinds import kind_of, own_folder, problem_files
+from relagent.pddl.folders import by_size
 from relagent.pddl.model import Domain, Problem
 from relagent.pddl.reader import parse_problem
-from relagent.pddl.shelf import by_size
 from relagent.pddl.traces import Trace
 
 

@@ -37,16 +37,13 @@ def plan_files(folder: Path, actions: Collection[str] = ()) -> list[Path]:
         or (not is_trace(text := text_of(file)) and holds_steps(text, actions))
     ]
     if not found:
-        message = "expected plans (files that hold steps) in the folder, found none"
-        raise InputError(message + _subfolder_hint(folder), Location(str(folder)))
+        raise _none_in(folder, "plans (files that hold steps)")
     return found
 
 
 def problem_files(folder: Path, actions: Collection[str] = ()) -> list[Path]:
-    found = [file for file in files_in(folder) if is_problem(file, actions)]
-    if not found:
-        message = "expected problems in the folder, found none"
-        raise InputError(message + _subfolder_hint(folder), Location(str(folder)))
+    if not (found := [file for file in files_in(folder) if is_problem(file, actions)]):
+        raise _none_in(folder, "problems")
     return found
 
 
@@ -55,7 +52,7 @@ def is_problem(file: Path, actions: Collection[str]) -> bool:
     if file.suffix.lower() == PROBLEM_SUFFIX:
         text = read_source(file).text
         return kind == "problem" if (kind := kind_of(text)) else not holds_steps(text, actions)
-    if _BACKUP.fullmatch(file.name) or not os.path.exists(file):
+    if _BACKUP.fullmatch(file.name):
         return False
     text = text_of(file)
     return bool(_DEFINITION.match(_COMMENT.sub("", text).lstrip())) and kind_of(text) == "problem"
@@ -98,10 +95,11 @@ def _entries(folder: Path) -> list[Path]:
     return [folder / name for name in sorted(names, key=natural_order)]
 
 
-def _subfolder_hint(folder: Path) -> str:
+def _none_in(folder: Path, what: str) -> InputError:
     names = [path.name for path in _entries(folder) if os.path.isdir(path)]
     shown = ", ".join(names[:5]) + ", ..." * (len(names) > 5)
-    return f"; subfolders are not searched, so name one of them ({shown})" if names else ""
+    hint = f"; subfolders are not searched, so name one of them ({shown})" if names else ""
+    return InputError(f"expected {what} in the folder, found none{hint}", Location(str(folder)))
 
 
 def natural_order(name: str) -> tuple[str, str]:

@@ -197,3 +197,11 @@ def test_all_plans_of_a_folder_for_one_problem(lay_out):
     (problem,) = load_problems(GREENHOUSE, [Path("task.pddl")])
     names = [Path(attempt.plan.path).name for attempt in load_plans(GREENHOUSE, problem, Path("found"))]
     assert names == ["best", "sas_plan.1", "sas_plan.2", "sas_plan.10"]
+
+
+@pytest.mark.parametrize("text", ["action,bed\nturn,leeks", "| step |\n|---|\n| (turn leeks) |"])
+def test_a_plan_in_a_form_that_is_not_read_is_reported(lay_out, text):
+    lay_out("p1.pddl", "p1.plan", "p2.pddl")
+    lay_out("p2.dat", text=text)
+    with pytest.raises(InputError, match=r"^p2\.dat:\d+:\d+: expected"):
+        pairs(".")

@@ -49,6 +49,8 @@ LOGS = {
     ),
     "tfd": "Solution found.\nPlan:\n0.5: (weed) [1.0]\n1.5: (weed) [1.0]\nRescheduled Plan:\n"
     f"{TIMED}Search time: 0\n",
+    "old enhsp": f"Domain parsed\nProblem Solved\n{TIMED}Plan-Length:3\n",
+    "ipp": "found plan as follows\n\ntime step 0: TURN CISTERN\ntime step 1: TURN LEEKS\ntime step 2: WEED\n",
 }
 REPLIES = {
     "heading": "SequentialPlan:\n    turn(cistern)\n    turn(leeks)\n    weed\n",
@@ -82,6 +84,17 @@ REPLIES = {
     "python strings": "['(turn cistern)', '(turn leeks)', '(weed)']",
     "python tuples": "[('turn', 'cistern'), ('turn', 'leeks'), ('weed',)]",
     "python calls": "plan = [turn(cistern), turn(leeks), weed()]",
+    "python block": '```python\nplan = [\n  "(turn cistern)",\n  "(turn leeks)",\n  "(weed)",\n]\n```\n',
+    "python object": "SequentialPlan([turn(cistern), turn(leeks), weed()])",
+    "lisp": f"(:plan\n{PLAN})\n",
+    "on the heading's line": "Plan: (turn cistern) -> (turn leeks) -> (weed)\n",
+    "headings": "### Step 1: (turn cistern)\n### Step 2: (turn leeks)\n### Step 3: (weed)\n",
+    "actions": "Action 1: (turn cistern)\nAction 2: (turn leeks)\nAction 3: (weed)\n",
+    "tags": f"<think>\nWater comes first.\n</think>\n{PLAN}",
+    "loose fence": f'Here: ``` pddl title="mine"\n{PLAN}```\n',
+    "json under a heading": 'Here it is:\n["(turn cistern)", "(turn leeks)", "(weed)"]\nGood luck!',
+    "json by number": '{"plan": {"2": "turn leeks", "1": "turn cistern", "3": "weed"}}',
+    "chat": json.dumps({"choices": [{"message": {"content": f"```\n{PLAN}```"}}]}),
 }
 FORMS = LOGS | REPLIES
 
@@ -121,10 +134,10 @@ def test_a_lost_line_shows_in_the_numbers_or_the_stated_length(form):
         parse_plan(text, ACTIONS)
 
 
-@pytest.mark.parametrize("form", ["old downward", "enhsp", "pddl4j"])
+@pytest.mark.parametrize("form", ["old downward", "enhsp", "pddl4j", "ff", "lpg"])
 def test_a_log_that_stops_within_its_plan_is_refused(form):
     with pytest.raises(InputError, match="cut short"):
-        parse_plan(re.sub(r"(?s)\n[^\n]*weed.*", "\n", LOGS[form]), ACTIONS)
+        parse_plan(re.sub(r"(?si)\n[^\n]*weed.*", "\n", LOGS[form]), ACTIONS)
 
 
 def test_the_last_run_of_a_planner_counts():
@@ -144,6 +157,9 @@ def test_an_unknown_action_in_a_log_stays_in_the_plan():
         ),
         ("ff: parsing domain file\nproblem proven unsolvable.\n\ntime spent: 0.00", "proven unsolvable"),
         ("Number of literals: 4\n;; Problem unsolvable!\n", "Problem unsolvable"),
+        ("It is unsolvable.\nThe goal fact:\n(wet leeks)\n\n...cannot be found.\n", "unsolvable"),
+        ("; Time 0.00\n;; Problem unsolvable!\n", "Problem unsolvable"),
+        ("Segmentation fault\n", "Segmentation fault"),
         ("Domain parsed\nGrounding..\n g(n)= 1.0 h(n)=3.0\n", r"h\(n\)=3"),
     ],
 )
@@ -177,6 +193,13 @@ def test_empty_plans(text):
         (f"First part:\n{NUMBERED}\nSecond part:\n1. (weed)\n", "expected one plan"),
         ("Plan:\n(turn leeks)\nand so on\n(weed)\n", "found 'and so on'"),
         (f"{PLAN}more later\n", "found 'more later'"),
+        (f"Plan:\n{PLAN}...\n", r"found '\.\.\.'"),
+        (f"Plan:\n{PLAN}[turn leeks]\n", r"found '\[turn leeks"),
+        (f"Plan:\n{NUMBERED}\n4. Turn the tap off.\n", "found '4. Turn"),
+        (f"```\n{PLAN}```\n(turn lee\n", r"found '\(turn lee'"),
+        (LOGS["popf"] + "; Plan found with metric 2\n", "cut short"),
+        ('{"plan": ["(turn leeks)"], "plan": ["(weed)"]}', "a key is repeated"),
+        ('[{"step": 1, "action": "weed"}, {"step": 3, "action": "weed"}]', "step number 2, found 3"),
         ('["(weed)", null]', "as item 2, found null"),
         ('["(weed)", "(turn leeks"]', "as item 2"),
         ('["(weed)",', "a plan in JSON"),
@@ -194,3 +217,7 @@ def test_what_leaves_the_plan_in_doubt_is_refused(text, message):
 @pytest.mark.parametrize(("form", "lines"), [("fence", [4, 5, 6]), ("lines", [1, 2, 3]), ("ff", [4, 5, 6])])
 def test_steps_know_their_lines(form, lines):
     assert [step.line for step in parse_plan(FORMS[form], ACTIONS).steps] == lines
+
+
+def test_a_list_that_is_called_the_plan_counts_though_its_actions_are_unknown():
+    assert parse_plan('{"plan": ["whistle"], "example": ["weed"]}', ACTIONS).steps == (Step("whistle"),)

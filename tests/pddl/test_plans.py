@@ -38,6 +38,7 @@ weed  (0)
         PLAN.replace("\n", " ").upper(),
         "( turn\tcistern ) ; (weed)\n# note\n(turn\n  leeks) // note\n(weed )",
         "turn(cistern)\nturn (leeks),\nweed().",
+        "turn(cistern); turn(leeks);weed(); all done",
         "1. (turn cistern)\n2) turn(leeks)\nStep 3: weed",
         "0.000: (TURN CISTERN) [1]\n0.5: (TURN LEEKS) [D:1.00; C:2.00]\n1.5: (WEED) [1.0]",
         "turn cistern (2)\nturn leeks (2)\nweed (0)",

@@ -23,6 +23,7 @@ USUAL = parse_trace("(:trajectory (:state (off a)) (:action (flip a)) (:state (o
         "(observation (:state (off a) (not (on a))) (:action (flip a)) (:state (on a) (not (off a))))",
         "(:observation (:state (off a) (= a a)) (:action flip a) (:state (on a) (= a a)))",
         "(:init (off a))\n(:action (flip a))\n(:state (on a))",
+        "(:domain lamps)\n(:state (off a))\n(:action (flip a))\n(:state (on a))",
     ],
 )
 def test_a_dialect_reads_as_the_usual_form(text, tmp_path):
@@ -50,3 +51,16 @@ def test_plans_and_domains_are_no_traces(text):
 def test_what_no_trace_can_hold_is_an_error(middle, message):
     with pytest.raises(InputError, match=message):
         parse_trace(f"((:init (off a)) {middle} (:state (on a)))", DOMAIN)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [("two", "(:trajectroy (:state (off a)) (:action (flip a)) (:state (on a)))"), ("two_traj", "")],
+)
+def test_a_damaged_trace_in_a_folder_is_reported(tmp_path, name, text):
+    (tmp_path / "one").write_text("(:state (off a)) (:action (flip a)) (:state (on a))")
+    (tmp_path / "README.md").write_text(f"Such as\n```\n{text}\n```")
+    assert load_traces(DOMAIN, tmp_path) == [USUAL]
+    (tmp_path / name).write_text(text)
+    with pytest.raises(InputError, match=f"{name}:1:1: expected"):
+        load_traces(DOMAIN, tmp_path)

@@ -5,18 +5,20 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping
+from itertools import pairwise
 from sys import intern
 from typing import TypeAlias
 
 from relagent.errors import InputError
 from relagent.files import Source
-from relagent.pddl.plan_forms.steps import COMMENT, NAME, Written, scan, spaces
+from relagent.pddl.model import Plan
+from relagent.pddl.plan_forms.steps import COMMENT, NAME, Written, after_space, scan, spaces
 
-_JSON = re.compile(r"\s*+(?:\{\s*+[\"}]|\[\s*+[\"{\[\]])")
-_SPACE = re.compile(r"\s*")
+_JSON = re.compile(r"\s*+(?:\{\s*+[\"}]|\[\s*+[\"{\[\]]|\"\()")
 _NAME = re.compile(NAME)
 _PLAN_KEY = re.compile(r"(?:\w*_)?(?:plan|solution)(?:\.[0-9]++)?|steps|actions", re.IGNORECASE)
-_LOG_KEY = re.compile(r"stdout|output|log|content|text|response", re.IGNORECASE)
+_LOG_KEY = re.compile(r"stdout|output|log|content|text|response|answer|result|", re.IGNORECASE)
+_SEVERAL_KEY = re.compile(r"plans|solutions|choices", re.IGNORECASE)
 _ACTION_KEYS = ("name", "action", "action_name", "operator", "op", "step")
 _ARGUMENT_KEYS = ("args", "arguments", "parameters", "params", "objects")
 
@@ -37,7 +39,7 @@ def mentions_step(text: str, actions: Collection[str]) -> bool:
 
 
 def json_steps(
-    source: Source, text: str, actions: Collection[str], read_text: Callable[[str], list[Written]]
+    source: Source, text: str, actions: Collection[str], read_text: Callable[[str], Plan]
 ) -> list[Written]:
     """`read_text` reads a whole plan or log that is given as one string."""
     whole = source.locate(len(text) - len(text.lstrip()))
@@ -45,15 +47,18 @@ def json_steps(
         places = list(_places(_documents(source, text), "", actions))
     except RecursionError:
         raise InputError("expected a plan, found JSON that is nested too deeply", whole) from None
-    places = [place for place in places if _mentions(place[1], actions)] or places
+    # A list that is called the plan counts even if none of its actions is known.
+    stated = [value for key, value in places if key == "plan" and value and isinstance(value, list)]
+    places = [place for place in places if place[1] in stated or _mentions(place[1], actions)] or places
     places = [place for place in places if not _LOG_KEY.fullmatch(place[0])] or places
     places = [place for place in places if _PLAN_KEY.fullmatch(place[0])] or places
     plans: dict[tuple[Words, ...], str] = {}
     for key, value in places:
         try:
             if isinstance(value, str):
-                plans[tuple(step.words for step in read_text(value))] = key
+                plans[tuple((step.action, *step.args) for step in read_text(value).steps)] = key
             else:
+                _check_numbers(value)
                 plans[tuple(_words(item, at, actions) for at, item in enumerate(value, 1))] = key
         except InputError as error:
             raise InputError(error.message, whole) from None
@@ -63,12 +68,19 @@ def json_steps(
     return list(_located(text, next(iter(plans))))
 
 
+def _check_numbers(items: list[object]) -> None:
+    numbers = [item["step"] for item in items if isinstance(item, dict) and type(item.get("step")) is int]
+    for before, number in pairwise([0, *numbers]):
+        if number not in (before, before + 1):
+            raise InputError(f"expected step number {before + 1}, found {number}")
+
+
 def _documents(source: Source, text: str) -> object:
     """One value, or the list of those that follow one another, as in JSON Lines."""
-    values, position, decoder = [], 0, json.JSONDecoder()
-    while (space := _SPACE.match(text, position)) and space.end() < len(text):
+    values, position, decoder = [], 0, json.JSONDecoder(object_pairs_hook=_object)
+    while (position := after_space(text, position, len(text))) < len(text):
         try:
-            value, position = decoder.raw_decode(text, space.end())
+            value, position = decoder.raw_decode(text, position)
         except ValueError as error:
             message = f"expected a plan in JSON, found a fault: {getattr(error, 'msg', error)}"
             raise InputError(message, source.locate(getattr(error, "pos", position))) from None
@@ -76,11 +88,22 @@ def _documents(source: Source, text: str) -> object:
     return values[0] if len(values) == 1 else values
 
 
+def _object(pairs: list[tuple[str, object]]) -> object:
+    """Steps under their numbers are a list. A repeated key would hide all its values but the last."""
+    if len(found := dict(pairs)) < len(pairs):
+        raise ValueError("a key is repeated")
+    is_list = found and all(key.isdecimal() for key in found)
+    return [found[key] for key in sorted(found, key=int)] if is_list else found
+
+
 def _places(value: object, key: str, actions: Collection[str]) -> Iterator[tuple[str, str | list[object]]]:
     """The lists and texts that may be the plan, each with its key."""
     if isinstance(value, dict):
         for name, inner in value.items():
             yield from _places(inner, name, actions)
+    elif isinstance(value, list) and _SEVERAL_KEY.fullmatch(key):
+        for inner in value:
+            yield from _places(inner, "", actions)
     elif isinstance(value, list):
         if not key or _PLAN_KEY.fullmatch(key) or _mentions(value, actions):
             yield key, value

@@ -8,7 +8,7 @@ is an error if it cannot be read, and the run must agree with its own numbering 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
@@ -36,16 +36,20 @@ def _pattern(text: str) -> re.Pattern[str]:
 # What a logger or Markdown puts before or around a step.
 _DECORATION = _pattern(
     r"(?<![^\r\n])(?:[ \t]*+(?:\[[^\]\[()\r\n]{1,80}\]:?|[0-9]{4}-[0-9-]{5}[T ][0-9:.,]++Z?|INFO\b:?"
-    r"|[-*+>•](?=\s)|[\w.-]{1,40} ++\|(?= )))++|`|\*\*"
+    r"|[-*+>•](?=\s)|#++|[\w.-]{1,40} ++\|(?= )"
+    r"|(?:[a-z]++ ){0,4}?(?:plan|solution|answer|action)(?: is)?:(?= *+[\w-]*+\()))++"
+    r"|`|\*\*|\"(?=\()|(?<=\))\""
 )
 _REMARK = _pattern(r"(?:[-:\u2013\u2014]|->|→)\s[^()]*+$")  # after a step, on its line
 _PROSE = _pattern(r"(?<![\w-])(?:the|to|from|with|and|onto|into|of|is|it)(?![\w-])")
 _SENTENCE = re.compile(r"[A-Z][a-z]++ [^.]*+\.$")
-_CALL = _pattern(rf"\(\s*+({NAME})|(?<![\w-])({NAME})\(")
+_CALL = _pattern(rf"\(\s*+({NAME})|(?<![\w-])([\w-]++)\(")
 _OPENING = _pattern(rf"[^\w(]*+(?P<label>{LABEL})?(?P<bracket>\(\s*+)?(?P<word>{NAME})?")
+_CALL_END = _pattern(r"\)(?:[^\w:]|[0-9]){0,20}$")
 _STEP_END = _pattern(r"\s\([0-9]++\)$|\)\s*+\[[0-9.]++\]$")
 # A heading, a sentence, a figure or a rule.
-_OWN_LINE = _pattern(r":|[.!]$|\b(?:plan|solution)\b|(?<![\w-])[0-9]|^[-=*_~]{3}")
+_OWN_LINE = _pattern(r":|^\W*+\w.*[.!]$|\b(?:plan|solution|solved)\b|(?<![\w-])[0-9]|^[-=*_~]{3}|^</?\w++>$")
+_TITLE = re.compile(r"[A-Z][a-z]")
 _MEASURE = _pattern(r"\b(?:length|cost|time|makespan|steps|actions)\b\W*+[0-9]|^end\b|^\W?plan.end")
 _HEADING = _pattern(r":$|\b(?:plan|solution)\b")
 _PLACEHOLDER = _pattern(r"step(?:\s++[0-9]++:)?|(?:step\s++)?[0-9]++: *+REACH-GOAL|(?:\(G\))++")
@@ -66,7 +70,10 @@ _EMPTY_PLAN = _pattern(
 _CLOSINGS = (
     (_pattern(r"actual search time|^Grounding Time:"), _LENGTH),
     (_pattern(r"^parsing domain file .{0,300}done successfully"), _pattern("time spent|total cost")),
+    (_pattern(r"^ff: parsing domain file"), _pattern("time spent|plan cost|total cost")),
+    (_pattern(r"^Plan computed:\s++Time: \(ACTION\)"), _pattern("^Solution number|^Actions:|METRIC_VALUE")),
 )
+_NEXT_PLAN = _pattern(r"^; Plan found with metric|^;;;; Solution Found")  # steps always follow
 _LOG_WORDS = _pattern(
     r"\b(?:pars(?:ing|ed)|ground(?:ing|ed)|search(?:ing)?|heuristic|translat\w++|planner|unsolvable|literals"
     r"|expanded|evaluated|INFO|exception|traceback|error)\b|^ff: |\[t=|\bno (?:plan|solution)"
@@ -89,17 +96,21 @@ class _Line:
 
 def plan_in_log(source: Source, text: str, actions: Collection[str]) -> list[Written] | None:
     """The last plan of a text that holds other lines too, or None if it holds no steps and is no log."""
-    code = _code(text)
+    code = _code(text, actions)
     lines = _lines(code, actions)
     runs = _runs(lines, actions)
+    is_log = _LOG_WORDS.search(text) or _TROUBLE.search(text)
+    unknown = actions and not any(_names_action(line.steps, actions) for line in lines)
+    if runs and is_log and unknown and not _ANNOUNCEMENT.search(text, 0, lines[runs[0][0]].start):
+        runs = []  # they are the facts that a complaint is about
     if not runs:
         for line in lines:
             if _starts_a_step(line, actions):
                 raise not_a_step(source, line.start)
         if _EMPTY_PLAN.search(code):
             return []
-        if _LOG_WORDS.search(text):
-            raise _no_plan(source, text)
+        if is_log:
+            raise no_plan(source, text)
         return None
     first, last = _last_plan(source, text, lines, runs)
     steps = _steps(lines, first, last)
@@ -111,7 +122,7 @@ def plan_in_log(source: Source, text: str, actions: Collection[str]) -> list[Wri
 
 def shows_steps(text: str, actions: Collection[str]) -> bool:
     """Whether some line is a step of one of the actions, whole or damaged, or all lines are steps."""
-    lines = _lines(_code(text), actions)
+    lines = _lines(_code(text, actions), actions)
     if lines and all(line.steps and line.steps[0].form != "bare" for line in lines):
         return True
     bare = [at for at, line in enumerate(lines) if line.steps and not _is_marked(line.steps[0])]
@@ -120,19 +131,28 @@ def shows_steps(text: str, actions: Collection[str]) -> bool:
     return any(
         _is_marked(line.steps[0]) and _names_action(line.steps, actions)
         if line.steps
-        else _starts_a_step(line, actions)
+        else _starts_a_step(line, actions) or (_calls(line, actions) and bool(_CALL_END.search(line.text)))
         for line in lines
     )
 
 
-def bracketed_steps(text: str, actions: Collection[str]) -> list[Written]:
-    """The steps of the actions that have a line to themselves, with no remark."""
-    lines = (line for line in _lines(_code(text), actions) if line.steps and line.steps[-1].end >= line.end)
-    return [step for line in lines for step in line.steps if step.form != "bare" and step.words[0] in actions]
+def bracketed_steps(source: Source, text: str, actions: Collection[str]) -> list[Written]:
+    """The steps of the actions that have a line to themselves, with no remark. A broken one is an error."""
+    steps: list[Written] = []
+    for line in _lines(_code(text, actions), actions):
+        if _starts_a_step(line, actions) and line.text.count("(") > line.text.count(")"):
+            raise not_a_step(source, line.start)
+        if line.steps and line.steps[-1].end >= line.end:
+            steps += (step for step in line.steps if step.form != "bare" and step.words[0] in actions)
+    return steps
 
 
-def _code(text: str) -> str:
-    return _DECORATION.sub(spaces, COMMENT.sub(spaces, text))
+def _code(text: str, actions: Collection[str]) -> str:
+    def blank(found: re.Match[str]) -> str:
+        words = found[0].strip(" \t[]").lower().split()  # `[move a b]` is no logger's prefix
+        return found[0] if len(words) > 1 and words[0] in actions and "[" in found[0] else spaces(found)
+
+    return _DECORATION.sub(blank, COMMENT.sub(spaces, text))
 
 
 def _lines(code: str, actions: Collection[str]) -> list[_Line]:
@@ -255,10 +275,14 @@ def _may_be_step(line: _Line, actions: Collection[str]) -> bool:
     named = opening and (opening["word"] or "").lower() in actions
     if named and ":" not in line.text and not _PROSE.search(line.text):
         return True
-    called = (word.lower() for words in _CALL.findall(line.text) for word in words)
-    if not _PROSE.search(line.text) and any(word in actions for word in called):
+    if _calls(line, actions) or _starts_a_step(line, actions):
         return True
-    return _starts_a_step(line, actions) or not _is_balanced(line.text) or bool(_STEP_END.search(line.text))
+    return not _is_balanced(line.text) or bool(_STEP_END.search(line.text))
+
+
+def _calls(line: _Line, actions: Collection[str]) -> bool:
+    called = (word.lower() for words in _CALL.findall(line.text) for word in words)
+    return any(word in actions for word in called) and not _PROSE.search(line.text)
 
 
 def _check_neighbours(
@@ -272,8 +296,15 @@ def _check_neighbours(
         touches = max(gap.count("\n"), gap.count("\r")) < 2 or not _is_marked(lines[inner].steps[0])
         # A plan file that starts with its first step is no log, and ends with figures at most.
         expected = _MEASURE if first == 0 and at > last and not _PROSE.search(line.text) else _OWN_LINE
-        foreign = touches and not expected.search(line.text)
-        if foreign or (_may_be_step(line, actions) and (touches or not _PROSE.search(line.text))):
+        titled = expected is _OWN_LINE and lines[inner].steps[0].form != "bare" and _TITLE.match(line.text)
+        foreign = touches and not titled and not expected.search(line.text)
+        number = lines[last].steps[0].label
+        counts_on = at > last and number.isdigit() and line.text.startswith(f"{float(number) + 1:.0f}. ")
+        if (
+            foreign
+            or counts_on
+            or (_may_be_step(line, actions) and (touches or not _PROSE.search(line.text)))
+        ):
             raise not_a_step(source, line.start)
     since = next((at for at in reversed(range(first)) if lines[at].steps), -1)
     since = next((at for at in range(first - 1, since, -1) if _ANNOUNCEMENT.search(lines[at].text)), since)
@@ -307,22 +338,18 @@ def _check_length(source: Source, code: str, steps: list[Written], is_only_plan:
         if (count := int(length[length.lastindex or 0])) != len(steps):
             message = f"expected {counted(count, 'step')}, as this line says, found {len(steps)}"
             raise InputError(message, source.locate(length.start()))
-    for opening, closing in _CLOSINGS:
-        if opening.search(code, 0, end) and not closing.search(code, end):
-            message = "expected the log to go on after its plan, found it cut short"
-            raise InputError(message, source.locate(len(source.text.rstrip())))
+    unclosed = any(
+        opening.search(code, 0, end) and not closing.search(code, end) for opening, closing in _CLOSINGS
+    )
+    if unclosed or _NEXT_PLAN.search(source.text, len(code[:end].rstrip())):
+        message = "expected the log to go on after its plan, found it cut short"
+        raise InputError(message, source.locate(len(source.text.rstrip())))
     return steps
 
 
-def _no_plan(source: Source, text: str) -> InputError:
+def no_plan(source: Source, text: str) -> InputError:
     lines = [line for line in LINE.finditer(text) if line[0].strip()]
     last_words = [line for line in lines if _TROUBLE.search(line[0])][-_MOST_QUOTED:] or lines[-1:]
-    quoted = " / ".join(_shortened(last_words))
+    quoted = " / ".join(" ".join(line[0].split())[:160] for line in last_words)
     message = f"expected a plan in this log, found none; the planner says: {quoted}"
     return InputError(message, source.locate(last_words[-1].start()))
-
-
-def _shortened(lines: Sequence[re.Match[str]]) -> Iterator[str]:
-    for line in lines:
-        words = " ".join(line[0].split())
-        yield words if len(words) <= 160 else words[:157] + "..."

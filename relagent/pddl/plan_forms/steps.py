@@ -15,14 +15,21 @@ from relagent.errors import InputError
 from relagent.files import Source
 from relagent.pddl.model import Step
 
-# LPG's `[D:1.0; C:0.1]` holds a semicolon, and says as little as a comment does.
-COMMENT = re.compile(r"\[D:[0-9.]++; *+C:[0-9.]++\]|(?:;|(?<!\S)(?:#|//))[^\r\n]*")
+COMMENT = re.compile(
+    r"""\[D:[0-9.]++;\ *+C:[0-9.]++\]  # LPG's, which holds a semicolon and says as little
+    | (?!(?<=\));\ ?[\w-]++\(|\#[0-9]++\W{1,2}\(|\#\#++\ Step\ [0-9]++:\ [\w-]*+\()  # these lead to a step
+      (?:;|(?<!\S)(?:\#|//))[^\r\n]*""",
+    re.VERBOSE,
+)
 LINE = re.compile(r"[^\r\n]+")
 _LINE_END = re.compile(r"\r\n?|\n")
 
 _BLANK = r"[^\S\r\n]"
 NAME = r"\w[^\s(),:\[\]{}\"?]*+"
-LABEL = rf"(?:step{_BLANK}*+)?(?P<time>[0-9]++(?:\.[0-9]++)?){_BLANK}*+(?::|[.)](?=[\s(])|(?=\()){_BLANK}*+"
+LABEL = (
+    rf"(?:(?:(?:time{_BLANK})?step|action){_BLANK}*+)?(?P<time>[0-9]++(?:\.[0-9]++)?){_BLANK}*+"
+    rf"(?::|[-.)](?=[\s(])|(?=\()){_BLANK}*+"
+)
 _WORDS = rf"{NAME}(?:{_BLANK}++{NAME})*+"
 _COST = rf"{_BLANK}++\([0-9.]++\)"
 _STEP = re.compile(
@@ -33,12 +40,12 @@ _STEP = re.compile(
       | (?P<bare>{_WORDS})(?={_BLANK}*+(?:[\r\n\[]|\Z))
     )
     (?:{_BLANK}*+\[[0-9.]++\])?  # a duration
-    (?:{_BLANK}*+[,.](?![0-9]))?\s*+""",
+    (?:{_BLANK}*+(?:[,.;](?![0-9])|(?:->|→)(?=\s*+[\w-]*+\()))?\s*+""",
     re.IGNORECASE | re.VERBOSE,
 )
 _FORMS = ("listed", "costed", "called", "bare")
 _SEPARATORS = str.maketrans("(),", "   ")
-_SPACE = re.compile(r"\s*")
+_VISIBLE = re.compile(r"\S")
 
 
 class Written(NamedTuple):
@@ -54,14 +61,18 @@ class Written(NamedTuple):
 def scan(code: str, start: int, end: int) -> tuple[list[Written], int]:
     """The steps that follow one another from `start`, and where the first thing that is none begins."""
     found = []
-    space = _SPACE.match(code, start, end)
-    position = space.end() if space else start
+    position = after_space(code, start, end)
     while position < end and (step := _STEP.match(code, position, end)):
         form = next(form for form in _FORMS if step[form])
         words = step[form].lower().translate(_SEPARATORS).split()
         found.append(Written(tuple(map(intern, words)), form, step["time"] or "", position, step.end()))
         position = step.end()
     return found, position
+
+
+def after_space(text: str, start: int, end: int) -> int:
+    visible = _VISIBLE.search(text, start, end)
+    return visible.start() if visible else end
 
 
 def plain_steps(source: Source, code: str, actions: Collection[str]) -> list[Written]:

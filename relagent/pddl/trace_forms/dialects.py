@@ -11,15 +11,21 @@ from relagent.pddl.syntax import Syntax
 WRAPPERS = tuple(colon + word for word in ("trajectory", "observation", "trace") for colon in (":", ""))
 ACTIONS = (":action", "operator:", "operators:", ":operator", "action:")
 
-_OPENERS = (":init", ":state", ":objects")
+_OPENERS = (":init", ":state", ":objects", ":domain", ":problem")
 _STATUS = ":transition_status"
 _GAP = r"(?:[\s\ufeff]|;[^\r\n]*+)*+"
 # Without its colon a wrapper could be the first step of a plan, so a section must follow.
 _OPENING = re.compile(
-    rf"{_GAP}\({_GAP}(?::(?:trajectory|observation|trace|init|state|objects)"
+    rf"{_GAP}\({_GAP}(?::(?:trajectory|observation|trace|init|state|objects|domain|problem)"
     rf"|(?:trajectory|observation|trace)?{_GAP}\({_GAP}:(?:init|state|objects|domain|problem|goal))(?![^\s();])",
     re.IGNORECASE,
 )
+_STEP = re.compile(r"\((?::action|operator:)\s*+\([^()]*+\)\s*+\)\s*+\((?::state|:change)\b", re.IGNORECASE)
+
+
+def has_trace_steps(text: str) -> bool:
+    """Whether a text is a trace but for its opening. Markdown and a learner's memory only quote one."""
+    return "```" not in text and "(define" not in text and bool(_STEP.search(text))
 
 
 def is_trace(text: str) -> bool:
