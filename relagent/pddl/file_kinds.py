@@ -13,7 +13,9 @@ from relagent.pddl.model import Domain
 from relagent.pddl.plans import holds_steps
 from relagent.pddl.trace_forms.dialects import is_trace
 
-PLAN_NAME = re.compile(r"(?:.+\.(?:plan|soln|sol|solution)|sas_plan)(?:\.[0-9]+)?(?:\.txt)?", re.IGNORECASE)
+PLAN_NAME = re.compile(
+    r"(?:.+\.(?:plan|soln|sol|solution)|sas_plan)(?:\.[0-9]+)?(?:\.(?:txt|gz|xz|bz2))?", re.IGNORECASE
+)
 _DEFINITION = re.compile(r"\(\s*define\s*\(\s*(\w+)", re.IGNORECASE)
 _COMMENT = re.compile(r";[^\r\n]*")
 _BACKUP = re.compile(r".*(?:~|\.(?:bak|orig|old))", re.IGNORECASE)

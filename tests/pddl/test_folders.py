@@ -1,3 +1,4 @@
+import gzip
 from pathlib import Path
 
 import pytest
@@ -144,7 +145,9 @@ def test_every_form_of_plan_is_found_in_a_folder(lay_out, text):
     assert [plan for plan, _ in pairs(".")] == ["p1.plan", "p2.dat"]
 
 
-@pytest.mark.parametrize("text", ["(turn leeks", '["(turn leeks)", "(we', "Plan:\n(weed)\n(tu"])
+@pytest.mark.parametrize(
+    "text", ["(turn leeks", '["(turn leeks)", "(we', "Plan:\n(weed)\n(tu", "1 turn leeks"]
+)
 def test_a_damaged_plan_in_a_folder_is_reported(lay_out, text):
     lay_out("p1.pddl", "p1.plan")
     lay_out("p1.dat", text=text)
@@ -204,4 +207,11 @@ def test_a_plan_in_a_form_that_is_not_read_is_reported(lay_out, text):
     lay_out("p1.pddl", "p1.plan", "p2.pddl")
     lay_out("p2.dat", text=text)
     with pytest.raises(InputError, match=r"^p2\.dat:\d+:\d+: expected"):
+        pairs(".")
+
+
+def test_a_compressed_plan_is_reported(lay_out):
+    lay_out("p1.pddl", "p1.plan")
+    Path("p1.2.plan.gz").write_bytes(gzip.compress(PLAN.encode(), mtime=0))
+    with pytest.raises(InputError, match=r"p1\.2\.plan\.gz: .*binary data"):
         pairs(".")

@@ -45,6 +45,7 @@ _PROSE = _pattern(r"(?<![\w-])(?:the|to|from|with|and|onto|into|of|is|it)(?![\w-
 _SENTENCE = re.compile(r"[A-Z][a-z]++ [^.]*+\.$")
 _CALL = _pattern(rf"\(\s*+({NAME})|(?<![\w-])([\w-]++)\(")
 _OPENING = _pattern(rf"[^\w(]*+(?P<label>{LABEL})?(?P<bracket>\(\s*+)?(?P<word>{NAME})?")
+_ROW = _pattern(rf"[0-9]++[ \t,]++({NAME})")  # `1 move a b`, which is not read
 _CALL_END = _pattern(r"\)(?:[^\w:]|[0-9]){0,20}$")
 _STEP_END = _pattern(r"\s\([0-9]++\)$|\)\s*+\[[0-9.]++\]$")
 # A heading, a sentence, a figure or a rule.
@@ -128,12 +129,15 @@ def shows_steps(text: str, actions: Collection[str]) -> bool:
     bare = [at for at, line in enumerate(lines) if line.steps and not _is_marked(line.steps[0])]
     if bare and (2 * len(bare) >= len(lines) or bare[0] == 0 or _HEADING.search(lines[bare[0] - 1].text)):
         return True
-    return any(
-        _is_marked(line.steps[0]) and _names_action(line.steps, actions)
-        if line.steps
-        else _starts_a_step(line, actions) or (_calls(line, actions) and bool(_CALL_END.search(line.text)))
-        for line in lines
-    )
+    return any(_shows_step(line, actions) for line in lines)
+
+
+def _shows_step(line: _Line, actions: Collection[str]) -> bool:
+    if line.steps:
+        return _is_marked(line.steps[0]) and _names_action(line.steps, actions)
+    if (row := _ROW.match(line.text)) and row[1].lower() in actions and not _PROSE.search(line.text):
+        return True
+    return _starts_a_step(line, actions) or (_calls(line, actions) and bool(_CALL_END.search(line.text)))
 
 
 def bracketed_steps(source: Source, text: str, actions: Collection[str]) -> list[Written]:
