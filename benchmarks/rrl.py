@@ -19,10 +19,10 @@ from relagent.agents.pddl_environment import PddlEnvironment
 from relagent.cli.output import format_table
 from relagent.config import read_yaml
 from relagent.learners.rrl.declarations import parse_declarations
+from relagent.learners.rrl.formats.tree_file import write_tree_agent
 from relagent.learners.rrl.learning import rrl, rrl_learner
 from relagent.learners.rrl.settings import TG, RrlSettings
 from relagent.learners.rrl.tg import Grower
-from relagent.learners.rrl.tree_file import write_tree_agent
 from relagent.pddl.reader import parse_problem, read_domain
 from relagent.pddl.writer import write_problem
 from relagent.simulators.blocks import Blocks

@@ -28,9 +28,9 @@ from relagent.learners.derived.cross_validation import cross_validate as cross_v
 from relagent.learners.derived.cross_validation import mean as mean
 from relagent.learners.goals.agent import GoalAgent as GoalAgent
 from relagent.learners.goals.episodic import EpisodicDatabase as EpisodicDatabase
-from relagent.learners.goals.hierarchy_file import write_hierarchy as write_hierarchy
+from relagent.learners.goals.formats.hierarchy_file import write_hierarchy as write_hierarchy
 from relagent.learners.goals.learning import learn_goals as learn_goals
-from relagent.learners.goals.teaching import review as review
+from relagent.learners.goals.reviews import review as review
 from relagent.learners.imitation.learning import imitate as imitate
 from relagent.learners.imitation.saving import load_memory as load_memory
 from relagent.learners.imitation.saving import save_imitation as save_imitation
@@ -43,12 +43,12 @@ from relagent.learners.mutation.detection import trials as trials
 from relagent.learners.mutation.seeding import mutate as mutate
 from relagent.learners.repair.job import Job as Job
 from relagent.learners.rrl.declarations import parse_declarations as parse_declarations
+from relagent.learners.rrl.formats.saving import SavedLearner as SavedLearner
+from relagent.learners.rrl.formats.saving import save_learner as save_learner
+from relagent.learners.rrl.formats.tree_file import write_tree_agent as write_tree_agent
 from relagent.learners.rrl.learning import rrl as rrl
 from relagent.learners.rrl.learning import rrl_learner as rrl_learner
-from relagent.learners.rrl.saving import SavedLearner as SavedLearner
-from relagent.learners.rrl.saving import save_learner as save_learner
 from relagent.learners.rrl.settings import RrlSettings as RrlSettings
-from relagent.learners.rrl.tree_file import write_tree_agent as write_tree_agent
 from relagent.learners.skills.formats.skill_file import initial_program as initial_program
 from relagent.learners.skills.formats.skill_file import parse_skills as parse_skills
 from relagent.learners.skills.formats.skill_file import read_skills as read_skills

@@ -17,8 +17,8 @@ from relagent.errors import InputError
 from relagent.experiments.reader import read_experiment
 from relagent.files import read_source
 from relagent.learners.imitation.memory_file import parse_memory, write_memory
+from relagent.learners.rrl.formats.saving import SavedLearner, save_learner, state_path
 from relagent.learners.rrl.learning import rrl, rrl_learner
-from relagent.learners.rrl.saving import SavedLearner, save_learner, state_path
 from relagent.learners.rrl.settings import RrlSettings
 from relagent.pddl.model import Domain, Problem
 from relagent.pddl.plans import parse_plan, read_plan, write_plan

@@ -12,7 +12,7 @@ from relagent.cli.messages import explain, warn
 from relagent.cli.output import write_json
 from relagent.errors import Notice
 from relagent.learners.goals.agent import GoalAgent
-from relagent.learners.goals.hierarchy_file import write_hierarchy
+from relagent.learners.goals.formats.hierarchy_file import write_hierarchy
 from relagent.learners.goals.learning import GoalLearning
 from relagent.pddl.syntax import counted
 from relagent.pddl.traces import Trace

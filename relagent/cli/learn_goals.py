@@ -28,9 +28,9 @@ from relagent.cli.output_paths import agent_file
 from relagent.cli.person import Person
 from relagent.errors import InputError, Location, Notice
 from relagent.files import check_folder, file_name, make_folder, write_atomically
-from relagent.learners.goals.hierarchy_file import write_hierarchy
+from relagent.learners.goals.formats.hierarchy_file import write_hierarchy
 from relagent.learners.goals.learning import GoalLearning, learn_goals
-from relagent.learners.goals.teaching import Expert, ScriptedExpert, manages_alone, review
+from relagent.learners.goals.reviews import Expert, ScriptedExpert, manages_alone, review
 from relagent.pddl.file_kinds import own_folder
 from relagent.pddl.folders import load_problems
 from relagent.pddl.model import Problem

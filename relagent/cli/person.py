@@ -10,7 +10,7 @@ from relagent.cli.messages import explain, printable
 from relagent.errors import InputError, suggestion
 from relagent.files import as_source
 from relagent.learners.goals.hierarchy import Choice, Goals, Operator
-from relagent.learners.goals.teaching import Question, Verdict
+from relagent.learners.goals.reviews import Judgement, Question
 from relagent.logic.formulas import Fact
 from relagent.pddl.model import Domain, Problem, Step
 from relagent.pddl.sexpr import Word
@@ -26,7 +26,7 @@ _HELP = """\
   q            stop, and learn from the verdicts so far
 Where the agent has nothing to propose, name a goal or an action, as in: walk-to node3
 Write `goal NAME ...` for a goal that is new, or that shares its name with an action."""
-_VERDICTS = {"y": Verdict.ACCEPT, "n": Verdict.REJECT, "u": Verdict.UP, "q": Verdict.STOP}
+_VERDICTS = {"y": Judgement.ACCEPT, "n": Judgement.REJECT, "u": Judgement.UP, "q": Judgement.STOP}
 _WORDS = {"yes": "y", "no": "n", "up": "u", "quit": "q", "state": "s", "help": "?", "h": "?"}
 _MOST_SHOWN = 200
 
@@ -42,7 +42,7 @@ class Person:
         self._facts: set[Fact] | None = None
         explain(f"\n{problem.name}: {problem.goal}    (? lists the answers)", "green")
 
-    def judge(self, question: Question, proposal: Choice) -> Verdict:
+    def judge(self, question: Question, proposal: Choice) -> Judgement:
         verb = "do" if proposal.operator.is_action else "pursue"
         while (
             answer := self._read(question, f"{verb} {fact_text(proposal.fact)}? [Y/n/u/s/q]") or "y"
@@ -50,7 +50,7 @@ class Person:
             explain(_HELP)
         return _VERDICTS[answer]
 
-    def advise(self, question: Question) -> Choice | Verdict:
+    def advise(self, question: Question) -> Choice | Judgement:
         while (answer := self._read(question, "which goal or action? [u/s/q]")) not in ("u", "q"):
             try:
                 return self._choice(answer.replace("(", " ").replace(")", " ").split(), question)

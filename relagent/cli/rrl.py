@@ -20,11 +20,11 @@ from relagent.cli.output import write_json, write_result
 from relagent.cli.output_paths import agent_file
 from relagent.cli.rrl_config import read_rrl_config
 from relagent.config import read_section
+from relagent.learners.rrl.formats.saving import SavedLearner, save_learner, state_path
+from relagent.learners.rrl.formats.tree_file import write_tree_agent
 from relagent.learners.rrl.learner import Learner
 from relagent.learners.rrl.learning import Reinforcement, rrl, rrl_learner
-from relagent.learners.rrl.saving import SavedLearner, save_learner, state_path
 from relagent.learners.rrl.settings import ALGORITHMS, RrlSettings
-from relagent.learners.rrl.tree_file import write_tree_agent
 from relagent.pddl.syntax import counted
 
 _FIRST_CHECKPOINT, _CHECKPOINTS, _COMPARING = 1.0, 5.0, 0.5  # seconds
@@ -146,7 +146,7 @@ def _report(learner: Learner, result: Reinforcement, as_json: bool, with_agent: 
     q_leaves, p_leaves = len(agent.q_tree.leaves()), len(agent.p_tree.leaves()) if agent.p_tree else None
     sizes = f"leaves: Q-tree {q_leaves}" + (f", P-tree {p_leaves}" if p_leaves else "")
     explain(f"{counted(progress.episodes, 'episode')}, of which {progress.goals} reached a goal; {sizes}")
-    problems, most = len(learner.course.problems), learner.settings.max_steps
+    problems, most = len(learner.curriculum.problems), learner.settings.max_steps
     advice = f"try smaller problems, which random steps can solve, or more than --max-steps {most}"
     if progress.tested and not result.kept_earlier:
         among = (

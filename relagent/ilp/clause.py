@@ -8,8 +8,11 @@ from __future__ import annotations
 from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 from relagent.ilp.terms import linked
+from relagent.logic.compiler import Compiler
+from relagent.logic.evaluator import Model
 from relagent.logic.formulas import (
     EQUALS,
     And,
@@ -21,6 +24,8 @@ from relagent.logic.formulas import (
     for_some,
     free_variables,
 )
+from relagent.logic.relations import Rows
+from relagent.logic.steps import Step
 
 
 @dataclass(frozen=True)
@@ -78,6 +83,21 @@ class Conjunction:
         """The upward refinements: itself less one literal, for each literal in order."""
         for at in range(len(self.literals)):
             yield self.only(self.literals[:at] + self.literals[at + 1 :])
+
+    def extend(self, model: Model, columns: tuple[str, ...], rows: Rows) -> Rows:
+        """The bindings under which it holds, with its own variables after the given columns."""
+        compiler = model.program.compiler
+        known, join = self._compiled.get(compiler, ((), None))
+        if join is None or known != columns:
+            wanted = (*columns, *(variable.name for variable in self.variables))
+            join = compiler.query(self.body, columns, self.variables, wanted)
+            self._compiled[compiler] = columns, join
+        return join(rows, model)
+
+    @cached_property
+    def _compiled(self) -> WeakKeyDictionary[Compiler, tuple[tuple[str, ...], Step]]:
+        """The compiler remembers too, but to look a formula up there costs more than a small join."""
+        return WeakKeyDictionary()
 
 
 def _unlinked(literals: Iterable[Formula], own: set[str]) -> set[str]:

@@ -10,8 +10,8 @@ import pytest
 from relagent.agents.agent_file import parse_agent
 from relagent.agents.exports.policy_forms import policy_prolog
 from relagent.agents.protocols import Percept
-from relagent.learners.goals.forms import goals_prolog
-from relagent.learners.rrl.forms import tree_prolog
+from relagent.learners.goals.formats.forms import goals_prolog
+from relagent.learners.rrl.formats.forms import tree_prolog
 from relagent.pddl.model import Step
 from relagent.pddl.reader import parse_domain, parse_problem
 

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from relagent.learners.derived.rao import covering
+from relagent.learners.derived import covering
 
 
 @pytest.fixture

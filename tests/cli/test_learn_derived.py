@@ -8,8 +8,8 @@ import sys
 import pddl
 import pytest
 
+from relagent.learners.derived import covering
 from relagent.learners.derived.algorithms import FROM_EXAMPLES
-from relagent.learners.derived.rao import covering
 
 
 @pytest.fixture

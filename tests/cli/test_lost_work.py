@@ -13,7 +13,7 @@ import pytest
 import relagent as api
 from relagent.learners.goals import learning as goal_learning
 from relagent.learners.imitation.tolerant.imitator import TolerantImitator
-from relagent.learners.rrl.saving import SavedLearner
+from relagent.learners.rrl.formats.saving import SavedLearner
 from relagent.learners.rrl.settings import RrlSettings
 from relagent.learners.skills.solver.solver import Solver
 

@@ -15,12 +15,11 @@ from relagent.errors import InputError
 from relagent.experiments.study import Measure, Parameter, Row, Study, StudyJob
 from relagent.experiments.worlds import FIRST_TEST_SEED, judge_of, world_of
 from relagent.learners.goals.episodic import EpisodicDatabase, selecting
-from relagent.learners.goals.examples import DOUBTFUL, Case, tabulated
+from relagent.learners.goals.examples import HEURISTIC, LabelledMoment, tabulated
 from relagent.learners.goals.hierarchy import Operator, vocabulary
-from relagent.learners.goals.outline import Edge, Outline
+from relagent.learners.goals.outline import ChildOperator, Outline
 from relagent.learners.goals.samples import Moment
-from relagent.learners.goals.search import closed
-from relagent.learners.goals.theories import Theory, learn_theory
+from relagent.learners.goals.theories import ConceptTheory, learn_theory
 from relagent.logic.formulas import Fact
 from relagent.pddl.model import Domain, Problem
 from relagent.pddl.traces import Situation, Trace, fact_changes
@@ -43,7 +42,7 @@ class Visit(NamedTuple):
 def run(job: StudyJob) -> Iterator[Row]:
     parameters, random = job.parameters, Random(f"goal-concept {job.seed}")
     world = world_of(job.task)
-    edge = Edge(parameters["parent"], Operator(parameters["goal"]))
+    edge = ChildOperator(parameters["parent"], Operator(parameters["goal"]))
     places = _places(world, parameters["moving"])
     problem, scenes = _scenes(world, random.randrange(FIRST_TEST_SEED), places, edge)
     if not any(scene.right for scene in scenes):
@@ -62,7 +61,7 @@ def run(job: StudyJob) -> Iterator[Row]:
     yield {
         "accuracy": accuracy,
         "exact": float(accuracy == 1),
-        "literals": sum(len(clause.parts) for clause in theory.clauses),
+        "literals": sum(len(clause.literals) for clause in theory.clauses),
         "seconds": seconds,
     }
 
@@ -72,7 +71,9 @@ def _places(world: Simulator, moving: Collection[str]) -> list[Place]:
     return sorted({frozenset(fact for fact in facts if fact[0] in moving) for facts in starts}, key=sorted)
 
 
-def _scenes(world: Simulator, seed: int, places: Sequence[Place], edge: Edge) -> tuple[Problem, list[Visit]]:
+def _scenes(
+    world: Simulator, seed: int, places: Sequence[Place], edge: ChildOperator
+) -> tuple[Problem, list[Visit]]:
     """A map without the agent, and on it each place with each parent goal."""
     moving = frozenset[Fact]().union(*places)
     facts = frozenset(world.reset(seed).percept.facts) - moving
@@ -97,11 +98,11 @@ def _learn(
     domain: Domain,
     problem: Problem,
     scenes: Sequence[Visit],
-    edge: Edge,
+    edge: ChildOperator,
     positives: int,
     negatives: int,
     random: Random,
-) -> Theory:
+) -> ConceptTheory:
     """With no true negatives, the learner makes its heuristic ones."""
     shown = random.choices([scene for scene in scenes if scene.right], k=positives)
     chosen = [(scene, random.choice(scene.right)) for scene in shown]
@@ -113,11 +114,13 @@ def _learn(
     first = Situation(pursuing=(shown[0].parent, chosen[0][1]))
     outline = Outline(domain, [replace(tour, situations=(first, *tour.situations[1:]))])
     cases = [
-        Case(Moment(0, selecting(at)), scene.parent[1:], right=goal[1:], others="" if negatives else DOUBTFUL)
+        LabelledMoment(
+            Moment(0, selecting(at)), scene.parent[1:], right=goal[1:], others="" if negatives else HEURISTIC
+        )
         for at, (scene, goal) in enumerate(chosen)
     ]
     cases += [
-        Case(Moment(0, selecting(at)), scene.parent[1:], wrong=goal[1:])
+        LabelledMoment(Moment(0, selecting(at)), scene.parent[1:], wrong=goal[1:])
         for at, (scene, goal) in enumerate(refused, len(chosen))
     ]
     examples = tabulated(outline, edge, cases, outline.visible(edge, beliefs=False))
@@ -130,12 +133,14 @@ def _goals_like(sample: Fact, domain: Domain, problem: Problem) -> list[Fact]:
     return [(sample[0], *args) for args in product(*(objects.of(types[arg]) for arg in sample[1:]))]
 
 
-def _overlaps(domain: Domain, problem: Problem, scenes: Sequence[Visit], theory: Theory) -> Iterator[float]:
+def _overlaps(
+    domain: Domain, problem: Problem, scenes: Sequence[Visit], theory: ConceptTheory
+) -> Iterator[float]:
     """For each scene, the intersection over the union of the rule's goals and the expert's; 1 for none."""
     episode, inputs = EpisodicDatabase(domain, _tour(problem, scenes)), theory.examples.inputs
     selected: list[set[tuple[str, ...]]] = [set() for _ in scenes]
     for clause in theory.clauses:
-        for row, stretches in episode.ranges(closed(clause), theory.examples.columns).items():
+        for row, stretches in episode.ranges(clause.formula, theory.examples.columns).items():
             for at in (at for stretch in stretches for at in stretch):
                 if row[:inputs] == scenes[at].parent[1:]:
                     selected[at].add(row[inputs:])

@@ -16,8 +16,8 @@ from relagent.experiments.worlds import FIRST_TEST_SEED, in_turn, judge_of, worl
 from relagent.learners.goals.agent import GoalAgent
 from relagent.learners.goals.hierarchy import Hierarchy
 from relagent.learners.goals.learning import learn_goals
-from relagent.learners.goals.pursuits import pursuits_of
-from relagent.learners.goals.teaching import ScriptedExpert, manages_alone, review
+from relagent.learners.goals.regions import regions_of
+from relagent.learners.goals.reviews import ScriptedExpert, manages_alone, review
 from relagent.logic.formulas import Fact
 from relagent.pddl.model import Domain, Problem, Step
 from relagent.pddl.traces import Trace
@@ -92,7 +92,7 @@ class _Course:
 
 
 def _goals_started(trace: Trace) -> int:
-    return sum(not p.choice.operator.is_action for p in pursuits_of(trace).tree() if p.choice)
+    return sum(not p.choice.operator.is_action for p in regions_of(trace).tree() if p.choice)
 
 
 def _test(hierarchy: Hierarchy, tasks: Sequence[tuple[int, Simulator]], expert_steps: Sequence[int]) -> Row:

@@ -18,7 +18,7 @@ from relagent.experiments.worlds import in_turn, worlds_of
 from relagent.learners.imitation.observations import Imitator, Observation
 from relagent.learners.imitation.strict.history import History
 from relagent.learners.imitation.strict.iil import StrictImitator
-from relagent.learners.imitation.strict.situations import Example
+from relagent.learners.imitation.strict.situations import ActionExample
 from relagent.learners.imitation.teachers import from_simulator
 from relagent.learners.imitation.tolerant.imitator import TolerantImitator
 from relagent.logic.evaluator import Table
@@ -40,25 +40,25 @@ def run(job: StudyJob) -> Iterator[Row]:
     # The default learner starts afresh whenever it is asked for rules, so it has an end and no curve.
     marks = {length, *(parameters["checkpoints"] if job.learner == STRICT else ())}
     learner: Imitator = StrictImitator(domain) if job.learner == STRICT else TolerantImitator(domain)
-    marking = Marking(domain, sequence)
+    scorer = Scorer(domain, sequence)
     for seen, observation in enumerate(sequence, 1):
         learner.observe(observation)
         if seen in marks:
             rules = learner.rules()
-            row = dict.fromkeys(STUDY.measures) | {"observation": seen, "accuracy": marking.accuracy(rules)}
+            row = dict.fromkeys(STUDY.measures) | {"observation": seen, "accuracy": scorer.accuracy(rules)}
             yield {**row, **_size(learner, rules), **(_test(job, domain, rules) if seen == length else {})}
 
 
-class Marking:
-    """A whole sequence as one database, to mark many policies on."""
+class Scorer:
+    """A whole sequence as one database, to score many policies on."""
 
     def __init__(self, domain: Domain, sequence: Sequence[Observation]) -> None:
         self._history = History(domain)
-        self._lessons = Counter(
+        self._choices = Counter(
             (taken, tuple(others)) for taken, others in map(self._history.examples_in, sequence)
         )
         self._offered: dict[str, Rows] = {name: {} for name in domain.actions}
-        for taken, others in self._lessons:
+        for taken, others in self._choices:
             for example in (taken, *others):
                 step, rows = example.step(), self._offered[example.head.action.predicate]
                 rows[step.args] = rows.get(step.args, 0) | example.situation.bit
@@ -67,7 +67,7 @@ class Marking:
         """Right is where the first rule to fire allows only the teacher's action and its look-alikes."""
         proposals = [(rule.action.predicate, self._proposals(rule)) for rule in rules]
 
-        def chosen(examples: Sequence[Example]) -> list[Example]:
+        def chosen(examples: Sequence[ActionExample]) -> list[ActionExample]:
             steps = [example.step() for example in examples]
             for action, rows in proposals:
                 allowed = [
@@ -79,11 +79,11 @@ class Marking:
                     return allowed
             return []
 
-        right = (n for (taken, others), n in self._lessons.items() if chosen((taken, *others)) == [taken])
-        return sum(right) / self._lessons.total()
+        right = (n for (taken, others), n in self._choices.items() if chosen((taken, *others)) == [taken])
+        return sum(right) / self._choices.total()
 
     def _proposals(self, rule: PolicyRule) -> Rows:
-        model = self._history.matcher().model
+        model = self._history.checker().model
         arguments, guard = rule.guard(self._history.domain)
         fitting = {
             row: mask

@@ -1,10 +1,14 @@
-"""Learning and repairing the rules of derived predicates from plans.
+"""FODRL, FOCL and FOIL, which learn rules for derived predicates from plans (Rao et al. 2010).
 
-A learner takes a `job.Job` and gives back a `job.Learned`. Start at `algorithms`, which has them by name.
+They are one algorithm under three strategies, which `fodrl`, `focl` and `foil` state. Start at `covering`.
 
-- The learners: `refine` edits the given rules, and `rao` has FODRL, FOCL and FOIL, which write new ones.
-- What they share: `targets` says which predicates may change, and `rule_parts` has the pieces of a rule.
-- Evidence from plans: `states` follows a plan, and `gte` draws labelled examples from it.
-- Comparing learners: `cross_validation`, over `folds` and by `scores`.
-- Seeding faults: `mutation` draws `faults`, with `random_formulas`; `detection` asks if plans catch them.
+| the paper | modules |
+|---|---|
+| algorithm 1: examples from plans | `gte`, on the `states` along a plan |
+| algorithm 2: the outer loop | `covering`; `fit` knows what is covered |
+| algorithm 2: the inner loop | `specialise`, by `literals` or `activation_sets`; `bindings` has the gain |
+| algorithm 3: activation sets | `rule_graph`, of rules split into `conjunctions` |
+
+`algorithms` has these learners and `repair` by name. `cross_validation` compares them over `folds`, by
+`scores`.
 """

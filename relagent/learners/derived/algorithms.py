@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from relagent.errors import InputError, suggestion
-from relagent.learners.derived.rao.covering import Strategy, cover
-from relagent.learners.derived.rao.focl import FOCL
-from relagent.learners.derived.rao.fodrl import FODRL
-from relagent.learners.derived.rao.foil import FOIL
+from relagent.learners.derived.covering import Strategy, cover
+from relagent.learners.derived.focl import FOCL
+from relagent.learners.derived.fodrl import FODRL
+from relagent.learners.derived.foil import FOIL
 from relagent.learners.repair.job import Job, Learned
 from relagent.learners.repair.revision import refine
 from relagent.pddl.model import Attempt, Domain

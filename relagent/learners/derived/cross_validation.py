@@ -10,9 +10,9 @@ from typing import Literal, TypeAlias, TypeVar
 
 from relagent.errors import InputError, Location
 from relagent.learners.derived.algorithms import ALGORITHMS, FROM_EXAMPLES, learner
+from relagent.learners.derived.covering import cover
 from relagent.learners.derived.folds import Fold, folds_by_example, folds_by_plan
-from relagent.learners.derived.gte import Example, TrainingSet, generate_examples
-from relagent.learners.derived.rao.covering import cover
+from relagent.learners.derived.gte import TrainingExample, TrainingSet, generate_examples
 from relagent.learners.derived.scores import f1_scores, literal_count, misclassified, under_rules
 from relagent.learners.repair.job import Job, Learned
 from relagent.learners.repair.roles import Roles, roles_in
@@ -152,7 +152,7 @@ def _learn(trial: Trial, roles: Roles, training: TrainingSet) -> Learned:
     return learner(trial.algorithm)(job)
 
 
-def _f1(trial: Trial, domain: Domain, roles: Roles, held_out: Sequence[Example]) -> float | None:
+def _f1(trial: Trial, domain: Domain, roles: Roles, held_out: Sequence[TrainingExample]) -> float | None:
     """In the true states of the held-out plans, or in those that have a held-out example."""
     if trial.reference is None:
         return None

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from random import Random
 
 from relagent.errors import InputError
-from relagent.learners.derived.gte import Example
+from relagent.learners.derived.gte import TrainingExample
 from relagent.pddl.model import Attempt
 
 
@@ -45,7 +45,7 @@ def folds_by_plan(valid: Sequence[Attempt], invalid: Sequence[Attempt], count: i
     ]
 
 
-def folds_by_example(examples: Sequence[Example], count: int, seed: int) -> list[Fold]:
+def folds_by_example(examples: Sequence[TrainingExample], count: int, seed: int) -> list[Fold]:
     """Each fold gets its share of each predicate's positive examples and of its negative ones."""
     if len(examples) < count:
         raise InputError(f"{count} folds need at least {count} examples, found {len(examples)}")

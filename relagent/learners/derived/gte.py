@@ -18,7 +18,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from math import prod
 
-from relagent.learners.derived.states import Run, follow
+from relagent.learners.derived.states import PlanStates, follow
 from relagent.logic.evaluator import Model, Table
 from relagent.logic.formulas import (
     FALSE,
@@ -40,7 +40,7 @@ from relagent.planning.task import ground, tasks_for
 
 
 @dataclass(frozen=True, slots=True, order=True)
-class Example:
+class TrainingExample:
     """A derived fact holds, or does not, in a state along a plan. Both count from 0."""
 
     plan: int
@@ -54,7 +54,7 @@ class TrainingSet:
     """`models[i]` has the states of plan i, under the given rules."""
 
     models: Sequence[Model]
-    examples: Sequence[Example]
+    examples: Sequence[TrainingExample]
 
 
 def generate_examples(domain: Domain, valid: Sequence[Attempt], derived: Sequence[str]) -> TrainingSet:
@@ -64,11 +64,11 @@ def generate_examples(domain: Domain, valid: Sequence[Attempt], derived: Sequenc
         run = follow(task, attempt.plan.steps, names)
         models.append(task.model(run.states))
         labels = _labels(run, models[-1], names)
-        examples += sorted(Example(number, *place, positive) for place, positive in labels.items())
+        examples += sorted(TrainingExample(number, *place, positive) for place, positive in labels.items())
     return TrainingSet(models, examples)
 
 
-def _labels(run: Run, model: Model, derived: frozenset[str]) -> dict[tuple[int, Fact], bool]:
+def _labels(run: PlanStates, model: Model, derived: frozenset[str]) -> dict[tuple[int, Fact], bool]:
     labels: dict[tuple[int, Fact], bool] = {}
 
     def require(state: int, condition: Formula, binding: dict[str, str]) -> list[tuple[Fact, bool]]:

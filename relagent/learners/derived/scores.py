@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from relagent.learners.derived.gte import Example
+from relagent.learners.derived.gte import TrainingExample
 from relagent.logic.evaluator import Model
 from relagent.logic.formulas import Rule, size
 
@@ -17,7 +17,7 @@ def under_rules(models: Sequence[Model], rules: Iterable[Rule]) -> list[Model]:
     return [Model(program, model.database) for model in models]
 
 
-def misclassified(models: Sequence[Model], examples: Iterable[Example]) -> list[Example]:
+def misclassified(models: Sequence[Model], examples: Iterable[TrainingExample]) -> list[TrainingExample]:
     """The positive examples that the model of their plan does not derive, and the negative ones it does."""
     return [
         each

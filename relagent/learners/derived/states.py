@@ -28,7 +28,7 @@ class Correction:
 
 
 @dataclass(frozen=True)
-class Run:
+class PlanStates:
     """`states[i]` is the state before `steps[i]`; one more follows the last step."""
 
     task: Task
@@ -38,11 +38,11 @@ class Run:
     corrections: Sequence[Correction] = ()
 
 
-def follow(task: Task, plan: Sequence[Step], derived: Set[str]) -> Run:
+def follow(task: Task, plan: Sequence[Step], derived: Set[str]) -> PlanStates:
     steps = proper_steps(task, plan)
     finished = len(steps) == len(plan)
     if not any(_doubtful_effects(task, step, derived) for step in steps):
-        return Run(task, steps, states_along(task, steps), finished)
+        return PlanStates(task, steps, states_along(task, steps), finished)
 
     states, corrections = [task.initial], []
 
@@ -57,7 +57,7 @@ def follow(task: Task, plan: Sequence[Step], derived: Set[str]) -> Run:
         states.append(task.change(task.firings(step, task.model(states[-1:]))).applied_to(states[-1]))
     if finished:
         meet(task.problem.goal, {})
-    return Run(task, steps, states, finished, corrections)
+    return PlanStates(task, steps, states, finished, corrections)
 
 
 def _doubtful_effects(task: Task, step: Step, derived: Set[str]) -> list[Effect]:

@@ -6,11 +6,15 @@ Every argument of a fact may be an input or an output, so the modes are the doma
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, product
 
-from relagent.logic.formulas import EQUALS, Atom, Fact, Variable, fresh_name
-from relagent.logic.query_packs import Query
+from relagent.ilp.clause import Conjunction
+from relagent.ilp.refinement import (
+    Scope,
+    new_literal,
+)
+from relagent.logic.formulas import EQUALS, Fact
 from relagent.logic.relations import Row
 from relagent.pddl.model import Domain
 
@@ -19,8 +23,6 @@ _MOST_FOR_NO_INPUT = 6  # a predicate with no more facts than this may bring in 
 _MOST_BINDINGS = 12
 _MOST_FACTS = 60  # of one predicate and one object
 _MOST_CHAINS = 1_500
-
-Scope = tuple[Variable, ...]
 
 
 class BottomClause:
@@ -45,7 +47,7 @@ class BottomClause:
             frontier = {other for name in frontier for fact in self._about[name] for other in fact[1:]}
             frontier -= self._about.keys()
 
-    def chains(self, scope: Scope, rows: Sequence[Row], length: int) -> list[Query]:
+    def chains(self, scope: Scope, rows: Sequence[Row], length: int) -> list[Conjunction]:
         """Conjunctions that hold under one of the bindings. Each literal uses a variable of the one before.
 
         A variable is often of no use until a later literal ties it down, so a search must take such steps.
@@ -54,7 +56,7 @@ class BottomClause:
 
     def _chains(
         self, scope: Scope, rows: Sequence[Row], length: int, first: int, whole: int
-    ) -> Iterator[Query]:
+    ) -> Iterator[Conjunction]:
         for literal, longer in self._literals(scope, rows, first).items():
             if length == 1:
                 if whole < 3 or not literal.variables:
@@ -63,9 +65,9 @@ class BottomClause:
                 for rest in self._chains(
                     scope + literal.variables, list(longer), length - 1, len(scope), whole
                 ):
-                    yield Query(literal.variables + rest.variables, literal.parts + rest.parts)
+                    yield literal + rest
 
-    def _literals(self, scope: Scope, rows: Sequence[Row], first: int) -> dict[Query, dict[Row, None]]:
+    def _literals(self, scope: Scope, rows: Sequence[Row], first: int) -> dict[Conjunction, dict[Row, None]]:
         """Those with a variable from position `first` on, each with some of the bindings after it."""
         found: dict[tuple[str, tuple[str | None, ...]], dict[Row, None]] = {}
         constants = {name: [name] for name in self._vocabulary.constants}
@@ -88,14 +90,7 @@ class BottomClause:
                         found.setdefault((EQUALS, (term, earlier)), {})
         return {self._literal(*key, scope): bindings for key, bindings in found.items()}
 
-    def _literal(self, predicate: str, args: Sequence[str | None], scope: Scope) -> Query:
-        signatures: Mapping[str, Scope] = self._vocabulary.predicates
-        new: Scope = ()
-        terms = []
-        for position, arg in enumerate(args):
-            if arg is None:
-                parameter = signatures[predicate][position]
-                arg = fresh_name(parameter.name, [variable.name for variable in scope + new])
-                new += (Variable(arg, parameter.types),)
-            terms.append(arg)
-        return Query(new, (Atom(predicate, tuple(terms)),))
+    def _literal(self, predicate: str, args: Sequence[str | None], scope: Scope) -> Conjunction:
+        """None stands for a new variable."""
+        declared = self._vocabulary.predicates
+        return new_literal(predicate, [arg or declared[predicate][at] for at, arg in enumerate(args)], scope)

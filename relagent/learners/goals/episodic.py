@@ -13,7 +13,7 @@ from collections.abc import Sequence
 
 from relagent.agents.beliefs import goal_facts, rules_for_goal
 from relagent.learners.goals.hierarchy import COMPLETED, PURSUING
-from relagent.learners.goals.pursuits import pursuits_of
+from relagent.learners.goals.regions import regions_of
 from relagent.logic.compiler import Compiler
 from relagent.logic.evaluator import Model
 from relagent.logic.formulas import Fact, Formula, Variable, predicates_in
@@ -42,7 +42,7 @@ class EpisodicDatabase:
 
     def __init__(self, domain: Domain, trace: Trace) -> None:
         self.trace = trace
-        self.root = pursuits_of(trace)
+        self.root = regions_of(trace)
         self.objects = objects_of(domain, trace.problem)
         initial = dict.fromkeys((*trace.problem.init, *goal_facts(trace.problem.goal)), 1)
         self._timelines: dict[str, dict[Row, array[int]]] = {}
@@ -62,17 +62,17 @@ class EpisodicDatabase:
         self._program = Program(rules_for_goal(domain, trace.problem.goal), compiler)
 
     def annotate(self) -> None:
-        """Write down the pursuits as they now stand."""
+        """Write down the regions as they now stand."""
         for name in [name for name in self._timelines if name.startswith((PURSUING, COMPLETED))]:
             del self._timelines[name]
         spans: dict[Fact, list[tuple[int, int]]] = {}
-        for pursuit in self.root.tree():
-            if pursuit.choice and pursuit.parent and not pursuit.choice.operator.is_action:
-                name, *args = pursuit.choice.fact
-                span = selecting(pursuit.start), selecting(pursuit.end)
+        for region in self.root.tree():
+            if region.choice and region.parent and not region.choice.operator.is_action:
+                name, *args = region.choice.fact
+                span = selecting(region.start), selecting(region.end)
                 spans.setdefault((PURSUING + name, *args), []).append(span)
-                if not pursuit.interrupted:
-                    span = ending(pursuit.end), selecting(pursuit.parent.end)
+                if not region.interrupted:
+                    span = ending(region.end), selecting(region.parent.end)
                     spans.setdefault((COMPLETED + name, *args), []).append(span)
         for fact, own in spans.items():
             times = self._timelines.setdefault(fact[0], {})[fact[1:]] = array("q")

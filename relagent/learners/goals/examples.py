@@ -20,10 +20,11 @@ from math import prod
 from random import Random
 from typing import NamedTuple, TypeVar
 
+from relagent.ilp.examples import add
 from relagent.learners.goals.episodic import ending, selecting
 from relagent.learners.goals.hierarchy import Concept, Operator
-from relagent.learners.goals.outline import Edge, Outline
-from relagent.learners.goals.pursuits import Pursuit
+from relagent.learners.goals.outline import ChildOperator, Outline
+from relagent.learners.goals.regions import Region
 from relagent.learners.goals.samples import Moment, Part, Sample
 from relagent.logic.formulas import Variable
 from relagent.logic.relations import Row, Rows
@@ -34,58 +35,56 @@ _MOST_ALTERNATIVES = 400  # arguments of one operator in one trace
 _Item = TypeVar("_Item")
 
 
-class Case(NamedTuple):
+class LabelledMoment(NamedTuple):
     """What the expert shows at one moment about one operator, under a parent with these arguments."""
 
     moment: Moment
     above: Row
     right: Row | None = None
     wrong: Row | None = None
-    others: str = ""  # what all other arguments are: DOUBTFUL, WRONG, or unknown
-    pursuit: Pursuit | None = None
+    others: str = ""  # what all other arguments are: HEURISTIC, WRONG, or unknown
+    region: Region | None = None
 
 
-DOUBTFUL, WRONG = "doubtful", "wrong"
+HEURISTIC, WRONG = "heuristic", "wrong"
 
 
 @dataclass
-class Examples:
+class ConceptExamples:
     """A row has the parent's arguments and then the operator's. A moment has at most one positive."""
 
     sample: Sample
     columns: tuple[Variable, ...]
     inputs: int  # how many of the columns are the parent's
-    cases: Sequence[Case]
+    cases: Sequence[LabelledMoment]
     positives: Rows = field(default_factory=dict)
     negatives: Rows = field(default_factory=dict)
     heuristic: Rows = field(default_factory=dict)
 
 
 def examples_of(
-    outline: Outline, edge: Edge, concept: Concept, random: Random, beliefs: bool = True
-) -> Examples:
+    outline: Outline, edge: ChildOperator, concept: Concept, random: Random, beliefs: bool = True
+) -> ConceptExamples:
     """Without `beliefs`, no clause sees which goals are completed."""
     cases = _CASES[concept](outline, edge, random)
     return tabulated(outline, edge, cases, outline.visible(edge, concept is Concept.TERMINATE, beliefs))
 
 
 def tabulated(
-    outline: Outline, edge: Edge, cases: Iterable[Case], is_visible: Callable[[str], bool]
-) -> Examples:
+    outline: Outline, edge: ChildOperator, cases: Iterable[LabelledMoment], is_visible: Callable[[str], bool]
+) -> ConceptExamples:
     ordered = sorted(cases, key=lambda case: case.moment)
-    sample = Sample(outline.library, [case.moment for case in ordered], is_visible)
+    sample = Sample(outline.trace_set, [case.moment for case in ordered], is_visible)
     above, own = outline.variables(edge)
-    examples = Examples(sample, above + own, len(above), ordered)
+    examples = ConceptExamples(sample, above + own, len(above), ordered)
     for part in sample.parts:
         _enter(examples, outline, edge, part)
     return examples
 
 
-def _enter(examples: Examples, outline: Outline, edge: Edge, part: Part) -> None:
-    def add(rows: Rows, row: Row, mask: int) -> None:
-        if mask:
-            row = outline.library.renamed(part.trace, row)
-            rows[row] = rows.get(row, 0) | mask << part.offset
+def _enter(examples: ConceptExamples, outline: Outline, edge: ChildOperator, part: Part) -> None:
+    def enter(rows: Rows, row: Row, mask: int) -> None:
+        add(rows, outline.trace_set.renamed(part.trace, row), mask << part.offset)
 
     cases = examples.cases[part.offset : part.offset + part.model.database.state_count]
     said: Rows = {}
@@ -93,35 +92,36 @@ def _enter(examples: Examples, outline: Outline, edge: Edge, part: Part) -> None
     for at, case in enumerate(cases):
         for rows, args in ((examples.positives, case.right), (examples.negatives, case.wrong)):
             if args is not None:
-                add(rows, case.above + args, 1 << at)
-                said[case.above + args] = said.get(case.above + args, 0) | 1 << at
+                enter(rows, case.above + args, 1 << at)
+                add(said, case.above + args, 1 << at)
         if case.others:
             open_to[case.above, case.others] = open_to.get((case.above, case.others), 0) | 1 << at
     alternatives = _alternatives(outline, edge.operator, part, cases) if open_to else {}
     for (above, kind), where in open_to.items():
         for args, mask in alternatives.items():
-            rows = examples.heuristic if kind == DOUBTFUL else examples.negatives
-            add(rows, above + args, where & mask & ~said.get(above + args, 0))
+            rows = examples.heuristic if kind == HEURISTIC else examples.negatives
+            enter(rows, above + args, where & mask & ~said.get(above + args, 0))
 
 
-def _alternatives(outline: Outline, operator: Operator, part: Part, cases: Sequence[Case]) -> Rows:
-    """All arguments that the agent could choose from. If those are too many: the paper's, which are those
-    of other selections, and the ones that differ from these in one place."""
-    parameters, domain = outline.parameters(operator), outline.library.domain
+def _alternatives(outline: Outline, operator: Operator, part: Part, cases: Sequence[LabelledMoment]) -> Rows:
+    """The operator's other arguments, from which heuristic negatives are made.
+
+    They are all that the agent could choose from. If those are too many, they are the paper's, which are
+    those of other selections, and the ones that differ from these in one place.
+    """
+    parameters, domain = outline.parameters(operator), outline.trace_set.domain
     if operator.is_action and domain.models_actions:
         return part.model.solve(domain.actions[operator.name].precondition, unknown=parameters).rows
     members = [part.model.objects.of(parameter.types) for parameter in parameters]
     if prod(map(len, members)) <= _MOST_ALTERNATIVES:
         return dict.fromkeys(product(*members), part.model.everywhere)
-    found = dict.fromkeys((case.right for case in cases if case.right is not None), part.model.everywhere)
-    seen, random = list(found), Random(0)
+    seen, random = list(dict.fromkeys(case.right for case in cases if case.right is not None)), Random(0)
     found = dict.fromkeys(drawn(seen, random, _MOST_ALTERNATIVES // 4), part.model.everywhere)
     for at, case in enumerate(cases):
         for args in [case.right] if case.right is not None else drawn(seen, random, 1):
             for place, names in enumerate(members):
                 for name in drawn(list(names), random, _MOST_ALTERNATIVES // 4):
-                    row = (*args[:place], name, *args[place + 1 :])
-                    found[row] = found.get(row, 0) | 1 << at
+                    add(found, (*args[:place], name, *args[place + 1 :]), 1 << at)
     return found
 
 
@@ -130,77 +130,79 @@ def drawn(items: Sequence[_Item], random: Random, most: int = _MOST_CASES) -> Se
     return items if len(items) <= most else random.sample(items, most)
 
 
-def starts(outline: Outline, parent: str | None) -> Iterator[tuple[Moment, Pursuit]]:
+def starts(outline: Outline, parent: str | None) -> Iterator[tuple[Moment, Region]]:
     """The moments at which the expert selected something under a goal. Each step selects its action anew."""
-    for trace, pursuit in outline.under[parent]:
-        assert pursuit.choice
-        last = pursuit.end if pursuit.choice.operator.is_action else pursuit.start + 1
-        for situation in range(pursuit.start, last):
-            yield Moment(trace, selecting(situation)), pursuit
+    for trace, region in outline.under[parent]:
+        assert region.choice
+        last = region.end if region.choice.operator.is_action else region.start + 1
+        for situation in range(region.start, last):
+            yield Moment(trace, selecting(situation)), region
 
 
-def shown(moment: Moment, pursuit: Pursuit, operator: Operator) -> Case:
-    """The expert is seen in a pursuit, which is a positive example if it is of this operator."""
-    assert pursuit.parent
-    right = pursuit.args if pursuit.is_of(operator) else None
-    return Case(moment, pursuit.parent.args, right, None, DOUBTFUL, pursuit)
+def shown(moment: Moment, region: Region, operator: Operator) -> LabelledMoment:
+    """The expert is seen in a region, which is a positive example if it is of this operator."""
+    assert region.parent
+    right = region.args if region.is_of(operator) else None
+    return LabelledMoment(moment, region.parent.args, right, None, HEURISTIC, region)
 
 
-def _balanced(cases: Iterable[Case], random: Random) -> list[Case]:
-    positive: list[Case] = []
-    negative: list[Case] = []
+def _balanced(cases: Iterable[LabelledMoment], random: Random) -> list[LabelledMoment]:
+    positive: list[LabelledMoment] = []
+    negative: list[LabelledMoment] = []
     for case in cases:
         (negative if case.right is None else positive).append(case)
     return [*drawn(positive, random), *drawn(negative, random)]
 
 
-def _throughout(trace: int, pursuit: Pursuit) -> Iterator[Moment]:
-    return (Moment(trace, selecting(situation)) for situation in range(pursuit.start, pursuit.end))
+def _throughout(trace: int, region: Region) -> Iterator[Moment]:
+    return (Moment(trace, selecting(situation)) for situation in range(region.start, region.end))
 
 
-def _selection(outline: Outline, edge: Edge, random: Random) -> list[Case]:
-    seen = (shown(moment, pursuit, edge.operator) for moment, pursuit in starts(outline, edge.parent))
-    refused = [Case(moment, above, wrong=args) for moment, above, args in outline.rejections[edge]]
+def _selection(outline: Outline, edge: ChildOperator, random: Random) -> list[LabelledMoment]:
+    seen = (shown(moment, region, edge.operator) for moment, region in starts(outline, edge.parent))
+    refused = [LabelledMoment(moment, above, wrong=args) for moment, above, args in outline.rejections[edge]]
     return [*_balanced(seen, random), *drawn(refused, random)]
 
 
-def _overriding(outline: Outline, edge: Edge, random: Random) -> list[Case]:
-    cases: list[Case] = []
-    last: Pursuit | None = None
-    for trace, pursuit in outline.under[edge.parent]:
-        first, *later = (shown(moment, pursuit, edge.operator) for moment in _throughout(trace, pursuit))
+def _overriding(outline: Outline, edge: ChildOperator, random: Random) -> list[LabelledMoment]:
+    cases: list[LabelledMoment] = []
+    last: Region | None = None
+    for trace, region in outline.under[edge.parent]:
+        first, *later = (shown(moment, region, edge.operator) for moment in _throughout(trace, region))
         if first.right is None:
             cases += [case._replace(others=WRONG) for case in (first, *later)]
         else:  # a rival of its own kind is displaced only by a rule that does not hold for that one too
-            displaced = last and last.parent is pursuit.parent and last.is_of(edge.operator)
+            displaced = last and last.parent is region.parent and last.is_of(edge.operator)
             cases.append(first._replace(wrong=last.args) if last and displaced else first)
-        last = pursuit
+        last = region
     return _balanced(cases, random)
 
 
-def _maintenance(outline: Outline, edge: Edge, random: Random) -> list[Case]:
+def _maintenance(outline: Outline, edge: ChildOperator, random: Random) -> list[LabelledMoment]:
     under = outline.under[edge.parent]
-    seen = (shown(m, pursuit, edge.operator) for trace, pursuit in under for m in _throughout(trace, pursuit))
+    seen = (shown(m, region, edge.operator) for trace, region in under for m in _throughout(trace, region))
     over = [
-        Case(Moment(trace, ending(pursuit.end)), pursuit.parent.args, wrong=pursuit.args, pursuit=pursuit)
-        for trace, pursuit in outline.pursuits(edge)
-        if pursuit.parent and pursuit.end < pursuit.parent.end
+        LabelledMoment(
+            Moment(trace, ending(region.end)), region.parent.args, wrong=region.args, region=region
+        )
+        for trace, region in outline.regions(edge)
+        if region.parent and region.end < region.parent.end
     ]
     return [*_balanced(seen, random), *drawn(over, random)]
 
 
-def _termination(outline: Outline, edge: Edge, random: Random) -> list[Case]:
+def _termination(outline: Outline, edge: ChildOperator, random: Random) -> list[LabelledMoment]:
     cases = []
-    for trace, pursuit in outline.pursuits(edge):
-        assert pursuit.parent
-        above = pursuit.parent.args
-        cases += [Case(moment, above, wrong=pursuit.args) for moment in _throughout(trace, pursuit)]
-        if not pursuit.interrupted:
-            cases.append(Case(Moment(trace, ending(pursuit.end)), above, pursuit.args, pursuit=pursuit))
-    ends = [case for case in cases if case.pursuit]
+    for trace, region in outline.regions(edge):
+        assert region.parent
+        above = region.parent.args
+        cases += [LabelledMoment(moment, above, wrong=region.args) for moment in _throughout(trace, region)]
+        if not region.interrupted:
+            cases.append(LabelledMoment(Moment(trace, ending(region.end)), above, region.args, region=region))
+    ends = [case for case in cases if case.region]
     return [
         *drawn(ends, random),
-        *drawn([case for case in cases if not case.pursuit], random, 4 * _MOST_CASES),
+        *drawn([case for case in cases if not case.region], random, 4 * _MOST_CASES),
     ]
 
 

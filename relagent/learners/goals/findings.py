@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from relagent.learners.goals import costs
+from relagent.ilp.examples import count, states_of
+from relagent.learners.goals import description_length as mdl
 from relagent.learners.goals.hierarchy import Concept
-from relagent.learners.goals.outline import Edge
-from relagent.learners.goals.theories import Theory
+from relagent.learners.goals.outline import ChildOperator
+from relagent.learners.goals.theories import ConceptTheory
 from relagent.pddl.syntax import counted
 
 LEAST_EXAMPLES = 5
@@ -16,7 +17,7 @@ _TOLERATED = 0.1  # errors, as a share of the positives
 
 @dataclass(frozen=True)
 class Finding:
-    edge: Edge
+    edge: ChildOperator
     concept: Concept
     rules: int
     positives: int
@@ -68,12 +69,12 @@ class Finding:
         }
 
 
-def finding_of(edge: Edge, concept: Concept, theory: Theory) -> Finding:
+def finding_of(edge: ChildOperator, concept: Concept, theory: ConceptTheory) -> Finding:
     covered = theory.covered
-    right = costs.union(covered.positives)
+    right = states_of(covered.positives)
     choices, offered = (
-        2 ** (costs.doubt(costs.tally(rows.values()), right) / max(right.bit_count(), 1))
+        2 ** (mdl.choice_bits(mdl.tally(rows.values()), right) / max(right.bit_count(), 1))
         for rows in (covered.heuristic, theory.examples.heuristic)
     )
-    positives, wrong = costs.count(theory.examples.positives), costs.union(covered.negatives).bit_count()
+    positives, wrong = count(theory.examples.positives), states_of(covered.negatives).bit_count()
     return Finding(edge, concept, len(theory.clauses), positives, right.bit_count(), wrong, choices, offered)

@@ -6,24 +6,26 @@ interruptions from terminations, and in learning preferences.
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from math import inf
 from random import Random
 
+from relagent.budget import Budget, until_cut_short
+from relagent.ilp.clause import Conjunction
 from relagent.learners.goals.endings import learn_endings
 from relagent.learners.goals.examples import examples_of
 from relagent.learners.goals.findings import Finding, finding_of
 from relagent.learners.goals.hierarchy import STARTING, Concept, GoalRule, Hierarchy, vocabulary
-from relagent.learners.goals.outline import Edge, Outline
+from relagent.learners.goals.outline import ChildOperator, Outline
 from relagent.learners.goals.preferences import learn_preferences
-from relagent.learners.goals.search import closed
-from relagent.learners.goals.theories import Theory, learn_theory
+from relagent.learners.goals.search import Allowance
+from relagent.learners.goals.theories import ConceptTheory, learn_theory
 from relagent.logic.formulas import EQUALS, Atom, Formula, conjunction, conjuncts, is_variable, substitute
-from relagent.logic.query_packs import Query
 from relagent.pddl.model import Domain
 from relagent.pddl.traces import Trace
+
+_TESTS_PER_SECOND = 1_000  # of clauses
+_SHARES = 4  # a concept may take so many times its even share of the work, since most need far less
 
 
 @dataclass(frozen=True)
@@ -43,13 +45,12 @@ def learn_goals(
     seed: int = 0,
     on_concept: Callable[[str], None] = lambda text: None,
 ) -> GoalLearning:
-    """Overriding selection and maintenance are learned where an end needs them, or with `every_concept`."""
-    learner = _Learner(domain, traces, time.monotonic() + (time_limit or inf), seed, on_concept)
-    interrupted = False
-    try:
-        learner.run(every_concept)
-    except KeyboardInterrupt:
-        interrupted = True
+    """Learn when each annotated goal and action starts and ends.
+
+    Overriding selection and maintenance are learned where an end needs them, or with `every_concept`.
+    """
+    learner = _Learner(domain, traces, Budget(time_limit or None), seed, on_concept)
+    interrupted = until_cut_short(lambda: learner.run(every_concept)) == "interrupt"
     outline, order = learner.outline, list(Concept)
     ranked = sorted(learner.theories, key=lambda key: (outline.edges.index(key[0]), order.index(key[1])))
     theories = {key: learner.theories[key] for key in ranked}
@@ -63,17 +64,17 @@ class _Learner:
         self,
         domain: Domain,
         traces: Sequence[Trace],
-        deadline: float,
+        budget: Budget,
         seed: int,
         on_concept: Callable[[str], None],
     ) -> None:
         self.outline = Outline(domain, traces)
-        self.theories: dict[tuple[Edge, Concept], Theory] = {}
-        self.preferences: list[tuple[Edge, Query]] = []
+        self.theories: dict[tuple[ChildOperator, Concept], ConceptTheory] = {}
+        self.preferences: list[tuple[ChildOperator, Conjunction]] = []
         self.hurried = False
         self._vocabulary = vocabulary(domain, self.outline.goals)
-        self._deadline, self._seed, self._on_concept = deadline, seed, on_concept
-        self._left = 2 * len(self.outline.edges)
+        self._budget, self._seed, self._on_concept = budget, seed, on_concept
+        self._concepts_left = 2 * len(self.outline.edges)  # a guess: selection and termination of each
 
     def run(self, every_concept: bool) -> None:
         outline = self.outline
@@ -85,20 +86,23 @@ class _Learner:
             self.theories[edge, Concept.SELECT] = self._learn(edge, Concept.SELECT, True)
         for edges in outline.families():
             self.preferences += self._preferences(edges)
-        self.hurried |= time.monotonic() > self._deadline
+        self.hurried |= self._budget.expired
 
-    def _learn(self, edge: Edge, concept: Concept, beliefs: bool) -> Theory:
-        """Under a time limit a concept gets a few times its share, so that the last ones get some too."""
+    def _learn(self, edge: ChildOperator, concept: Concept, beliefs: bool) -> ConceptTheory:
         self._on_concept(f"when to {concept.value} {edge}")
-        now, random = time.monotonic(), Random(f"{self._seed} {edge} {concept.value}")
-        deadline = now + (self._deadline - now) * min(1, 4 / max(self._left, 1))
-        self._left -= 1
+        allowance, random = self._next_allowance(), Random(f"{self._seed} {edge} {concept.value}")
         examples = examples_of(self.outline, edge, concept, random, beliefs)
-        theory = learn_theory(examples, self._vocabulary, random, concept is not Concept.TERMINATE, deadline)
-        self.hurried |= time.monotonic() > deadline
+        theory = learn_theory(examples, self._vocabulary, random, concept is not Concept.TERMINATE, allowance)
+        self.hurried |= allowance.spent
         return theory
 
-    def _preferences(self, edges: list[Edge]) -> list[tuple[Edge, Query]]:
+    def _next_allowance(self) -> Allowance:
+        """A time limit stands for an amount of work, of which each concept leaves some for the later ones."""
+        budget, share = self._budget, min(1, _SHARES / max(self._concepts_left, 1))
+        self._concepts_left -= 1
+        return Allowance(budget, budget.work + share * (_TESTS_PER_SECOND * budget.seconds - budget.work))
+
+    def _preferences(self, edges: list[ChildOperator]) -> list[tuple[ChildOperator, Conjunction]]:
         """There are none where the rules of selection leave no choice."""
         theories = {edge: self.theories[edge, Concept.SELECT] for edge in edges}
         if not any(theory.covered.heuristic for theory in theories.values()):
@@ -107,16 +111,16 @@ class _Learner:
         self._on_concept(f"preferences under '{parent}'" if parent else "preferences")
         selections = {edge: theory.clauses for edge, theory in theories.items()}
         random = Random(f"{self._seed} {parent}")
-        return learn_preferences(self.outline, selections, self._vocabulary, random, self._deadline)
+        return learn_preferences(self.outline, selections, self._vocabulary, random, Allowance(self._budget))
 
 
 def _rules(
     outline: Outline,
-    theories: Mapping[tuple[Edge, Concept], Theory],
-    preferences: Sequence[tuple[Edge, Query]],
+    theories: Mapping[tuple[ChildOperator, Concept], ConceptTheory],
+    preferences: Sequence[tuple[ChildOperator, Conjunction]],
 ) -> tuple[GoalRule, ...]:
     """The clauses as rules. Those under one goal stand together, with the preferences last."""
-    starts: dict[Edge, list[Query]] = {edge: [] for edge in outline.edges}
+    starts: dict[ChildOperator, list[Conjunction]] = {edge: [] for edge in outline.edges}
     for (edge, concept), theory in theories.items():
         if concept in STARTING:
             starts[edge] += theory.clauses
@@ -133,24 +137,24 @@ def _rules(
     )
 
 
-def _tied(ending: Query, starts: Sequence[Query]) -> Query:
-    """With the equations under which the operator always starts, as it reads oddly without them."""
+def _tied(ending: Conjunction, starts: Sequence[Conjunction]) -> Conjunction:
+    """A termination clause with the equations of all its operator's starts, which make it read better."""
     if not starts:
         return ending
-    always = [same for same in _equations(starts[0]) if all(same in start.parts for start in starts)]
-    return Query(ending.variables, tuple(dict.fromkeys((*always, *ending.parts))))
+    always = [same for same in _equations(starts[0]) if all(same in start.literals for start in starts)]
+    return Conjunction((), tuple(always)) + ending
 
 
-def _equations(clause: Query) -> list[Atom]:
+def _equations(clause: Conjunction) -> list[Atom]:
     """Those about the head's variables."""
     local = {variable.name for variable in clause.variables}
-    equations = (part for part in clause.parts if isinstance(part, Atom) and part.predicate == EQUALS)
+    equations = (part for part in clause.literals if isinstance(part, Atom) and part.predicate == EQUALS)
     return [equation for equation in equations if local.isdisjoint(equation.args)]
 
 
-def _condition(clause: Query) -> Formula:
+def _condition(clause: Conjunction) -> Formula:
     """An argument that equals the parent's goes by that one's name, so the rule can be written with it."""
     same = _equations(clause)
     names = {equation.args[0]: equation.args[1] for equation in same if is_variable(equation.args[0])}
-    rest = tuple(dict.fromkeys(substitute(part, names) for part in clause.parts if part not in same))
-    return conjunction([*same, *conjuncts(closed(Query(clause.variables, rest)))])
+    rest = tuple(dict.fromkeys(substitute(part, names) for part in clause.literals if part not in same))
+    return conjunction([*same, *conjuncts(Conjunction(clause.variables, rest).formula)])

@@ -7,21 +7,23 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from relagent.errors import InputError, Location
+from relagent.ilp.refinement import (
+    Scope,
+)
+from relagent.ilp.terms import fresh_variables
 from relagent.learners.goals.episodic import EpisodicDatabase, selecting
 from relagent.learners.goals.hierarchy import COMPLETED, PURSUING, Operator
-from relagent.learners.goals.pursuits import Pursuit
-from relagent.learners.goals.samples import Library, Moment
-from relagent.logic.formulas import OBJECT, TRUE, Atom, Fact, Types, Variable, fresh_name
+from relagent.learners.goals.regions import Region
+from relagent.learners.goals.samples import Moment, TraceSet
+from relagent.logic.formulas import OBJECT, TRUE, Atom, Fact, Types, Variable
 from relagent.logic.relations import Row
 from relagent.pddl.model import Domain
 from relagent.pddl.syntax import counted
 from relagent.pddl.traces import Trace
 
-Variables = tuple[Variable, ...]
 
-
-class Edge(NamedTuple):
-    """An operator is learned apart under each goal that it serves. None is the top."""
+class ChildOperator(NamedTuple):
+    """An edge of the hierarchy, for which concepts are learned: an operator under a goal, or at the top."""
 
     parent: str | None
     operator: Operator
@@ -33,71 +35,69 @@ class Edge(NamedTuple):
 
 class Outline:
     def __init__(self, domain: Domain, traces: Sequence[Trace]) -> None:
-        self.library = Library(domain, [EpisodicDatabase(domain, trace) for trace in traces])
-        self.under: dict[str | None, list[tuple[int, Pursuit]]] = {None: []}  # with the trace's number
+        self.trace_set = TraceSet(domain, [EpisodicDatabase(domain, trace) for trace in traces])
+        self.under: dict[str | None, list[tuple[int, Region]]] = {None: []}  # with the trace's number
         self.solved: list[Trace] = []
-        self._stale: set[Pursuit] = set()  # roots of the traces whose annotations are out of date
+        self._stale: set[Region] = set()  # roots of the traces whose annotations are out of date
         kinds: dict[str, list[set[Types]]] = {}
-        for number, episode in enumerate(self.library.episodes):
+        for number, episode in enumerate(self.trace_set.episodes):
             self._note_outcome(episode)
-            for pursuit in episode.root.tree():
-                if pursuit.choice and pursuit.parent:
-                    self.under.setdefault(pursuit.parent.name, []).append((number, pursuit))
-                    if not pursuit.choice.operator.is_action:
-                        _note_types(kinds, pursuit.choice.fact, episode.trace, domain)
+            for region in episode.root.tree():
+                if region.choice and region.parent:
+                    self.under.setdefault(region.parent.name, []).append((number, region))
+                    if not region.choice.operator.is_action:
+                        _note_types(kinds, region.choice.fact, episode.trace, domain)
         self.goals = {
             name: _named([_common(own, domain) for own in places]) for name, places in kinds.items()
         }
         edges = (
-            Edge(name, p.choice.operator) for name, own in self.under.items() for _, p in own if p.choice
+            ChildOperator(name, p.choice.operator)
+            for name, own in self.under.items()
+            for _, p in own
+            if p.choice
         )
         self.edges = list(dict.fromkeys(edges))
         self.rejections = self._rejections()
         self.annotate()
 
-    def interrupt(self, pursuit: Pursuit) -> None:
+    def interrupt(self, region: Region) -> None:
         """It ended without being completed. Queries see that after the next `annotate`."""
-        pursuit.interrupt()
-        self._stale.add(pursuit.root)
+        region.interrupt()
+        self._stale.add(region.root)
 
     def annotate(self) -> None:
-        """Write down again the traces in which a pursuit was found to be interrupted."""
-        for episode in self.library.episodes:
+        """Write down again the traces in which a region was found to be interrupted."""
+        for episode in self.trace_set.episodes:
             if episode.root in self._stale:
                 episode.annotate()
         self._stale.clear()
 
-    def families(self) -> list[list[Edge]]:
+    def families(self) -> list[list[ChildOperator]]:
         """The operators under each goal, from the top down."""
-        families: dict[str | None, list[Edge]] = {}
+        families: dict[str | None, list[ChildOperator]] = {}
         for edge in self.edges:
             families.setdefault(edge.parent, []).append(edge)
         return list(families.values())
 
-    def pursuits(self, edge: Edge) -> list[tuple[int, Pursuit]]:
-        return [
-            (trace, pursuit) for trace, pursuit in self.under[edge.parent] if pursuit.is_of(edge.operator)
-        ]
+    def regions(self, edge: ChildOperator) -> list[tuple[int, Region]]:
+        return [(trace, region) for trace, region in self.under[edge.parent] if region.is_of(edge.operator)]
 
-    def parameters(self, operator: Operator) -> Variables:
-        actions = self.library.domain.actions
+    def parameters(self, operator: Operator) -> Scope:
+        actions = self.trace_set.domain.actions
         return actions[operator.name].parameters if operator.is_action else self.goals[operator.name]
 
-    def variables(self, edge: Edge) -> tuple[Variables, Variables]:
+    def variables(self, edge: ChildOperator) -> tuple[Scope, Scope]:
         """The parent's and the operator's, with no name in common."""
         above = self.goals[edge.parent] if edge.parent else ()
-        taken = [variable.name for variable in above]
-        own = []
-        for parameter in self.parameters(edge.operator):
-            taken.append(fresh_name(parameter.name, taken))
-            own.append(Variable(taken[-1], parameter.types))
-        return above, tuple(own)
+        return above, fresh_variables(self.parameters(edge.operator), (v.name for v in above))
 
-    def heads(self, edge: Edge) -> tuple[Atom | None, Atom]:
+    def heads(self, edge: ChildOperator) -> tuple[Atom | None, Atom]:
         above, own = ([variable.name for variable in part] for part in self.variables(edge))
         return Atom(edge.parent, tuple(above)) if edge.parent else None, Atom(edge.operator.name, tuple(own))
 
-    def visible(self, edge: Edge, at_its_end: bool = False, beliefs: bool = True) -> Callable[[str], bool]:
+    def visible(
+        self, edge: ChildOperator, at_its_end: bool = False, beliefs: bool = True
+    ) -> Callable[[str], bool]:
         """Of the annotations, a rule may test only those that the agent has made when it asks the rule."""
         below = self._reached(edge.parent, downwards=True)
         above = self._reached(edge.parent, downwards=False)
@@ -134,10 +134,10 @@ class Outline:
             found, frontier = found | new, {*new}
         return found
 
-    def _rejections(self) -> dict[Edge, list[tuple[Moment, Row, Row]]]:
+    def _rejections(self) -> dict[ChildOperator, list[tuple[Moment, Row, Row]]]:
         """With the parent's arguments and the operator's. What the expert never chose needs no refusing."""
-        found: dict[Edge, list[tuple[Moment, Row, Row]]] = defaultdict(list)
-        for number, episode in enumerate(self.library.episodes):
+        found: dict[ChildOperator, list[tuple[Moment, Row, Row]]] = defaultdict(list)
+        for number, episode in enumerate(self.trace_set.episodes):
             for at, situation in enumerate(episode.trace.situations):
                 for *parents, refused in situation.rejected:
                     parent, above = (parents[-1][0], parents[-1][1:]) if parents else (None, ())
@@ -145,10 +145,10 @@ class Outline:
                         found[edge].append((Moment(number, selecting(at)), above, refused[1:]))
         return found
 
-    def _edge_named(self, parent: str | None, name: str, arities: tuple[int, int]) -> Edge | None:
+    def _edge_named(self, parent: str | None, name: str, arities: tuple[int, int]) -> ChildOperator | None:
         """A rejection does not say whether it is of a goal or of an action. The goal is tried first."""
         for is_action in (False, True):
-            edge = Edge(parent, Operator(name, is_action))
+            edge = ChildOperator(parent, Operator(name, is_action))
             if edge in self.edges and tuple(map(len, self.variables(edge))) == arities:
                 return edge
         return None
@@ -169,8 +169,5 @@ def _common(seen: set[Types], domain: Domain) -> Types:
     return (max(sorted(shared), key=lambda name: len(domain.supertypes((name,)))),)
 
 
-def _named(types: Sequence[Types]) -> Variables:
-    taken: list[str] = []
-    for own in types:
-        taken.append(fresh_name("?x" if own == (OBJECT,) else f"?{own[0]}", taken))
-    return tuple(map(Variable, taken, types))
+def _named(types: Sequence[Types]) -> Scope:
+    return fresh_variables(Variable("?x" if own == (OBJECT,) else f"?{own[0]}", own) for own in types)

@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-import time
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from heapq import heappop, heappush
 from itertools import count as counter
+from math import inf
 from random import Random
 from typing import NamedTuple
 
-from relagent.learners.goals import costs
+from relagent.budget import Budget
+from relagent.ilp.clause import Conjunction
+from relagent.ilp.examples import count, states_of, within, without
+from relagent.learners.goals import description_length as mdl
 from relagent.learners.goals.bottom import BottomClause
-from relagent.learners.goals.costs import ERROR, Weights
-from relagent.learners.goals.examples import Examples, drawn
+from relagent.learners.goals.description_length import ERROR, Weights
+from relagent.learners.goals.examples import ConceptExamples, drawn
 from relagent.logic.evaluator import Table, TooManyRowsError
-from relagent.logic.formulas import Formula, Not, Variable, for_some, free_variables
-from relagent.logic.query_packs import Query
+from relagent.logic.formulas import Formula, Not, free_variables
 from relagent.logic.relations import Row, Rows, bits
 from relagent.pddl.model import Domain
 
@@ -27,26 +29,21 @@ _PATIENCE = 8  # expansions without a better clause
 _MOST_IDLE_TESTS = 2_000  # or clauses tested
 _SEEDS = 3
 _PROBES = 60  # negatives, of which a chain must shut out one before it is tried on all
-_BUDGET = 1_000_000  # rows, for one test of one clause
-
-EMPTY = Query((), ())
+_MOST_ROWS = 1_000_000  # rows, for one test of one clause
 
 
 class Cover(NamedTuple):
-    """Examples by kind."""
+    """Some of a concept's examples, such as those that a clause covers."""
 
     positives: Rows
     negatives: Rows
     heuristic: Rows
 
     def within(self, rows: Rows) -> Cover:
-        return Cover(*({r: m for r, mask in own.items() if (m := mask & rows.get(r, 0))} for own in self))
+        return Cover(*(within(own, rows) for own in self))
 
     def without(self, other: Cover) -> Cover:
-        pairs = zip(self, other, strict=True)
-        return Cover(
-            *({r: m for r, mask in own.items() if (m := mask & ~gone.get(r, 0))} for own, gone in pairs)
-        )
+        return Cover(*map(without, self, other))
 
     def unwanted(self) -> Rows:
         return self.heuristic | {
@@ -56,35 +53,47 @@ class Cover(NamedTuple):
 
 class Scored(NamedTuple):
     score: float
-    clause: Query
+    clause: Conjunction
     cover: Cover
+
+
+class Allowance(NamedTuple):
+    """The part of a budget that a search may use: up to this count of its work."""
+
+    budget: Budget
+    most_work: float = inf
+
+    @property
+    def spent(self) -> bool:
+        return self.budget.work > self.most_work or self.budget.expired
 
 
 @dataclass
 class ClauseSearch:
-    """`rivals` are counts of all alternatives at each moment, as `costs.tally` gives them."""
+    """`rivals` are counts of all alternatives at each moment, as `mdl.tally` gives them."""
 
-    examples: Examples
+    examples: ConceptExamples
     vocabulary: Domain
     left: Cover  # what earlier clauses do not cover
     rivals: dict[int, int]
     weights: Weights
     random: Random
-    deadline: float
+    allowance: Allowance
 
     def __post_init__(self) -> None:
         self._head = tuple(variable.name for variable in self.examples.columns)
-        self._price = costs.literal_price(costs.count(self.examples.positives))
+        self._price = mdl.literal_price(count(self.examples.positives))
         self._bottoms: dict[tuple[Row, int], BottomClause] = {}
         self._idle_tests = 0
 
     def best(self) -> Scored:
-        best = root = self._scored(EMPTY, self.left)
+        """A clause is expanded by single literals first, and comes up again for each longer chain."""
+        best = root = self._scored(Conjunction(), self.left)
         order, seen, idle = counter(), {frozenset[Formula]()}, 0
         agenda = [(-root.score, next(order), 1, root)]
         while agenda and idle < _PATIENCE:
             _, _, length, node = heappop(agenda)
-            if self._hope(node.clause, node.cover.positives, length) <= best.score:
+            if self._upper_bound(node.clause, node.cover.positives, length) <= best.score:
                 continue
             idle += 1
             if length < _LONGEST_CHAIN:
@@ -93,7 +102,7 @@ class ClauseSearch:
                 heappush(agenda, (-child.score, next(order), 1, child))
                 if child.score > best.score:
                     best, idle, self._idle_tests = child, 0, 0
-            if self._idle_tests > _MOST_IDLE_TESTS or time.monotonic() > self.deadline:
+            if self._idle_tests > _MOST_IDLE_TESTS or self.allowance.spent:
                 break
         return self._reduced(best)
 
@@ -106,20 +115,21 @@ class ClauseSearch:
         except TooManyRowsError:
             return
         probes = _restricted(unwanted, dict(drawn(list(node.cover.unwanted().items()), self.random, _PROBES)))
-        probed = self._covered(EMPTY, probes)
+        probed = self._covered(Conjunction(), probes)
         for step in self._steps(node, wanted, unwanted, length):
-            longer = Query(clause.variables + step.variables, clause.parts + step.parts)
-            if (key := frozenset(longer.parts)) in seen or len(key) > _MOST_LITERALS:
+            longer = clause + step
+            if (key := frozenset(longer.literals)) in seen or len(key) > _MOST_LITERALS:
                 continue
-            if length > 1 and (self._idle_tests > _MOST_IDLE_TESTS or time.monotonic() > self.deadline):
+            if length > 1 and (self._idle_tests > _MOST_IDLE_TESTS or self.allowance.spent):
                 return
             seen.add(key)
             self._idle_tests += 1
+            self.allowance.budget.work += 1
             try:
                 # Where negatives abound, covering nothing would score best and use up the patience.
                 if not (kept := self._covered(step, wanted)):
                     continue
-                if self._hope(longer, kept, 0) <= best or (
+                if self._upper_bound(longer, kept, 0) <= best or (
                     length > 1 and self._covered(step, probes) == probed
                 ):
                     continue
@@ -131,16 +141,16 @@ class ClauseSearch:
                 best = max(best, child.score)
                 yield child
 
-    def _steps(self, node: Scored, wanted: Table, unwanted: Table, length: int) -> list[Query]:
+    def _steps(self, node: Scored, wanted: Table, unwanted: Table, length: int) -> list[Conjunction]:
         """What holds of a positive example, and the denial of what holds of a negative one."""
         steps = self._chains(node.clause, wanted, node.cover.positives, length)
         for rows in node.cover[1:] if length < _LONGEST_CHAIN else ():
             for chain in self._chains(node.clause, unwanted, rows, length):
-                steps.append(Query((), (Not(closed(chain)),)))
+                steps.append(Conjunction((), (Not(chain.formula),)))
         # Those that hold of several seeds come first, in case the search gives up.
         return [step for step, _ in Counter(steps).most_common()]
 
-    def _chains(self, clause: Query, bindings: Table, examples: Rows, length: int) -> list[Query]:
+    def _chains(self, clause: Conjunction, bindings: Table, examples: Rows, length: int) -> list[Conjunction]:
         found = []
         pairs = [
             (row, bit) for row, mask in drawn(list(examples.items()), self.random, 100) for bit in bits(mask)
@@ -155,7 +165,7 @@ class ClauseSearch:
         return found
 
     def _reduced(self, best: Scored) -> Scored:
-        """Later literals often make earlier ones idle."""
+        """Drop literals while the score does not fall, since later ones often make earlier ones redundant."""
         while True:
             shorter = []
             for clause in _shortenings(best.clause):
@@ -167,41 +177,34 @@ class ClauseSearch:
                 return best
             best = winner
 
-    def _scored(self, clause: Query, cover: Cover) -> Scored:
-        right, counts = costs.union(cover.positives), costs.tally(cover.heuristic.values())
-        score = self._hope(clause, cover.positives, 0) - ERROR * costs.union(cover.negatives).bit_count()
-        score -= costs.doubt(counts, right) + self.weights.stray * costs.doubt(counts, ~right)
+    def _scored(self, clause: Conjunction, cover: Cover) -> Scored:
+        right, counts = states_of(cover.positives), mdl.tally(cover.heuristic.values())
+        score = self._upper_bound(clause, cover.positives, 0) - ERROR * states_of(cover.negatives).bit_count()
+        score -= mdl.choice_bits(counts, right) + self.weights.stray * mdl.choice_bits(counts, ~right)
         if self.weights.generates:
             inputs = self.examples.inputs
-            score -= self._price * costs.lacking(clause.parts, self._head[:inputs], self._head[inputs:])
+            score -= self._price * mdl.lacking(clause.literals, self._head[:inputs], self._head[inputs:])
         return Scored(score, clause, cover)
 
-    def _hope(self, clause: Query, positives: Rows, more: int) -> float:
+    def _upper_bound(self, clause: Conjunction, positives: Rows, more: int) -> float:
         """The score if so many more literals shut out every negative and no positive."""
-        right = costs.union(positives)
-        gain = self.weights.bonus * right.bit_count() + costs.doubt(self.rivals, right)
-        return gain - self._price * (costs.length(clause.parts, self._head) + 0.5 * more)
+        right = states_of(positives)
+        gain = self.weights.bonus * right.bit_count() + mdl.choice_bits(self.rivals, right)
+        return gain - self._price * (mdl.length(clause.literals, self._head) + 0.5 * more)
 
-    def _bindings(self, clause: Query, rows: Rows) -> Table:
-        return self.examples.sample.model(_BUDGET).solve(
-            clause.condition, Table(self._head, rows), clause.variables
+    def _bindings(self, clause: Conjunction, rows: Rows) -> Table:
+        return self.examples.sample.model(_MOST_ROWS).solve(
+            clause.body, Table(self._head, rows), clause.variables
         )
 
-    def _covered(self, step: Query, bindings: Table) -> Rows:
-        return (
-            self.examples.sample.model(_BUDGET)
-            .solve(step.condition, bindings, step.variables, self._head)
-            .rows
-        )
+    def _covered(self, step: Conjunction, bindings: Table) -> Rows:
+        model = self.examples.sample.model(_MOST_ROWS)
+        return model.solve(step.body, bindings, step.variables, self._head).rows
 
 
-def cover_of(examples: Examples, clause: Query, among: Cover) -> Cover:
-    head, model = tuple(variable.name for variable in examples.columns), examples.sample.model(5 * _BUDGET)
-    return Cover(*(model.solve(closed(clause), Table(head, rows)).rows for rows in among))
-
-
-def closed(clause: Query) -> Formula:
-    return for_some(clause.variables, clause.condition)
+def cover_of(examples: ConceptExamples, clause: Conjunction, among: Cover) -> Cover:
+    head, model = tuple(variable.name for variable in examples.columns), examples.sample.model(5 * _MOST_ROWS)
+    return Cover(*(model.solve(clause.formula, Table(head, rows)).rows for rows in among))
 
 
 def _restricted(bindings: Table, examples: Rows) -> Table:
@@ -209,12 +212,8 @@ def _restricted(bindings: Table, examples: Rows) -> Table:
     return Table(bindings.columns, {row: m for row, m in bindings.rows.items() if row[:width] in examples})
 
 
-def _shortenings(clause: Query) -> Iterator[Query]:
+def _shortenings(clause: Conjunction) -> Iterator[Conjunction]:
     """Without one literal, or without all that use one variable."""
-    drops = [[part] for part in clause.parts]
-    drops += [[part for part in clause.parts if v.name in free_variables(part)] for v in clause.variables]
-    for dropped in drops:
-        parts = tuple(part for part in clause.parts if part not in dropped)
-        used = {name for part in parts for name in free_variables(part)}
-        variables: tuple[Variable, ...] = tuple(v for v in clause.variables if v.name in used)
-        yield Query(variables, parts)
+    yield from clause.generalisations()
+    for variable in clause.variables:
+        yield clause.only(part for part in clause.literals if variable.name not in free_variables(part))

@@ -9,7 +9,7 @@ from relagent.agents.beliefs import asked_predicates, goal_facts, open_rules
 from relagent.learners.imitation.observations import Observation
 from relagent.logic.compiler import Compiler
 from relagent.logic.evaluator import Model
-from relagent.logic.formulas import Fact, Types, Variable
+from relagent.logic.formulas import Fact, Types
 from relagent.logic.program import Program
 from relagent.logic.relations import Database
 from relagent.pddl.model import Domain, Problem, Step
@@ -17,7 +17,7 @@ from relagent.planning.task import objects_of
 
 
 class Deriver:
-    """Problems whose goals have the same predicates share their compiled rules."""
+    """Adds derived and goal facts to observations. Goals on the same predicates share compiled rules."""
 
     def __init__(self, domain: Domain) -> None:
         self._domain = domain
@@ -55,12 +55,3 @@ class SharedNames:
 
     def step(self, step: Step) -> Step:
         return Step(step.action, tuple(map(self._names.__getitem__, step.args)))
-
-
-def terms_for(variable: Variable, others: Sequence[Variable], domain: Domain) -> list[str]:
-    """Those of some other variables, and of the constants, that may be the same object as a variable."""
-    is_subtype, types = domain.is_subtype, variable.types
-    names = [
-        other.name for other in others if is_subtype(other.types, types) or is_subtype(types, other.types)
-    ]
-    return names + [name for name, own in domain.constants.items() if is_subtype(own, types)]

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain, takewhile
-from math import inf
 
 from relagent.agents.episodes import Ending, run_episode
 from relagent.agents.pddl_environment import PddlEnvironment
 from relagent.agents.policy import Policy
 from relagent.agents.protocols import Agent, Percept
+from relagent.budget import Budget, OutOfTimeError, until_cut_short
 from relagent.errors import InputError
 from relagent.learners.imitation.memory_file import Memory
 from relagent.learners.imitation.observations import Imitator, Observation, episodes_of
@@ -50,39 +49,41 @@ def imitate(
     earlier: Memory | None = None,
     time_limit: float | None = None,
 ) -> Imitation:
-    """Goes on from `earlier`, in its mode, to the same result as one unbroken run.
+    """Learn a policy from a teacher's observations; if `strict`, as Bombini et al. (2009) do.
 
+    Given an `earlier` memory, it goes on in that memory's mode, to the same result as one unbroken run.
     At the time limit or on Ctrl-C it returns the policy so far, or that of `earlier` if it may be better.
     A teacher that has waited for input until the limit may raise `TimeoutError`.
     """
-    deadline = time.monotonic() + (time_limit or inf)
+    budget = Budget(time_limit or None)
     if earlier is not None and strict and not earlier.strict:
         raise InputError("the agent was not learned in the strict mode, and cannot go on in it")
     remembered = earlier.observations if earlier else []
     memory = Memory(domain, earlier.strict if earlier else strict, list(remembered))
     imitator: Imitator = StrictImitator(domain) if memory.strict else TolerantImitator(domain)
-    rules, interrupted = None, False
-    try:
-        for observation in chain(remembered, map(memory.add, observations)):
-            imitator.observe(observation)
-            if time.monotonic() > deadline:
-                break
-        else:
-            rules = imitator.rules(deadline)
-    except TimeoutError:
-        deadline = -inf
-    except KeyboardInterrupt:
-        interrupted = True
-    out_of_time = time.monotonic() > deadline
+    rules = None
+
+    def learn() -> None:
+        nonlocal rules
+        try:
+            for observation in chain(remembered, map(memory.add, observations)):
+                imitator.observe(observation)
+                budget.spend()
+        except TimeoutError:
+            raise OutOfTimeError from None
+        rules = imitator.rules(budget)
+
+    cut_short = until_cut_short(learn)
+    out_of_time, interrupted = cut_short == "time limit" or budget.expired, cut_short == "interrupt"
     if rules is None or (out_of_time and not rules):
-        rules = imitator.rules(time.monotonic() + _GRACE_SECONDS)
+        rules = imitator.rules(Budget(_GRACE_SECONDS))
     memory.policy = Policy(domain.name, domain, rules, varies=not memory.strict)
     result = Imitation(memory.policy, memory, _revisions(imitator), out_of_time, interrupted)
     return no_worse(result, earlier) if out_of_time or interrupted else result
 
 
 def no_worse(result: Imitation, earlier: Memory | None) -> Imitation:
-    """With the earlier policy, unless the new one does as well both on what was known and on what is new.
+    """Fall back on the earlier policy, unless the new one does as well on old and on new observations.
 
     The memory keeps the new observations either way, for the next run to learn from.
     """
@@ -100,38 +101,36 @@ def no_worse(result: Imitation, earlier: Memory | None) -> Imitation:
 
 
 def does_as_well(new: Agent, old: Agent, domain: Domain, *evidence: Iterable[Observation]) -> bool:
-    """Whether a short test shows that, in each part, it agrees with the teacher and solves no less often."""
-    deadline = time.monotonic() + _COMPARING_SECONDS
+    """Whether a short test shows the new agent to do no worse than the old on each set of observations."""
+    budget = Budget(_COMPARING_SECONDS)
     for part in evidence:
-        episodes = episodes_of(takewhile(lambda _: time.monotonic() < deadline, part))
-        ours, theirs = (_assessed(agent, domain, episodes, deadline) for agent in (new, old))
+        episodes = episodes_of(takewhile(lambda _: not budget.expired, part))
+        ours, theirs = (_assessed(agent, domain, episodes, budget) for agent in (new, old))
         if not (ours and theirs) or ours.agreements < theirs.agreements or ours.solved < theirs.solved:
             return False
-    return time.monotonic() < deadline
+    return not budget.expired
 
 
 def assess(policy: Policy, memory: Memory, time_limit: float | None = None) -> Assessment | None:
-    """None if the time does not suffice."""
-    deadline = time.monotonic() + (inf if time_limit is None else time_limit)
-    return _assessed(policy, memory.domain, memory.episodes(), deadline)
+    """How the policy does on the teacher's observations and problems. None if the time does not suffice."""
+    return _assessed(policy, memory.domain, memory.episodes(), Budget(time_limit))
 
 
 def _assessed(
-    agent: Agent, domain: Domain, episodes: Iterable[Sequence[Observation]], deadline: float
+    agent: Agent, domain: Domain, episodes: Iterable[Sequence[Observation]], budget: Budget
 ) -> Assessment | None:
     agreements, outcomes = 0, []
     for episode in episodes:
         problem = episode[0].problem
         agent.start(domain, problem)
         for observation in episode:
-            if time.monotonic() > deadline:
+            if budget.expired:
                 return None
             decision = agent.decide(Percept(observation.facts), partial(list, observation.available))
             agreements += decision is not None and decision.action == observation.action
         if domain.models_actions and problem.goal != TRUE:
             steps = _STEPS_PER_TEACHER_STEP * len(episode) + _SPARE_STEPS
-            left = max(deadline - time.monotonic(), 1e-9)
-            acted = run_episode(PddlEnvironment(domain), agent, 0, problem, steps, left)
+            acted = run_episode(PddlEnvironment(domain), agent, 0, problem, steps, budget.left)
             if acted.ending is Ending.TIME_LIMIT:
                 return None
             outcomes.append(acted.solved)

@@ -8,6 +8,7 @@ from itertools import groupby
 from typing import Protocol
 
 from relagent.agents.policy import PolicyRule
+from relagent.budget import Budget
 from relagent.logic.formulas import State
 from relagent.pddl.model import Problem, Step
 
@@ -35,5 +36,5 @@ class Imitator(Protocol):
     def observe(self, observation: Observation) -> None:
         """Learn from one more."""
 
-    def rules(self, deadline: float = ...) -> tuple[PolicyRule, ...]:
-        """The policy so far. `deadline` is on the clock of `time.monotonic`."""
+    def rules(self, budget: Budget | None = None) -> tuple[PolicyRule, ...]:
+        """The policy so far. Once the budget has expired, it is finished in haste."""

@@ -5,13 +5,13 @@ Each episode gets a `Problem` object of its own, even where two have the same ta
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 from math import prod
 
 from relagent.agents.episodes import run_episode
-from relagent.agents.protocols import Agent, Decision, Environment, Percept
+from relagent.agents.protocols import Agent, Decision, Environment, Transition
 from relagent.agents.trace_files import stream_situations
 from relagent.errors import InputError, LimitError, Location
 from relagent.learners.imitation.observations import Observation
@@ -40,17 +40,17 @@ def from_plans(domain: Domain, attempts: Sequence[Attempt]) -> Iterator[Observat
 
 def from_traces(domain: Domain, traces: Iterable[Trace]) -> Iterator[Observation]:
     for trace in traces:
-        follower = _Follower(domain, trace.problem, trace.path)
-        yield from filter(None, map(follower.follow, trace.situations))
+        steps = _TraceReplay(domain, trace.problem, trace.path)
+        yield from filter(None, map(steps.follow, trace.situations))
 
 
 def from_stream(domain: Domain, lines: Iterable[str], name: str = "<stdin>") -> Iterator[Observation]:
     """Each observation as soon as its action has been read."""
-    current, follower = None, None
+    current, steps = None, None
     for problem, situation in stream_situations(lines, domain, name=name):
-        if follower is None or problem is not current:
-            current, follower = problem, _Follower(domain, problem, name)
-        if observation := follower.follow(situation):
+        if steps is None or problem is not current:
+            current, steps = problem, _TraceReplay(domain, problem, name)
+        if observation := steps.follow(situation):
             yield observation
 
 
@@ -59,9 +59,20 @@ def from_simulator(world: Environment, episodes: int, seed: int = 0) -> Iterator
     if not isinstance(world, HasExpert):
         raise InputError(f"the simulator of '{world.domain.name}' has no expert to imitate")
     for number in range(seed, seed + episodes):
-        watched = _Watched(world.expert())
-        episode = run_episode(world, watched, number)
-        yield from watched.observations[: len(episode.decisions)]  # the world may have refused the last
+        yield from _demonstration(world, world.expert(), number)
+
+
+def _demonstration(world: Environment, expert: Agent, seed: int) -> Iterator[Observation]:
+    states: list[tuple[State, tuple[Step, ...]]] = []
+
+    def note(_: Decision | None, now: Transition) -> None:
+        if not now.ended:
+            states.append((frozenset(now.percept.facts), _in_order(world.actions())))
+
+    episode = run_episode(world, expert, seed, observe=note)
+    problem = replace(episode.problem)
+    for (facts, available), step in zip(states, episode.steps, strict=False):
+        yield Observation(problem, facts, step, available)
 
 
 def _invalid(attempt: Attempt, failure: Failure) -> InputError:
@@ -82,7 +93,7 @@ def _in_order(steps: Iterable[Step]) -> tuple[Step, ...]:
     return tuple(sorted(steps, key=lambda step: (step.action, step.args)))
 
 
-class _Follower:
+class _TraceReplay:
     """Goes through the situations of one trace."""
 
     def __init__(self, domain: Domain, problem: Problem, path: str) -> None:
@@ -116,24 +127,3 @@ def _well_typed(task: Task, path: str) -> tuple[Step, ...]:
             Location(path or task.problem.name),
         )
     return _in_order(Step(name, args) for name, each in choices.items() for args in product(*each))
-
-
-class _Watched:
-    """An agent whose choices are noted."""
-
-    def __init__(self, agent: Agent) -> None:
-        self._agent = agent
-        self.observations: list[Observation] = []
-
-    def start(self, domain: Domain, problem: Problem, seed: int = 0) -> None:
-        self._problem = replace(problem)
-        self._agent.start(domain, problem, seed)
-
-    def decide(self, percept: Percept, actions: Callable[[], Sequence[Step]]) -> Decision | None:
-        if decision := self._agent.decide(percept, actions):
-            facts = frozenset(percept.facts)
-            self.observations.append(Observation(self._problem, facts, decision.action, _in_order(actions())))
-        return decision
-
-    def memory(self) -> Hashable:
-        return self._agent.memory()

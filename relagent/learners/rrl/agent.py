@@ -11,7 +11,7 @@ from random import Random
 from relagent.agents.protocols import Decision, Percept
 from relagent.agents.turns import Turns
 from relagent.learners.rrl.declarations import Declarations
-from relagent.learners.rrl.senses import Senses
+from relagent.learners.rrl.perception import Perception
 from relagent.learners.rrl.trees import Tree
 from relagent.pddl.model import Domain, Problem, Step
 
@@ -37,18 +37,18 @@ class TreeAgent:
         return (self.p_tree or self.q_tree).finished()
 
     @cached_property
-    def _senses(self) -> Senses:
-        return Senses(self.declarations, self.tree.conditions())
+    def _perception(self) -> Perception:
+        return Perception(self.declarations, self.tree.conditions())
 
     def start(self, domain: Domain, problem: Problem, seed: int = 0) -> None:
-        self._senses.start(domain, problem)
+        self._perception.start(domain, problem)
         self._random = Random(seed)
         self._turns = Turns()
         self._taken: dict[bytes, set[Step]] = {}
         self._escapes = 0
 
     def decide(self, percept: Percept, actions: Callable[[], Sequence[Step]]) -> Decision | None:
-        model, offered = self._senses.update(percept), actions()
+        model, offered = self._perception.update(percept), actions()
         if not offered:
             return None
         taken = self._taken.setdefault(_digest(percept), set()) if self.varies else set()

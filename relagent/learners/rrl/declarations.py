@@ -13,8 +13,8 @@ from dataclasses import dataclass, replace
 from relagent.agents.comparisons import NumericConditionReader, spelt_out
 from relagent.agents.policy_file import concept_block, read_concepts
 from relagent.files import Source, as_source
-from relagent.logic.formulas import Formula, Rule, Variable, conjuncts, free_variables
-from relagent.logic.query_packs import Query
+from relagent.ilp.clause import Conjunction
+from relagent.logic.formulas import Formula, Rule, Variable, conjuncts
 from relagent.pddl.conditions import ConditionReader, widened
 from relagent.pddl.layout import Block, declaration, formula_block, hanging
 from relagent.pddl.model import Domain
@@ -36,10 +36,10 @@ class Count:
 class Declarations:
     concepts: tuple[Rule, ...] = ()
     counts: tuple[Count, ...] = ()
-    tests: tuple[Query, ...] = ()
+    tests: tuple[Conjunction, ...] = ()
 
     def joined(self, earlier: Declarations) -> Declarations:
-        """With those of an agent, whose trees rest on them. What is defined anew here replaces them."""
+        """These together with an earlier agent's, which its trees need. Of two with one name, ours stays."""
         concepts = {rule.head.predicate for rule in self.concepts}
         counts = {count.name for count in self.counts}
         return Declarations(
@@ -55,7 +55,7 @@ class Declarations:
             blocks.append(hanging(opening, [formula_block(count.condition, 4)]))
         for test in self.tests:
             opening = f"(:test {declaration('', test.variables)}"
-            blocks.append(hanging(opening, [formula_block(spelt_out(test.condition), 4)]))
+            blocks.append(hanging(opening, [formula_block(spelt_out(test.body), 4)]))
         return blocks
 
 
@@ -72,7 +72,7 @@ def parse_declarations(text: str | Source, domain: Domain) -> Declarations:
 def read_declarations(
     syntax: Syntax, domain: Domain, sections: Mapping[str, Sequence[Group]]
 ) -> tuple[Declarations, ConditionReader]:
-    """With a reader of conditions that knows them."""
+    """The declarations in the sections, and a reader of conditions that knows their names."""
     concepts, plain = read_concepts(syntax, domain, sections[":derived"])
     functions, counts = dict(domain.functions), []
     for section in sections[":count"]:
@@ -98,8 +98,7 @@ def _count(conditions: ConditionReader, section: Group) -> Count:
     return Count(name, parameters, counted, conditions.condition(body, scope))
 
 
-def _test(conditions: ConditionReader, section: Group) -> Query:
+def _test(conditions: ConditionReader, section: Group) -> Conjunction:
     variables, body = conditions.quantified(section, "a condition")
     condition = conditions.condition(body, widened({}, variables))
-    used = free_variables(condition)
-    return Query(tuple(v for v in variables if v.name in used), conjuncts(condition))
+    return Conjunction(variables).only(conjuncts(condition))

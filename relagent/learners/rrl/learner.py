@@ -1,4 +1,4 @@
-"""What the two algorithms share: trees that grow, numbers that count, and one episode after another."""
+"""The base class of the two algorithms: their trees, their counters, and the loop over episodes."""
 
 from __future__ import annotations
 
@@ -8,10 +8,10 @@ from random import Random
 
 from relagent.agents.episodes import Episode
 from relagent.learners.rrl.agent import TreeAgent
-from relagent.learners.rrl.course import Course
+from relagent.learners.rrl.curriculum import Curriculum
 from relagent.learners.rrl.keeping import Keeper
-from relagent.learners.rrl.language import Language
-from relagent.learners.rrl.senses import Senses
+from relagent.learners.rrl.language import SplitLanguage
+from relagent.learners.rrl.perception import Perception
 from relagent.learners.rrl.settings import RrlSettings
 from relagent.learners.rrl.tg import Grower
 from relagent.learners.rrl.trees import Tree
@@ -42,28 +42,30 @@ class Progress:
 class Learner(ABC):
     """Its whole state is `progress`, the `growers` and the `trees` that are finished, each by name."""
 
-    def __init__(self, course: Course, language: Language, settings: RrlSettings, seed: int = 0) -> None:
-        self.course, self.language, self.settings, self.seed = course, language, settings, seed
+    def __init__(
+        self, curriculum: Curriculum, language: SplitLanguage, settings: RrlSettings, seed: int = 0
+    ) -> None:
+        self.curriculum, self.language, self.settings, self.seed = curriculum, language, settings, seed
         self.progress = Progress()
         self.growers: dict[str, Grower] = {}
         self.trees: dict[str, Tree] = {}
         self.keeper: Keeper | None = None
-        self.renew_senses()
+        self.renew_perception()
 
     def keep(self, agent: TreeAgent) -> None:
         """From now on, `safe_agent` is never worse than this one."""
-        self.keeper = Keeper(agent, self.course, self.settings.max_steps)
+        self.keeper = Keeper(agent, self.curriculum, self.settings.max_steps)
 
     def safe_agent(self, seconds: float) -> TreeAgent:
-        """For a run that has not ended: `agent`, unless a test this long fails to show it to be as good."""
+        """For a checkpoint: the latest agent if a test this long shows it to be no worse, else the last."""
         return self.keeper.best(self.agent(), seconds) if self.keeper else self.agent()
 
-    def renew_senses(self) -> None:
+    def renew_perception(self) -> None:
         """To be called when trees come from elsewhere, as they may compare numbers in ways of their own."""
         trees = [*self.trees.values(), *(grower.tree for grower in self.growers.values())]
-        conditions = [pattern.condition for pattern in self.language.patterns]
+        conditions = [pattern.body for pattern in self.language.patterns]
         conditions += [condition for tree in trees for condition in tree.conditions()]
-        self.senses = Senses(self.language.declarations, conditions)
+        self.perception = Perception(self.language.declarations, conditions)
 
     def episode(self) -> None:
         """Chance depends on the seed and the episode's number alone, so a run can be cut and continued."""
@@ -75,9 +77,9 @@ class Learner(ABC):
         progress.reward += (episode.reward - progress.reward) / min(progress.episodes, _RECENT)
 
     def grower(self, name: str, tree: Tree | None = None) -> Grower:
-        """The one called `q` or `p`, which is planted if there is none."""
+        """The one called `q` or `p`, which is made if there is none."""
         if name not in self.growers:
-            tree = tree or self.language.seedling()
+            tree = tree or self.language.initial_tree()
             self.growers[name] = Grower(tree, self.language, self.settings, self._window(name))
         return self.growers[name]
 

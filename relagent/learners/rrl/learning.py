@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import inf
 
 from relagent.agents.protocols import Environment
+from relagent.budget import Budget, OutOfTimeError
 from relagent.learners.rrl.agent import TreeAgent
-from relagent.learners.rrl.course import Course, OutOfTimeError
+from relagent.learners.rrl.curriculum import Curriculum
 from relagent.learners.rrl.declarations import Declarations
-from relagent.learners.rrl.language import Language
+from relagent.learners.rrl.language import SplitLanguage
 from relagent.learners.rrl.learner import Learner
 from relagent.learners.rrl.paper import PaperLearner
 from relagent.learners.rrl.regrowing import Regrower
@@ -39,10 +39,12 @@ def rrl_learner(
     declarations: Declarations | None = None,
     seed: int = 0,
 ) -> Learner:
-    """On `problems` of the first world, the smallest first, or else on the tasks that the worlds draw."""
-    settings, course = settings or RrlSettings(), Course(worlds, problems)
-    language = Language(worlds[0].domain, course.goals(), declarations or Declarations(), settings.lookahead)
-    return LEARNERS[settings.algorithm](course, language, settings, seed)
+    """A new learner, for `problems` of the first world, smallest first, or for tasks that the worlds draw."""
+    settings, curriculum = settings or RrlSettings(), Curriculum(worlds, problems)
+    language = SplitLanguage(
+        worlds[0].domain, curriculum.goals(), declarations or Declarations(), settings.lookahead
+    )
+    return LEARNERS[settings.algorithm](curriculum, language, settings, seed)
 
 
 def rrl(
@@ -55,8 +57,8 @@ def rrl(
 
     A run that is cut short never gives a worse agent than the one that was restored, or given last time.
     """
-    started, limit = time.monotonic(), time_limit or inf
-    learner.course.deadline = started + limit * (1 - _COMPARING_SHARE if learner.keeper else 1)
+    budget = Budget((time_limit or inf) * (1 - _COMPARING_SHARE if learner.keeper else 1))
+    learner.curriculum.budget = budget
     if episodes is None:
         learner.progress.stale = 0
     try:
@@ -69,11 +71,11 @@ def rrl(
         learner.keep(agent)
         return Reinforcement(agent)
     except OutOfTimeError:
-        return _cut_short(learner, _GRACE_SECONDS + _COMPARING_SHARE * (time.monotonic() - started), False)
+        return _cut_short(learner, _GRACE_SECONDS + _COMPARING_SHARE * budget.elapsed, False)
     except KeyboardInterrupt:
         return _cut_short(learner, _GRACE_SECONDS, True)
     finally:
-        learner.course.deadline = inf
+        learner.curriculum.budget = Budget()
 
 
 def _cut_short(learner: Learner, seconds: float, interrupted: bool) -> Reinforcement:

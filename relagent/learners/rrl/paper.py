@@ -24,8 +24,10 @@ class PaperLearner(Learner):
     def _learn(self, random: Random) -> Episode:
         q = self.grower("q")
         p = self.grower("p") if self.progress.episodes >= self.settings.p_learning else self.growers.get("p")
-        explorer = Explorer(self.senses, self.settings, random, q.tree, q, p)
-        episode, rewards = self.course.play(self.course.draw(random), explorer, self.settings.max_steps)
+        explorer = Explorer(self.perception, self.settings, random, q.tree, q, p)
+        episode, rewards = self.curriculum.play(
+            self.curriculum.draw(random), explorer, self.settings.max_steps
+        )
         q.insert_all(explorer.q_examples(episode, rewards))
         if p:
             p.insert_all(explorer.p_examples)

@@ -10,10 +10,10 @@ from random import Random
 
 from relagent.agents.episodes import Ending, Episode
 from relagent.agents.protocols import Decision, Percept
-from relagent.learners.rrl.course import state_of
-from relagent.learners.rrl.senses import Senses
+from relagent.learners.rrl.curriculum import state_of
+from relagent.learners.rrl.perception import Perception
 from relagent.learners.rrl.settings import RrlSettings
-from relagent.learners.rrl.tg import Example, Grower, Labelled
+from relagent.learners.rrl.tg import Grower, Labelled, LeafExample
 from relagent.learners.rrl.trees import Tree
 from relagent.pddl.model import Domain, Problem, Step
 
@@ -26,7 +26,7 @@ class Explorer:
     in a state before it has tried the others, and it values an action at least at what followed it.
     """
 
-    senses: Senses
+    perception: Perception
     settings: RrlSettings
     random: Random
     guide: Tree
@@ -34,7 +34,7 @@ class Explorer:
     p: Grower | None = None
     thorough: bool = False
     p_examples: list[Labelled] = field(default_factory=list)  # each action of each state: is it a best one?
-    _taken: list[Example] = field(default_factory=list)
+    _taken: list[LeafExample] = field(default_factory=list)
     _state_values: list[float] = field(default_factory=list)
     _tried: Counter[tuple[Hashable, Step]] = field(default_factory=Counter)
 
@@ -50,10 +50,10 @@ class Explorer:
             yield self._taken[at], value
 
     def start(self, domain: Domain, problem: Problem, seed: int = 0) -> None:
-        self.senses.start(domain, problem)
+        self.perception.start(domain, problem)
 
     def decide(self, percept: Percept, actions: Callable[[], Sequence[Step]]) -> Decision | None:
-        model, offered = self.senses.update(percept), actions()
+        model, offered = self.perception.update(percept), actions()
         if not offered:
             return None
         places = self.guide.places(model, offered)
@@ -81,7 +81,9 @@ class Explorer:
         return step
 
 
-def p_labelled(examples: Sequence[Example], values: Sequence[float], settings: RrlSettings) -> list[Labelled]:
+def p_labelled(
+    examples: Sequence[LeafExample], values: Sequence[float], settings: RrlSettings
+) -> list[Labelled]:
     """Actions of one state: 1 for those that miss the best value by less than half a wasted step, else 0."""
     best = max(values)
     least = best - abs(best) * (1 - settings.discount) / 2

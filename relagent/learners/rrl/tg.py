@@ -9,12 +9,13 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from relagent.learners.rrl.language import Language
+from relagent.ilp.clause import Conjunction
+from relagent.ilp.query_packs import QueryPack
+from relagent.learners.rrl.language import SplitLanguage
 from relagent.learners.rrl.settings import RrlSettings
-from relagent.learners.rrl.trees import Node, Path, Place, Tree
+from relagent.learners.rrl.trees import LeafBindings, Node, Path, Tree
 from relagent.logic.evaluator import Model, Table
 from relagent.logic.formulas import And, Exists
-from relagent.logic.query_packs import Query, QueryPack
 from relagent.pddl.model import Step
 
 # Rows: the count of examples, the sum of their values, and the sum of the squares.
@@ -27,37 +28,39 @@ _LEAST_DIFFERENCE = 0.01  # between the means of two branches, as a share of the
 _PRICE_OF_A_PART = 0.1  # of a test's gain, for each further literal and each new variable
 
 
-class Example(NamedTuple):
+class LeafExample(NamedTuple):
     """All that TG needs of an action in a state: its leaf, and which tests it passes there."""
 
     leaf: Node
     answers: int
 
 
-Labelled: TypeAlias = tuple[Example, float]
+Labelled: TypeAlias = tuple[LeafExample, float]
 
 
 class Grower:
     """A tree that learns. A leaf's value is a mean over about its last `window` examples."""
 
-    def __init__(self, tree: Tree, language: Language, settings: RrlSettings, window: int) -> None:
+    def __init__(self, tree: Tree, language: SplitLanguage, settings: RrlSettings, window: int) -> None:
         self.tree = tree
         self.sums: dict[Node, Sums] = {}
         self._language, self._settings, self._window = language, settings, window
         self._untested: set[Node] = set()  # leaves with examples since their tests were last compared
 
-    def examples(self, model: Model, steps: Sequence[Step], places: Sequence[Place] = ()) -> list[Example]:
-        """Good until the next `grow`. The steps' `places` in this tree are found if they are not given."""
+    def examples(
+        self, model: Model, steps: Sequence[Step], places: Sequence[LeafBindings] = ()
+    ) -> list[LeafExample]:
+        """An example for each step, valid until the next `grow`. Known `places` save sorting them down."""
         found = []
         for step, (leaf, rows) in zip(steps, places or self.tree.places(model, steps), strict=True):
             if self._settings.packs:
                 own = (row for row in rows if row[: len(step.args)] == step.args)
-                found.append(Example(leaf, self._pack(leaf).answers(model, own)))
+                found.append(LeafExample(leaf, self._pack(leaf).answers(model, own)))
             else:
-                found.append(Example(leaf, self._one_query_at_a_time(model, step, leaf)))
+                found.append(LeafExample(leaf, self._one_query_at_a_time(model, step, leaf)))
         return found
 
-    def insert(self, example: Example, value: float) -> None:
+    def insert(self, example: LeafExample, value: float) -> None:
         leaf, answers = example
         if leaf not in self.sums:
             self.sums[leaf] = np.zeros((3, self.width(leaf)))
@@ -110,7 +113,7 @@ class Grower:
         if not significant.any():
             return None
         tests = self._pack(leaf).queries
-        sizes = np.array([len(tests[at].parts) + len(tests[at].variables) for at in varying[significant]])
+        sizes = np.array([len(tests[at].literals) + len(tests[at].variables) for at in varying[significant]])
         worth = gain[significant] * (1 - _PRICE_OF_A_PART) ** sizes
         # The first of the best, so that rounding does not choose among equals.
         return int(varying[significant][np.argmax(worth >= worth.max() * (1 - 1e-9))])
@@ -119,7 +122,7 @@ class Grower:
         sums, test = self.sums.pop(leaf), self._pack(leaf).queries[number]
         shared = sum(len(earlier.variables) for earlier in self._path(leaf).passed)
         if test.variables and shared + len(test.variables) > _MOST_SHARED:
-            test = Query((), (Exists(test.variables, test.condition),))
+            test = Conjunction((), (Exists(test.variables, test.body),))
         _, yes, no = leaf.divide(test)
         for child, (count, total, _) in ((yes, sums[:, number]), (no, sums[:, -1] - sums[:, number])):
             child.value, child.weight = float(total / count), min(int(count), self._window)
@@ -130,9 +133,9 @@ class Grower:
     def _one_query_at_a_time(self, model: Model, step: Step, leaf: Node) -> int:
         """What packs are measured against: each test, after all that the path to the leaf has passed."""
         root, passed, _ = self._path(leaf)
-        before = tuple(part for test in passed for part in test.parts)
+        before = tuple(part for test in passed for part in test.literals)
         given, shared = Table(root.columns, {step.args: 1}), leaf.scope[len(root.scope) :]
         return sum(
-            model.solve(And(before + test.parts), given, shared + test.variables, ()).anywhere() << number
+            model.solve(And(before + test.literals), given, shared + test.variables, ()).anywhere() << number
             for number, test in enumerate(self._pack(leaf).queries)
         )

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from relagent.ilp.clause import Conjunction
 from relagent.logic.evaluator import Model
 from relagent.logic.formulas import Exists, Formula, Variable, free_variables
-from relagent.logic.query_packs import Query
 from relagent.logic.relations import Row
 from relagent.pddl.model import Step
 
@@ -25,7 +25,7 @@ class Node:
     def __post_init__(self) -> None:
         self.columns = tuple(variable.name for variable in self.scope)
 
-    def divide(self, test: Query) -> Split:
+    def divide(self, test: Conjunction) -> Split:
         self.split = Split(test, Node((*self.scope, *test.variables)), Node(self.scope))
         return self.split
 
@@ -37,19 +37,19 @@ class Node:
 
 
 class Split(NamedTuple):
-    test: Query
+    test: Conjunction
     yes: Node
     no: Node
 
 
 class Path(NamedTuple):
     root: Node
-    passed: tuple[Query, ...]  # the tests whose yes branch it takes
+    passed: tuple[Conjunction, ...]  # the tests whose yes branch it takes
     length: int  # the number of all its tests
 
 
-class Place(NamedTuple):
-    """The leaf that an action falls into, and all bindings that came there with it or its fellows."""
+class LeafBindings(NamedTuple):
+    """The leaf that an action falls into, and the bindings of all actions that fell there with it."""
 
     leaf: Node
     rows: dict[Row, int]
@@ -68,7 +68,7 @@ class Tree:
         return [node for node in self.nodes() if not node.split]
 
     def conditions(self) -> list[Formula]:
-        return [node.split.test.condition for node in self.nodes() if node.split]
+        return [node.split.test.body for node in self.nodes() if node.split]
 
     def paths(self) -> Iterator[tuple[Node, Path]]:
         """Each leaf with the way to it."""
@@ -82,12 +82,12 @@ class Tree:
             pending.append((yes, Path(path.root, (*path.passed, test), path.length + 1)))
             pending.append((no, Path(path.root, path.passed, path.length + 1)))
 
-    def places(self, model: Model, steps: Sequence[Step]) -> list[Place]:
+    def places(self, model: Model, steps: Sequence[Step]) -> list[LeafBindings]:
         """Sort steps down to their leaves. Those of one action go together, so a test is asked once."""
         offered: dict[str, dict[Row, int]] = {}
         for step in steps:
             offered.setdefault(step.action, {})[step.args] = 1
-        found: dict[tuple[str, Row], Place] = {}
+        found: dict[tuple[str, Row], LeafBindings] = {}
         for name, arguments in offered.items():
             arity = len(self.roots[name].scope)
             for place in _sorted_down(self.roots[name], model, arguments):
@@ -102,7 +102,7 @@ class Tree:
         return Tree({name: _finished(root, root.scope) for name, root in self.roots.items()})
 
 
-def _sorted_down(root: Node, model: Model, arguments: dict[Row, int]) -> Iterator[Place]:
+def _sorted_down(root: Node, model: Model, arguments: dict[Row, int]) -> Iterator[LeafBindings]:
     """A step takes the yes branch if any of its bindings passes the test."""
     arity, pending = len(root.scope), [(root, arguments)]
     while pending:
@@ -110,7 +110,7 @@ def _sorted_down(root: Node, model: Model, arguments: dict[Row, int]) -> Iterato
         if not rows:
             continue
         if not node.split:
-            yield Place(node, rows)
+            yield LeafBindings(node, rows)
             continue
         test, yes, no = node.split
         passing = test.extend(model, node.columns, rows)
@@ -122,9 +122,11 @@ def _finished(node: Node, scope: tuple[Variable, ...]) -> Node:
     copy = replace(node, scope=scope, split=None)
     if node.split:
         test, yes, no = node.split
-        later = [below.split.test.condition for below in yes.nodes() if below.split]
+        later = [below.split.test.body for below in yes.nodes() if below.split]
         used = {name for condition in later for name in free_variables(condition)}
         if local := tuple(variable for variable in test.variables if variable.name not in used):
-            test = Query(tuple(v for v in test.variables if v.name in used), (Exists(local, test.condition),))
+            test = Conjunction(
+                tuple(v for v in test.variables if v.name in used), (Exists(local, test.body),)
+            )
         copy.split = Split(test, _finished(yes, (*scope, *test.variables)), _finished(no, scope))
     return copy

@@ -12,8 +12,8 @@ from relagent.agents.episodes import run_episode
 from relagent.agents.pddl_environment import PddlEnvironment
 from relagent.errors import InputError
 from relagent.learners.goals.agent import GoalAgent
-from relagent.learners.goals.forms import goals_dot, goals_prolog, goals_text
-from relagent.learners.goals.hddl import goals_hddl
+from relagent.learners.goals.formats.forms import goals_dot, goals_prolog, goals_text
+from relagent.learners.goals.formats.hddl import goals_hddl
 from relagent.pddl.model import Domain, Problem, Step
 from relagent.pddl.reader import parse_domain
 from relagent.simulators.building.world import Building

@@ -4,8 +4,8 @@ import pytest
 
 from relagent.agents.agent_file import parse_agent
 from relagent.errors import InputError
+from relagent.learners.goals.formats.hierarchy_file import write_hierarchy
 from relagent.learners.goals.hierarchy import Concept
-from relagent.learners.goals.hierarchy_file import write_hierarchy
 from relagent.logic.formulas import free_variables
 
 CHORES = Path(__file__).parent / "samples" / "chores.pddl"

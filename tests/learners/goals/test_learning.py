@@ -7,12 +7,12 @@ from relagent import GoalAgent, learn_goals, record, review, run_episode, write_
 from relagent.agents.pddl_environment import PddlEnvironment
 from relagent.agents.trace_files import parse_trace
 from relagent.errors import InputError
-from relagent.learners.goals import costs
+from relagent.learners.goals import description_length as mdl
 from relagent.learners.goals.episodic import EpisodicDatabase
 from relagent.learners.goals.examples import examples_of
 from relagent.learners.goals.hierarchy import Concept, Operator
-from relagent.learners.goals.outline import Edge, Outline
-from relagent.learners.goals.teaching import ScriptedExpert
+from relagent.learners.goals.outline import ChildOperator, Outline
+from relagent.learners.goals.reviews import ScriptedExpert
 from relagent.logic.formulas import Atom
 from relagent.logic.relations import bits
 from relagent.logic.text import formula_text
@@ -65,7 +65,7 @@ def demonstrations(name, count):
 )
 def test_the_example_regions_of_figure_6(concept, positives, negatives, heuristic):
     outline = Outline(SIGNALS, [trace(*["/ (fix a) / (wait)"] * 2, *["/ (rest) / (wait)"] * 2, "")])
-    examples = examples_of(outline, Edge(None, Operator("fix")), concept, Random(0))
+    examples = examples_of(outline, ChildOperator(None, Operator("fix")), concept, Random(0))
     found = [
         {
             (row[0][0], examples.cases[bit].moment.time // 2)
@@ -79,7 +79,7 @@ def test_the_example_regions_of_figure_6(concept, positives, negatives, heuristi
 
 def test_only_a_trace_with_an_interruption_is_annotated_again(monkeypatch):
     outline = Outline(SIGNALS, [trace("/ (fix a) / (wait)", "/ (rest) / (wait)", "")] * 2)
-    episodes, written, annotate = outline.library.episodes, [], EpisodicDatabase.annotate
+    episodes, written, annotate = outline.trace_set.episodes, [], EpisodicDatabase.annotate
     monkeypatch.setattr(EpisodicDatabase, "annotate", lambda own: written.append(own) or annotate(own))
     outline.interrupt(episodes[1].root.children[0])
     outline.annotate()
@@ -89,7 +89,7 @@ def test_only_a_trace_with_an_interruption_is_annotated_again(monkeypatch):
 
 
 def test_masks_are_tallied_by_moment():
-    assert costs.tally([0b0111, 0b0011, 0b0001, 0b0001, 0b0001]) == {5: 0b001, 2: 0b010, 1: 0b100}
+    assert mdl.tally([0b0111, 0b0011, 0b0001, 0b0001, 0b0001]) == {5: 0b001, 2: 0b010, 1: 0b100}
 
 
 @pytest.mark.parametrize("hierarchy", ["doors", "nested", "nodes"])

@@ -123,30 +123,30 @@ def test_an_action_that_no_fact_tells_from_the_teachers_is_no_negative():
 
 def test_repeated_observations_change_nothing():
     world = blocks("on")
-    lessons = list(from_simulator(world, 15))
-    once, thrice = taught(world.domain, lessons), taught(world.domain, lessons * 3)
+    problems = list(from_simulator(world, 15))
+    once, thrice = taught(world.domain, problems), taught(world.domain, problems * 3)
     assert (thrice.errors, thrice.clauses) == (once.errors, once.clauses)
     assert thrice.memory.negatives.by_head == once.memory.negatives.by_head
 
 
 def test_a_revision_without_budget_makes_an_exception_that_still_acts():
-    lesson = pressed("b", "lit b", "wired b c")
-    learner = taught(LAMPS, [lesson], budget=0)
+    observation = pressed("b", "lit b", "wired b c")
+    learner = taught(LAMPS, [observation], most_work=0)
     assert (learner.clauses, learner.exceptions) == ([], 1)
     policy = Policy("lamps", LAMPS, learner.rules())
     policy.start(LAMPS, ROOM)
-    assert policy.decide(Percept(lesson.facts), lambda: PRESSES).action == lesson.action
+    assert policy.decide(Percept(observation.facts), lambda: PRESSES).action == observation.action
 
 
 def test_a_negative_exception_is_kept_in_the_rules():
-    learner = taught(LAMPS, [pressed("a", "lit a")], budget=2000)
-    learner.budget = 0
-    learner.observe(lesson := pressed("b", "lit a", "red a", "lit b"))
-    learner.budget = 2000
+    learner = taught(LAMPS, [pressed("a", "lit a")], most_work=2000)
+    learner.most_work = 0
+    learner.observe(observation := pressed("b", "lit a", "red a", "lit b"))
+    learner.most_work = 2000
     assert len(learner.theory.forbidden) == 1
     policy = Policy("lamps", LAMPS, learner.rules())
     policy.start(LAMPS, ROOM)
-    assert policy.decide(Percept(lesson.facts), lambda: PRESSES).action == lesson.action
+    assert policy.decide(Percept(observation.facts), lambda: PRESSES).action == observation.action
 
 
 @pytest.mark.parametrize("goal", ["on", "unstack"])

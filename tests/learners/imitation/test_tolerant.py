@@ -8,9 +8,10 @@ from relagent.agents.episodes import Ending, run_episode
 from relagent.agents.pddl_environment import PddlEnvironment
 from relagent.agents.policy import Policy, PolicyRule
 from relagent.agents.policy_file import write_policy
+from relagent.budget import Budget
 from relagent.learners.imitation.teachers import from_plans, from_simulator
+from relagent.learners.imitation.tolerant.causal_links import causal_rules
 from relagent.learners.imitation.tolerant.imitator import TolerantImitator
-from relagent.learners.imitation.tolerant.purposes import purposes
 from relagent.logic.formulas import TRUE, Atom, size
 from relagent.pddl.model import Attempt, Plan, Step
 from relagent.pddl.reader import parse_domain, parse_problem
@@ -80,7 +81,9 @@ def test_the_policy_solves_much_larger_problems_about_as_well_as_the_teacher(rul
 
 def test_the_purpose_of_a_roll_is_the_step_that_follows_it():
     episodes = [list(from_plans(CART, [attempt(3, seed)])) for seed in range(6)]
-    conditions = {str(rule.condition) for rule in purposes(CART, episodes) if rule.action.predicate == "roll"}
+    conditions = {
+        str(rule.condition) for rule in causal_rules(CART, episodes) if rule.action.predicate == "roll"
+    }
     assert "(and (aboard ?s) (open:lies ?s ?to))" in conditions
 
 
@@ -97,11 +100,11 @@ def test_a_derived_goal_that_is_met_is_no_purpose():
         domain,
     )
     episode = list(from_plans(domain, [Attempt(problem, Plan((Step("lay", ("a",)), Step("light", ("a",)))))]))
-    assert [str(rule.condition) for rule in purposes(domain, [episode, episode])] == ["(open:warm ?x)"]
+    assert [str(rule.condition) for rule in causal_rules(domain, [episode, episode])] == ["(open:warm ?x)"]
 
 
 def test_past_its_deadline_it_still_has_a_rule_for_each_action():
-    hurried = taught(CART, OBSERVATIONS).rules(deadline=0)
+    hurried = taught(CART, OBSERVATIONS).rules(Budget(0))
     assert {rule.action.predicate for rule in hurried} == set(CART.actions)
 
 

@@ -59,7 +59,7 @@ def test_an_episode_that_is_cut_short_teaches_nothing(algorithm, episodes, monke
     learner = new_learner(RrlSettings(algorithm, p_learning=0))
     rrl(learner, episodes)
     assert learner.growers["p"].sums
-    world, before = learner.course.worlds[0], state(learner)
+    world, before = learner.curriculum.worlds[0], state(learner)
     step = world.step
     for steps in count(0, 3):  # ever more, until the episode gets through
         monkeypatch.setattr(world, "step", stopping(step, steps))

@@ -12,12 +12,12 @@ from relagent.agents.episodes import Ending
 from relagent.agents.pddl_environment import PddlEnvironment
 from relagent.agents.protocols import Percept
 from relagent.errors import InputError
-from relagent.learners.rrl.forms import as_policy
+from relagent.learners.rrl.formats.forms import as_policy
+from relagent.learners.rrl.formats.tree_file import write_tree_agent
+from relagent.learners.rrl.perception import Perception
 from relagent.learners.rrl.q_learning import boltzmann
-from relagent.learners.rrl.senses import Senses
 from relagent.learners.rrl.settings import RrlSettings
-from relagent.learners.rrl.tg import Example
-from relagent.learners.rrl.tree_file import write_tree_agent
+from relagent.learners.rrl.tg import LeafExample
 from relagent.pddl.model import Step
 from relagent.pddl.reader import parse_problem, read_domain
 from relagent.simulators import registry
@@ -56,12 +56,12 @@ def stump():
 def test_a_leaf_keeps_sums_and_splits_only_after_the_minimal_sample(stump):
     grower, leaf = stump
     for number in range(39):
-        grower.insert(Example(leaf, 0b100 * (number % 3 == 0)), 0.5 if number % 3 == 0 else 0.25)
+        grower.insert(LeafExample(leaf, 0b100 * (number % 3 == 0)), 0.5 if number % 3 == 0 else 0.25)
     grower.grow()
     assert leaf.split is None
     assert grower.sums[leaf][:, 2].tolist() == [13, 6.5, 3.25]
     assert grower.sums[leaf][:, -1].tolist() == [39, 13, 4.875]
-    grower.insert(Example(leaf, 0), 0.25)
+    grower.insert(LeafExample(leaf, 0), 0.25)
     grower.grow()
     assert (leaf.split.yes.value, leaf.split.no.value, grower.sums) == (0.5, 0.25, {})
 
@@ -69,7 +69,7 @@ def test_a_leaf_keeps_sums_and_splits_only_after_the_minimal_sample(stump):
 def test_noise_is_not_significant(stump):
     (grower, leaf), random = stump, Random(0)
     for _ in range(2000):
-        grower.insert(Example(leaf, random.getrandbits(grower.width(leaf) - 1)), random.random())
+        grower.insert(LeafExample(leaf, random.getrandbits(grower.width(leaf) - 1)), random.random())
     grower.grow()
     assert leaf.split is None
 
@@ -81,13 +81,13 @@ def test_a_variable_is_shared_down_the_yes_branch():
     init = "(on a b) (on b c) (on c floor) (on d e) (on e floor) (on f floor) (clear a) (clear d) (clear f)"
     problem = f"""(define (problem p) (:domain blocks-move)
       (:objects a b c d e f - block) (:init {init}) (:goal (on c a)))"""
-    percept, senses = (
+    percept, perception = (
         world.reset(task=parse_problem(problem, world.domain)).percept,
-        Senses(agent.declarations, ()),
+        Perception(agent.declarations, ()),
     )
-    senses.start(world.domain, world.problem)
+    perception.start(world.domain, world.problem)
     steps = [Step("move", ("a", "f")), Step("move", ("d", "f")), Step("move", ("f", "a"))]
-    assert agent.tree.values(senses.update(percept), steps) == [2, 3, 1]
+    assert agent.tree.values(perception.update(percept), steps) == [2, 3, 1]
 
 
 def test_boltzmann_odds():
@@ -137,13 +137,13 @@ def test_the_policy_of_a_tree_takes_actions_of_the_highest_value():
     assert (
         sum(bool(node.split and node.split.test.variables) for node in agent.tree.roots["move"].nodes()) >= 2
     )
-    policy, senses = as_policy(agent), Senses(agent.declarations, ())
+    policy, perception = as_policy(agent), Perception(agent.declarations, ())
     for seed in range(40):
         percept = world.reset(seed).percept
-        senses.start(world.domain, world.problem)
+        perception.start(world.domain, world.problem)
         policy.start(world.domain, world.problem)
         values = dict(
-            zip(world.actions(), agent.tree.values(senses.update(percept), world.actions()), strict=True)
+            zip(world.actions(), agent.tree.values(perception.update(percept), world.actions()), strict=True)
         )
         assert values[policy.decide(percept, world.actions).action] == max(values.values())
 

@@ -5,11 +5,13 @@ Variables have types, and the domain's constants are never turned into variables
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from relagent.learners.imitation.facts import terms_for
+from relagent.ilp.refinement import (
+    equalities,
+)
 from relagent.logic.formulas import EQUALS, And, Atom, Formula, Not, Variable, is_variable
 from relagent.pddl.model import Domain
 
@@ -44,7 +46,7 @@ class Clause:
     others: tuple[Variable, ...]  # the variables that only the body has
 
     def keeping(self, literals: Iterable[Literal]) -> Clause:
-        """With another body over the same variables, less the negations that nothing binds any more."""
+        """The clause with these literals as its body, less any negation whose variables they do not bind."""
         body = tuple(literals)
         bound = {arg for literal in body if literal.positive for arg in literal.args}.union(self.head.names())
         safe = tuple(literal for literal in body if literal.variables() <= bound)
@@ -52,13 +54,9 @@ class Clause:
 
     def condition(self, domain: Domain) -> Formula:
         """The body with Object Identity spelt out, as the evaluator knows nothing of it."""
-        return And((*(literal.formula() for literal in self.body), *self._inequalities(domain)))
-
-    def _inequalities(self, domain: Domain) -> Iterator[Formula]:
-        variables = (*self.head.variables, *self.others)
-        for number, variable in enumerate(variables):
-            rivals = terms_for(variable, variables[:number], domain)
-            yield from (Not(Atom(EQUALS, (rival, variable.name))) for rival in rivals)
+        same = equalities(domain, (*self.head.variables, *self.others))
+        different = (Not(Atom(EQUALS, equality.args[::-1])) for equality in same)
+        return And((*(literal.formula() for literal in self.body), *different))
 
     def __str__(self) -> str:
         return f"{self.head.action} <- {And(tuple(literal.formula() for literal in self.body))}"

@@ -11,27 +11,19 @@ from collections.abc import Hashable, Iterator, Mapping
 from math import inf
 
 from relagent.agents.beliefs import goal_facts
+from relagent.ilp.examples import add, count, typed_objects, without
 from relagent.learners.imitation.facts import Deriver, SharedNames
 from relagent.learners.imitation.observations import Observation
 from relagent.learners.imitation.strict.clauses import Clause, Head
-from relagent.learners.imitation.strict.situations import Example, Situation
+from relagent.learners.imitation.strict.situations import ActionExample, ObservedState
 from relagent.logic.compiler import Compiler
 from relagent.logic.evaluator import Model, Table
 from relagent.logic.formulas import Fact, Types
 from relagent.logic.program import Program
-from relagent.logic.relations import Database, Objects, Rows, bits
+from relagent.logic.relations import Database, Rows, bits
 from relagent.pddl.model import Domain
 
 _ROWS_PER_LITERAL = 40  # compiling a literal takes about as long as making this many rows
-
-
-def count(rows: Rows) -> int:
-    """The examples in them: one for each row in each of its situations."""
-    return sum(mask.bit_count() for mask in rows.values())
-
-
-def without(rows: Rows, others: Rows) -> Rows:
-    return {row: left for row, mask in rows.items() if (left := mask & ~others.get(row, 0))}
 
 
 class ExampleSet:
@@ -43,18 +35,17 @@ class ExampleSet:
     def of(self, head: Head) -> Rows:
         return self.by_head.get(head, {})
 
-    def add(self, example: Example) -> None:
-        rows = self.by_head.setdefault(example.head, {})
-        rows[example.row] = rows.get(example.row, 0) | example.situation.bit
+    def add(self, example: ActionExample) -> None:
+        add(self.by_head.setdefault(example.head, {}), example.row, example.situation.bit)
 
-    def discard(self, example: Example) -> None:
+    def discard(self, example: ActionExample) -> None:
         if example in self:
             rows = self.by_head[example.head]
             rows[example.row] ^= example.situation.bit
             if not rows[example.row]:
                 del rows[example.row]
 
-    def __contains__(self, example: Example) -> bool:
+    def __contains__(self, example: ActionExample) -> bool:
         return bool(self.of(example.head).get(example.row, 0) & example.situation.bit)
 
     def __len__(self) -> int:
@@ -67,13 +58,13 @@ class History:
         self.positives, self.negatives = ExampleSet(), ExampleSet()
         self.predicates: list[str] = []  # those that have held somewhere
         self.mentions: Counter[str] = Counter()  # of each object, in the facts of all situations
-        self._situations: list[Situation] = []
-        self._known: dict[Hashable, Situation] = {}
+        self._situations: list[ObservedState] = []
+        self._known: dict[Hashable, ObservedState] = {}
         self._deriver = Deriver(domain)
         self._types: dict[str, Types] = dict(domain.constants)
         self._rebuild({})
 
-    def examples_in(self, observation: Observation) -> tuple[Example, list[Example]]:
+    def examples_in(self, observation: Observation) -> tuple[ActionExample, list[ActionExample]]:
         """The action taken, and the others that some fact tells from it. Neither is stored yet."""
         names = SharedNames(self.domain, observation.problem)
         basic = (*observation.facts, *goal_facts(observation.problem.goal))
@@ -86,16 +77,16 @@ class History:
         others = [situation.example(names.step(step)) for step in sorted(observation.available, key=str)]
         return taken, [other for other in others if not situation.look_alike(taken, other)]
 
-    def examples(self, head: Head, rows: Rows) -> Iterator[Example]:
+    def examples(self, head: Head, rows: Rows) -> Iterator[ActionExample]:
         for row, mask in rows.items():
-            yield from (Example(head, row, self._situations[number]) for number in bits(mask))
+            yield from (ActionExample(head, row, self._situations[number]) for number in bits(mask))
 
-    def matcher(self, budget: float = inf) -> Matcher:
-        """Good until the next new situation."""
-        return Matcher(self, Model(self._program, self._database, budget=budget))
+    def checker(self, budget: float = inf) -> CoverageChecker:
+        """A test of clauses on the memory. It is valid until the next new situation is entered."""
+        return CoverageChecker(self, Model(self._program, self._database, budget=budget))
 
-    def _enter(self, facts: tuple[Fact, ...], types: Mapping[str, Types]) -> Situation:
-        situation = Situation(self.domain, 1 << len(self._situations), facts, types)
+    def _enter(self, facts: tuple[Fact, ...], types: Mapping[str, Types]) -> ObservedState:
+        situation = ObservedState(self.domain, 1 << len(self._situations), facts, types)
         self._situations.append(situation)
         self.predicates = sorted({*self.predicates, *(fact[0] for fact in facts)})
         self.mentions.update(arg for fact in facts for arg in fact[1:])
@@ -112,12 +103,11 @@ class History:
         return situation
 
     def _rebuild(self, masks: dict[Fact, int]) -> None:
-        objects = Objects({name: self.domain.supertypes(types) for name, types in self._types.items()})
-        self._database = Database(objects, masks, len(self._situations))
+        self._database = Database(typed_objects(self.domain, self._types), masks, len(self._situations))
         self._program = Program((), Compiler(self._database))
 
 
-class Matcher:
+class CoverageChecker:
     """Tests clauses on the memory. Raises `TooManyRowsError` once its budget of work is spent."""
 
     def __init__(self, history: History, model: Model) -> None:
@@ -140,7 +130,7 @@ class Matcher:
     def positives(self, clause: Clause) -> Rows:
         return self.covered(clause, self.history.positives.of(clause.head))
 
-    def describe(self, example: Example) -> Clause:
+    def describe(self, example: ActionExample) -> Clause:
         description = example.description(self.history.predicates)
         self.model.charge(_ROWS_PER_LITERAL * len(description.body))
         return description

@@ -14,15 +14,16 @@ After every observation the theory covers each positive example in the memory an
 from __future__ import annotations
 
 from collections.abc import Callable
-from math import inf
 
 from relagent.agents.policy import PolicyRule
+from relagent.budget import Budget
+from relagent.ilp.examples import without
 from relagent.learners.imitation.observations import Observation
 from relagent.learners.imitation.strict.clauses import Clause
 from relagent.learners.imitation.strict.generalisation import generalised
-from relagent.learners.imitation.strict.history import History, Matcher, without
+from relagent.learners.imitation.strict.history import CoverageChecker, History
 from relagent.learners.imitation.strict.rules import policy_rules
-from relagent.learners.imitation.strict.situations import Example
+from relagent.learners.imitation.strict.situations import ActionExample
 from relagent.learners.imitation.strict.specialisation import kept_apart, specialised
 from relagent.learners.imitation.strict.theory import Theory
 from relagent.logic.evaluator import TooManyRowsError
@@ -33,15 +34,15 @@ _REVISION_BUDGET = 400_000  # in rows, so that the theory does not depend on the
 # All revisions draw on a reserve that each observation tops up, so no teacher makes them all dear.
 _FULL_RESERVE, _RESERVE_PER_OBSERVATION = 6_000_000, 12_000
 
-Operator = Callable[[list[Clause], Example, Rows, Matcher], list[Clause] | None]
+Operator = Callable[[list[Clause], ActionExample, Rows, CoverageChecker], list[Clause] | None]
 
 
 class StrictImitator:
-    def __init__(self, domain: Domain, budget: float = _REVISION_BUDGET) -> None:
+    def __init__(self, domain: Domain, most_work: float = _REVISION_BUDGET) -> None:
         self.memory = History(domain)
         self.theory = Theory(self.memory)
         self.errors = self.generalisations = self.specialisations = 0
-        self.budget = budget
+        self.most_work = most_work
         self._reserve = _FULL_RESERVE
 
     def observe(self, observation: Observation) -> None:
@@ -66,8 +67,8 @@ class StrictImitator:
             self._generalise(taken)  # 13
         self._specialise(assumed)  # 19
 
-    def rules(self, deadline: float = inf) -> tuple[PolicyRule, ...]:
-        return policy_rules(self.theory, self.budget, deadline)
+    def rules(self, budget: Budget | None = None) -> tuple[PolicyRule, ...]:
+        return policy_rules(self.theory, self.most_work, budget or Budget())
 
     @property
     def clauses(self) -> list[Clause]:
@@ -77,14 +78,14 @@ class StrictImitator:
     def exceptions(self) -> int:
         return len(self.theory.allowed) + len(self.theory.forbidden)
 
-    def _generalise(self, positive: Example) -> None:
+    def _generalise(self, positive: ActionExample) -> None:
         self.generalisations += 1
         if self.theory.covered([positive]):
             return  # retracting an exception was enough
         if not self._revise(generalised, positive):
             self.theory.allowed.add(positive)
 
-    def _specialise(self, negatives: list[Example]) -> None:
+    def _specialise(self, negatives: list[ActionExample]) -> None:
         wrong = self.theory.covered(negatives)
         while wrong:
             self.specialisations += 1
@@ -97,18 +98,18 @@ class StrictImitator:
                     self.theory.forbidden.add(example)
             wrong = [example for example in wrong if example not in self.theory.forbidden]
 
-    def _revise(self, operator: Operator, example: Example) -> bool:
+    def _revise(self, operator: Operator, example: ActionExample) -> bool:
         """False if the clauses stay as they were, so that the example has to become an exception."""
         if self._reserve <= 0:
             return False
-        theory, matcher = self.theory, self.memory.matcher(self.budget)
+        theory, checker = self.theory, self.memory.checker(self.most_work)
         negatives = without(self.memory.negatives.of(example.head), theory.forbidden.of(example.head))
         try:
-            if (revised := operator(theory.clauses, example, negatives, matcher)) is None:
+            if (revised := operator(theory.clauses, example, negatives, checker)) is None:
                 return False
-            theory.clauses = kept_apart(revised, matcher)
+            theory.clauses = kept_apart(revised, checker)
             return True
         except TooManyRowsError:
             return False
         finally:
-            self._reserve -= matcher.model.work
+            self._reserve -= checker.model.work

@@ -6,12 +6,13 @@ after the clauses. A negative one is a veto in each clause of its head.
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterator, Sequence
 
 from relagent.agents.policy import PolicyRule
+from relagent.budget import Budget
+from relagent.ilp.examples import count
 from relagent.learners.imitation.strict.clauses import Clause, Head
-from relagent.learners.imitation.strict.history import History, count
+from relagent.learners.imitation.strict.history import History
 from relagent.learners.imitation.strict.theory import Theory
 from relagent.logic.evaluator import TooManyRowsError
 from relagent.logic.formulas import And, Formula, Not, Variable, for_some, substitute
@@ -21,17 +22,17 @@ from relagent.pddl.model import Domain
 _MOST_EXCEPTIONS_WRITTEN = 20  # of one head and sign; each is a long condition
 
 
-def policy_rules(theory: Theory, budget: float, deadline: float) -> tuple[PolicyRule, ...]:
-    """The shortest clause comes first. Exceptions are written out until the deadline."""
+def policy_rules(theory: Theory, most_work: float, budget: Budget) -> tuple[PolicyRule, ...]:
+    """The shortest clause comes first. Exceptions are written out until the time is up."""
     memory, clauses = theory.memory, theory.shortest_first()
-    vetoes = {head: list(_vetoes(theory, head, budget, deadline)) for head in theory.forbidden.by_head}
+    vetoes = {head: list(_vetoes(theory, head, most_work, budget)) for head in theory.forbidden.by_head}
     rules = [
         _rule(f"clause-{number}", clause, memory.domain, vetoes.get(clause.head, ()))
         for number, clause in enumerate(clauses, 1)
     ]
-    matcher, exceptions = memory.matcher(), list[Clause]()
+    checker, exceptions = memory.checker(), list[Clause]()
     for head, rows in theory.allowed.by_head.items():
-        exceptions += _descriptions(memory, head, matcher.uncovered(clauses, head, rows), deadline)
+        exceptions += _descriptions(memory, head, checker.uncovered(clauses, head, rows), budget)
     rules += [_rule(f"exception-{n}", clause, memory.domain) for n, clause in enumerate(exceptions, 1)]
     return (*rules, *_last_resort(memory))
 
@@ -41,12 +42,12 @@ def _rule(name: str, clause: Clause, domain: Domain, vetoes: Sequence[Formula] =
     return PolicyRule(name, (*clause.head.variables, *clause.others), condition, clause.head.action)
 
 
-def _vetoes(theory: Theory, head: Head, budget: float, deadline: float) -> Iterator[Formula]:
+def _vetoes(theory: Theory, head: Head, most_work: float, budget: Budget) -> Iterator[Formula]:
     """An exception is left out if its description may also fit a positive example."""
     memory = theory.memory
-    for description in _descriptions(memory, head, theory.forbidden.of(head), deadline):
+    for description in _descriptions(memory, head, theory.forbidden.of(head), budget):
         try:
-            if memory.matcher(budget).positives(description):
+            if memory.checker(most_work).positives(description):
                 continue
         except TooManyRowsError:
             continue
@@ -56,10 +57,10 @@ def _vetoes(theory: Theory, head: Head, budget: float, deadline: float) -> Itera
         yield Not(for_some(variables, body))
 
 
-def _descriptions(memory: History, head: Head, rows: Rows, deadline: float) -> list[Clause]:
+def _descriptions(memory: History, head: Head, rows: Rows, budget: Budget) -> list[Clause]:
     found: dict[Clause, None] = {}
     for example in memory.examples(head, rows):
-        if len(found) == _MOST_EXCEPTIONS_WRITTEN or time.monotonic() > deadline:
+        if len(found) == _MOST_EXCEPTIONS_WRITTEN or budget.expired:
             break
         found[example.description(memory.predicates)] = None
     return list(found)

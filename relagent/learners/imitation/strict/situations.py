@@ -20,21 +20,21 @@ _MOST_NEGATIONS = 40  # of one predicate, in one description
 
 
 @dataclass(eq=False)
-class Situation:
+class ObservedState:
     domain: Domain
     bit: int  # its mask in the memory
     facts: tuple[Fact, ...]  # sorted
     types: Mapping[str, Types]  # of the objects that are not constants
 
-    def example(self, step: Step) -> Example:
+    def example(self, step: Step) -> ActionExample:
         row = tuple(dict.fromkeys(arg for arg in step.args if arg in self.types))
         names = {name: f"?x{number}" for number, name in enumerate(row, 1)}
         action = Atom(step.action, tuple(names.get(arg, arg) for arg in step.args))
-        return Example(
+        return ActionExample(
             Head(action, tuple(Variable(names[name], self.types[name]) for name in row)), row, self
         )
 
-    def look_alike(self, one: Example, other: Example) -> bool:
+    def look_alike(self, one: ActionExample, other: ActionExample) -> bool:
         """Whether two actions differ only in the names of their objects, as far as colour refinement sees."""
         return (
             one.head == other.head
@@ -92,12 +92,12 @@ def _closeness(fact: Fact, row: Row, chosen: Sequence[str]) -> int:
     return 3 * weight if fact[0].startswith((GOAL, OPEN)) else weight
 
 
-class Example(NamedTuple):
+class ActionExample(NamedTuple):
     """An action in a situation. `row` has the objects of the head's variables."""
 
     head: Head
     row: Row
-    situation: Situation
+    situation: ObservedState
 
     def step(self) -> Step:
         objects = dict(zip(self.head.names(), self.row, strict=True))

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from relagent.ilp.examples import without
 from relagent.learners.imitation.strict.clauses import Clause
-from relagent.learners.imitation.strict.history import ExampleSet, History, without
-from relagent.learners.imitation.strict.situations import Example
+from relagent.learners.imitation.strict.history import ExampleSet, History
+from relagent.learners.imitation.strict.situations import ActionExample
 
 
 class Theory:
@@ -18,20 +19,20 @@ class Theory:
     def shortest_first(self) -> list[Clause]:
         return sorted(self.clauses, key=lambda clause: len(clause.body))
 
-    def classify(self, candidates: list[Example]) -> Example | None:
+    def classify(self, candidates: list[ActionExample]) -> ActionExample | None:
         """The first candidate of the shortest clause that covers any, or else one that is an exception."""
-        matcher = self.memory.matcher()
+        checker = self.memory.checker()
         for clause in self.shortest_first():
             own = [e for e in candidates if e.head == clause.head and e not in self.forbidden]
-            covered = matcher.covered(clause, {example.row: example.situation.bit for example in own})
+            covered = checker.covered(clause, {example.row: example.situation.bit for example in own})
             if covered:
                 return next(example for example in own if example.row in covered)
         return next((example for example in candidates if example in self.allowed), None)
 
-    def covered(self, examples: list[Example]) -> list[Example]:
-        asked, by_clause, matcher = ExampleSet(), ExampleSet(), self.memory.matcher()
+    def covered(self, examples: list[ActionExample]) -> list[ActionExample]:
+        asked, by_clause, checker = ExampleSet(), ExampleSet(), self.memory.checker()
         for example in examples:
             asked.add(example)
         for head, rows in asked.by_head.items():
-            by_clause.by_head[head] = without(rows, matcher.uncovered(self.clauses, head, rows))
+            by_clause.by_head[head] = without(rows, checker.uncovered(self.clauses, head, rows))
         return [e for e in examples if e in self.allowed or (e in by_clause and e not in self.forbidden)]

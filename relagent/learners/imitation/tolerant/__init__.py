@@ -1,5 +1,5 @@
 """The default learner, for a teacher who chooses freely. Start at `imitator`.
 
-`covering` finds rules that fit the `examples`, among `refinements` of shorter rules and the `purposes` of
-the teacher's actions. `rehearsal` then improves the policy by acting it out.
+`covering` finds rules that fit the teacher's choices (`examples`), among `refinements` of shorter rules and
+rules read off the `causal_links` of the teacher's plans. `policy_search` then improves them by rollouts.
 """

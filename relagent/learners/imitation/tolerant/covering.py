@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from itertools import islice
 from typing import NamedTuple
 
 from relagent.agents.beliefs import OPEN, OPEN_NOT
 from relagent.agents.policy import PolicyRule
-from relagent.learners.imitation.tolerant.examples import Examples, Fit
-from relagent.learners.imitation.tolerant.refinements import Draft, Refiner
+from relagent.budget import Budget
+from relagent.ilp.beam import beam_search, distinct
+from relagent.ilp.covering import sequential_covering
+from relagent.learners.imitation.tolerant.examples import Agreement, TeacherChoices
+from relagent.learners.imitation.tolerant.refinements import EvaluatedRule, Refiner
 from relagent.logic.formulas import Atom, Exists, Formula, Not
 
 _BEAM = 4
@@ -24,90 +25,91 @@ _MOST_SPARES = 110
 
 class _Candidate(NamedTuple):
     merit: float  # the bits that it saves, less the price of its literals
-    fit: Fit
-    draft: Draft
+    fit: Agreement
+    draft: EvaluatedRule
 
 
-_Ranking = Callable[[Iterable[Draft]], list[_Candidate]]
+_Scoring = Callable[[Iterable[EvaluatedRule]], list[_Candidate]]
 
 
 class Covering:
     """`hints` are rules from elsewhere, which compete with those that the search finds."""
 
-    def __init__(self, examples: Examples, hints: Sequence[PolicyRule], deadline: float) -> None:
-        self._examples, self._deadline = examples, deadline
+    def __init__(self, examples: TeacherChoices, hints: Sequence[PolicyRule], budget: Budget) -> None:
+        self._examples, self._budget = examples, budget
         self._refiner = Refiner(examples)
-        self._hints = [self._refiner.draft_of(rule) for rule in hints]
-        self._close: list[Draft] = []
+        self._hints = [self._refiner.evaluated(rule) for rule in hints]
+        self._runners_up: list[EvaluatedRule] = []
 
     def policy(self, literal_price: float) -> tuple[PolicyRule, ...]:
-        """A rule is judged on what those before it leave unexplained. A literal's price is in bits."""
-        left, rules = self._examples.everywhere, list[PolicyRule]()
-        while left and len(rules) < _MOST_RULES:
-            ranked = partial(self._ranked, among=left, literal_price=literal_price)
-            finalists: list[_Candidate] = []
-            for action in self._examples.domain.actions:
-                own, close = self._search(action, ranked)
-                finalists = own + finalists  # of equals, the later action wins
-                if len(rules) < _RULES_WITH_SPARES:
-                    self._close += [candidate.draft for candidate in close]
-            useful = [candidate for candidate in finalists if candidate.fit.hits]
-            if not useful:
-                break
-            best = max(useful, key=lambda candidate: candidate.merit)
-            rules.append(best.draft.rule())
-            left ^= best.fit.hits
-        return tuple(rules)
+        """A decision list, where each literal must save so many bits."""
+        next_rule = partial(self._next_rule, literal_price)
+        return tuple(sequential_covering(self._examples.everywhere, next_rule, _MOST_RULES))
 
     def spares(self) -> list[PolicyRule]:
-        """Rules that came close in the policies so far, the shortest first."""
-        drafts = sorted(self._close, key=lambda draft: len(draft.literals))
+        """Rules that were nearly chosen for the policies so far, the shortest first."""
+        drafts = sorted(self._runners_up, key=lambda draft: len(draft.literals))
         return list(dict.fromkeys(draft.rule() for draft in drafts))[:_MOST_SPARES]
 
-    def _search(self, action: str, ranked: _Ranking) -> tuple[list[_Candidate], list[_Candidate]]:
+    def _next_rule(
+        self, literal_price: float, rules: Sequence[PolicyRule], uncovered: int
+    ) -> tuple[PolicyRule, int] | None:
+        scored = partial(self._scored, among=uncovered, literal_price=literal_price)
+        finalists: list[_Candidate] = []
+        for action in self._examples.domain.actions:
+            own, runners_up = self._search(action, scored)
+            finalists = own + finalists  # of equals, the later action wins
+            if len(rules) < _RULES_WITH_SPARES:
+                self._runners_up += [candidate.draft for candidate in runners_up]
+        best = max(finalists, key=lambda candidate: candidate.merit, default=None)
+        return best and (best.draft.rule(), uncovered ^ best.fit.hits)
+
+    def _search(self, action: str, scored: _Scoring) -> tuple[list[_Candidate], list[_Candidate]]:
         """An action's best rule of each length and its hints; and those that are worth keeping as spares."""
-        finalists, close = ranked([self._refiner.root(action)]), list[_Candidate]()
-        for level in self._levels(finalists[0], ranked):
-            finalists += level[:1]
+        beam = scored([self._refiner.root(action)])
+
+        def refine(parent: _Candidate) -> list[_Candidate]:
+            # When the time is up, the rules that need no search still complete the policy.
+            return [] if self._budget.expired else scored(self._refiner.children(parent.draft))
+
+        def select(level: list[_Candidate]) -> list[_Candidate]:
+            nonlocal beam
+            beam = _next_beam(_ranked(level), beam)
+            return beam
+
+        finalists, runners_up = list(beam), list[_Candidate]()
+        for level in map(_ranked, beam_search(beam, refine, select, _DEPTH)):
+            finalists.append(level[0])
             # A rule that says what is there carries over to larger tasks best.
             plain = [c for c in level if all(isinstance(part, Atom) for part in c.draft.literals)]
-            close += plain[:3] + level[:1]
-        hinted = ranked(hint for hint in self._hints if hint.action.predicate == action)
-        return finalists + hinted, close + [candidate for candidate in hinted[:2] if candidate.fit.hits]
+            runners_up += [*plain[:3], level[0]]
+        hinted = _ranked(scored(hint for hint in self._hints if hint.action.predicate == action))
+        return finalists + hinted, runners_up + hinted[:2]
 
-    def _levels(self, root: _Candidate, ranked: _Ranking) -> Iterator[list[_Candidate]]:
-        """The beam search: the rules of one literal, then those of two, and so on."""
-        beam = [root.draft] if root.fit.hits else []
-        for _ in range(_DEPTH):
-            if time.monotonic() >= self._deadline:
-                return  # the rules that need no search still complete the policy
-            longer = (child for draft in beam for child in self._refiner.children(draft))
-            level = [candidate for candidate in ranked(longer) if candidate.fit.hits]
-            yield level
-            beam = _next_beam(level, beam)
-
-    def _ranked(self, drafts: Iterable[Draft], among: int, literal_price: float) -> list[_Candidate]:
-        candidates = []
-        for draft in drafts:
-            fit = self._examples.fit(draft.action.predicate, draft.proposals, among)
-            price = literal_price * sum(map(_weight, draft.literals))
-            candidates.append(_Candidate(fit.gain - price, fit, draft))
-        return sorted(candidates, key=lambda candidate: -candidate.merit)
+    def _scored(self, drafts: Iterable[EvaluatedRule], among: int, literal_price: float) -> list[_Candidate]:
+        """Those that explain any of the observations."""
+        fits = ((self._examples.fit(d.action.predicate, d.proposals, among), d) for d in drafts)
+        return [
+            _Candidate(fit.gain - literal_price * sum(map(_weight, draft.literals)), fit, draft)
+            for fit, draft in fits
+            if fit.hits
+        ]
 
 
-def _next_beam(level: Sequence[_Candidate], parents: Sequence[Draft]) -> list[Draft]:
+def _ranked(candidates: Iterable[_Candidate]) -> list[_Candidate]:
+    return sorted(candidates, key=lambda candidate: -candidate.merit)
+
+
+def _next_beam(level: Sequence[_Candidate], parents: Sequence[_Candidate]) -> list[_Candidate]:
     """The best that fit in different ways, and the widest that have just brought in a variable."""
-    distinct: dict[Fit, Draft] = {}
-    for candidate in level:
-        distinct.setdefault(candidate.fit, candidate.draft)
-    fewest = min((len(parent.variables) for parent in parents), default=0)
+    fewest = min(len(parent.draft.variables) for parent in parents)
     openers = [c for c in level if len(c.draft.variables) > fewest and _opens(c.draft)]
     openers.sort(key=lambda candidate: -candidate.fit.hits.bit_count())
-    chosen = [*islice(distinct.values(), _BEAM), *(candidate.draft for candidate in openers[:_OPENERS])]
-    return list({frozenset(draft.literals): draft for draft in chosen}.values())
+    chosen = distinct(level, lambda candidate: candidate.fit)[:_BEAM] + openers[:_OPENERS]
+    return list({frozenset(candidate.draft.literals): candidate for candidate in chosen}.values())
 
 
-def _opens(draft: Draft) -> bool:
+def _opens(draft: EvaluatedRule) -> bool:
     last = draft.literals[-1]
     return isinstance(last, Atom) and draft.variables[-1].name in last.args
 

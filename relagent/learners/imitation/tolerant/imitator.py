@@ -7,7 +7,6 @@ account of the teacher's choices. It depends on the memory alone, so it is worke
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
@@ -15,18 +14,19 @@ from math import inf, log2
 from typing import TypeVar
 
 from relagent.agents.policy import PolicyRule
+from relagent.budget import Budget
 from relagent.learners.imitation.observations import Observation, episodes_of
+from relagent.learners.imitation.tolerant.causal_links import causal_rules
 from relagent.learners.imitation.tolerant.covering import Covering
-from relagent.learners.imitation.tolerant.examples import Examples
-from relagent.learners.imitation.tolerant.purposes import purposes
-from relagent.learners.imitation.tolerant.rehearsal import Rehearsal, Rules
+from relagent.learners.imitation.tolerant.examples import TeacherChoices
+from relagent.learners.imitation.tolerant.policy_search import PolicySearch, Rules
 from relagent.pddl.model import Domain, Problem
 from relagent.planning.task import Task, World
 
 _MOST_OBSERVATIONS = 3000  # of a larger memory, whole episodes are taken at even distances
-_MOST_LESSONS = 40
+_MOST_PROBLEMS = 40
 _BITS_FOR_A_LITERAL = 0.7  # for each doubling of the observations
-_STRICTNESS = (1.0, 2.5, 0.4)  # times that price; without lessons to choose by, only the last
+_STRICTNESS = (1.0, 2.5, 0.4)  # times that price; without problems to choose by, only the last
 _CLIMBS = 2
 
 Item = TypeVar("Item")
@@ -42,39 +42,41 @@ class TolerantImitator:
         self._memory.append(observation)
         self._best = ()
 
-    def rules(self, deadline: float = inf) -> tuple[PolicyRule, ...]:
+    def rules(self, budget: Budget | None = None) -> tuple[PolicyRule, ...]:
         """After an interruption, a second call gives the best that the first had reached."""
         if self._memory and not self._best:
-            for rules in self._ever_better(deadline):
+            for rules in self._improving_policies(budget or Budget()):
                 self._best = rules
         return tuple(
             replace(rule, name=f"{rule.action.predicate}-{n}") for n, rule in enumerate(self._best, 1)
         )
 
-    def _ever_better(self, deadline: float) -> Iterator[Rules]:
-        """Policies, each better than the last: first by covering, then by rehearsing the best of those."""
+    def _improving_policies(self, budget: Budget) -> Iterator[Rules]:
+        """Policies, each better than the last: by covering, then by local search from the best of those."""
         episodes = _sample(self._memory)
-        examples = Examples(self._domain, episodes)
-        lessons = _spread([lesson for each in episodes if (lesson := self._lesson(each))], _MOST_LESSONS)
+        examples = TeacherChoices(self._domain, episodes)
+        problems = _spread(
+            [solved for each in episodes if (solved := self._training_problem(each))], _MOST_PROBLEMS
+        )
 
-        covering = Covering(examples, purposes(self._domain, episodes), deadline)
+        covering = Covering(examples, causal_rules(self._domain, episodes), budget)
         price = _BITS_FOR_A_LITERAL * log2(examples.count + 1)
-        strictness = _STRICTNESS if lessons else _STRICTNESS[-1:]
+        strictness = _STRICTNESS if problems else _STRICTNESS[-1:]
         starts = list(dict.fromkeys(covering.policy(price * times) for times in strictness))
         yield starts[0]
-        if not lessons or time.monotonic() >= deadline:
+        if not problems or budget.expired:
             return
 
-        rehearsal, least = Rehearsal(examples, lessons, deadline), inf
+        search, least = PolicySearch(examples, problems, budget), inf
         spares = list(dict.fromkeys(chain(covering.spares(), *starts)))
-        for start in sorted(starts, key=rehearsal.cost)[:_CLIMBS]:
-            cost, rules = rehearsal.improved(start, spares)
+        for start in sorted(starts, key=search.cost)[:_CLIMBS]:
+            cost, rules = search.improved(start, spares)
             if cost < least:
                 least = cost
                 yield rules
 
-    def _lesson(self, episode: Sequence[Observation]) -> tuple[Problem, int] | None:
-        """The episode as a problem to rehearse, if there is a model and the teacher reached a goal in it."""
+    def _training_problem(self, episode: Sequence[Observation]) -> tuple[Problem, int] | None:
+        """The episode's problem and length, if actions are modelled and the teacher reached the goal."""
         problem, last = episode[0].problem, episode[-1]
         if not self._domain.models_actions:
             return None

@@ -7,11 +7,11 @@ from itertools import product
 from math import prod
 from typing import NamedTuple
 
+from relagent.ilp.clause import Conjunction
 from relagent.learners.skills.model.methods import Method
 from relagent.learners.skills.model.program import Binding, Goal, goal_of, unify
 from relagent.learners.skills.model.situation import Instance, Situation
 from relagent.logic.formulas import Formula, free_variables, predicates_in
-from relagent.logic.query_packs import Query
 from relagent.logic.relations import Row
 
 _MOST_EDGES = 500  # of a map, into one place
@@ -57,7 +57,7 @@ class Matcher:
     def __init__(self, situation: Situation) -> None:
         self.was_cut = False  # whether a sample has left an instance out
         self._situation = situation
-        self._groups: dict[int, tuple[Query, tuple[str, ...], bool]] = {}
+        self._groups: dict[int, tuple[Conjunction, tuple[str, ...], bool]] = {}
         self._rows: dict[tuple[int, Row], list[Row]] = {}
         self._ways: dict[Goal, Ways] = {}
         self._kept = 0
@@ -102,7 +102,7 @@ class Matcher:
                 yield option
 
     def _instances(
-        self, method: Method, groups: Sequence[Query], given: Binding, most: int
+        self, method: Method, groups: Sequence[Conjunction], given: Binding, most: int
     ) -> Iterator[Option]:
         tables = []
         for group in groups:
@@ -130,10 +130,10 @@ class Matcher:
             if tuple(chosen) != first:
                 yield tuple(chosen)
 
-    def _matches(self, group: Query, given: Binding) -> list[Row]:
+    def _matches(self, group: Conjunction, given: Binding) -> list[Row]:
         if id(group) not in self._groups:  # the group is kept, or another could get its id
-            inputs = tuple(name for name in free_variables(group.condition) if name in given)
-            is_static = all(map(self._situation.knowledge.is_fixed, predicates_in(group.condition)))
+            inputs = tuple(name for name in free_variables(group.body) if name in given)
+            is_static = all(map(self._situation.knowledge.is_fixed, predicates_in(group.body)))
             self._groups[id(group)] = group, inputs, is_static
         _, inputs, is_static = self._groups[id(group)]
         known = tuple([given[name] for name in inputs])

@@ -12,6 +12,7 @@ from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple, Protocol
 
+from relagent.ilp.clause import Conjunction
 from relagent.learners.skills.model.program import Literal, Skill, goal_of
 from relagent.logic.formulas import (
     And,
@@ -26,7 +27,6 @@ from relagent.logic.formulas import (
     predicates_in,
     substitute,
 )
-from relagent.logic.query_packs import Query
 
 _MOST_SUBSETS = 3  # with more subgoals than this, only the largest and smallest subsets are asked for
 
@@ -45,7 +45,7 @@ class Split(NamedTuple):
     """A condition as parts that share no open variable, whose matches then add up and do not multiply."""
 
     checks: tuple[Formula, ...]  # with no open variable
-    groups: tuple[Query, ...]
+    groups: tuple[Conjunction, ...]
 
 
 @dataclass(eq=False)
@@ -98,7 +98,9 @@ def split(variables: Sequence[Variable], parts: Sequence[Formula], given: Sequen
             groups.append((names, [*(earlier for _, own in touched for earlier in own), part]))
         else:
             checks.append(part)
-    queries = (Query(tuple(v for v in variables if v.name in names), tuple(own)) for names, own in groups)
+    queries = (
+        Conjunction(tuple(v for v in variables if v.name in names), tuple(own)) for names, own in groups
+    )
     return Split(tuple(checks), tuple(queries))
 
 
@@ -141,7 +143,7 @@ def _map(method: Method, library: Library) -> tuple[Split, tuple[Formula, ...]] 
     fixed = _fixed(method, library)
     changing = tuple(part for part in method.start if part not in fixed)
     parts = split(method.variables, fixed, free_variables(method.skill.head))
-    is_listed = all(any(isinstance(part, Atom) for part in group.parts) for group in parts.groups)
+    is_listed = all(any(isinstance(part, Atom) for part in group.literals) for group in parts.groups)
     return (parts, changing) if is_listed and all(map(atom_of, changing)) else None
 
 
