@@ -36,7 +36,7 @@ def is_trace(text: str) -> bool:
 def unwrapped(syntax: Syntax, nodes: Sequence[Node], wanted: str) -> tuple[Group, Sequence[Node]]:
     """The last list of a file that holds one trace, and the trace's sections."""
     whole = syntax.group(nodes[0], wanted)
-    if whole.head in _OPENERS:
+    if whole.head in _OPENERS and len(nodes) > 1:  # a lone section is what is left of a trace
         return syntax.group(nodes[-1], "a section in parentheses"), nodes
     if whole.head and whole.head not in WRAPPERS:
         raise syntax.expected(wanted, whole)
