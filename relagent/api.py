@@ -30,8 +30,13 @@ from relagent.learners.goals.agent import GoalAgent as GoalAgent
 from relagent.learners.goals.episodic import EpisodicDatabase as EpisodicDatabase
 from relagent.learners.goals.formats.hierarchy_file import write_hierarchy as write_hierarchy
 from relagent.learners.goals.learning import learn_goals as learn_goals
+from relagent.learners.goals.lesson import GoalLesson as GoalLesson
 from relagent.learners.goals.reviews import review as review
+from relagent.learners.imitation.learning import Imitation as Imitation
+from relagent.learners.imitation.learning import assess as assess
 from relagent.learners.imitation.learning import imitate as imitate
+from relagent.learners.imitation.memory_file import Memory as Memory
+from relagent.learners.imitation.observations import Observation as Observation
 from relagent.learners.imitation.saving import load_memory as load_memory
 from relagent.learners.imitation.saving import save_imitation as save_imitation
 from relagent.learners.imitation.teachers import from_plans as from_plans
@@ -43,9 +48,12 @@ from relagent.learners.mutation.detection import trials as trials
 from relagent.learners.mutation.seeding import mutate as mutate
 from relagent.learners.repair.job import Job as Job
 from relagent.learners.rrl.declarations import parse_declarations as parse_declarations
+from relagent.learners.rrl.formats.config import read_rrl_config as read_rrl_config
 from relagent.learners.rrl.formats.saving import SavedLearner as SavedLearner
 from relagent.learners.rrl.formats.saving import save_learner as save_learner
 from relagent.learners.rrl.formats.tree_file import write_tree_agent as write_tree_agent
+from relagent.learners.rrl.learner import Learner as Learner
+from relagent.learners.rrl.learning import Reinforcement as Reinforcement
 from relagent.learners.rrl.learning import rrl as rrl
 from relagent.learners.rrl.learning import rrl_learner as rrl_learner
 from relagent.learners.rrl.settings import RrlSettings as RrlSettings
@@ -58,6 +66,7 @@ from relagent.learners.skills.formats.store import solve_problems as solve_probl
 from relagent.learners.skills.interpreter.agent import SkillAgent as SkillAgent
 from relagent.learners.skills.model.program import SkillProgram as SkillProgram
 from relagent.learners.skills.solver.settings import Settings as Settings
+from relagent.learners.skills.solver.solver import Solution as Solution
 from relagent.learners.skills.solver.solver import Solver as Solver
 from relagent.pddl.folders import load_attempts as load_attempts
 from relagent.pddl.folders import load_evidence as load_evidence

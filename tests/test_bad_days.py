@@ -18,7 +18,7 @@ from relagent.agents.agent_file import KINDS
 from relagent.agents.trace_files import stream_situations
 from relagent.errors import InputError, LimitError
 from relagent.files import MAX_FILE_BYTES
-from relagent.learners.imitation.saving import load_memory, was_edited
+from relagent.learners.imitation.saving import load_memory
 from relagent.pddl.domains import MAX_CHAIN, MAX_DERIVED_PREDICATES, MAX_TYPES
 from relagent.pddl.reader import parse_domain, read_domain
 
@@ -113,8 +113,8 @@ def test_an_imitator_goes_on_from_files_with_other_line_ends(relagent, checkout,
     assert relagent("imitate", post / "domain.pddl", post, "-o", agent).exit_code == 0
     for path in tmp_path.iterdir():
         path.write_bytes(path.read_bytes().replace(b"\n", b"\r"))
-    assert len(load_memory(agent, read_domain(post / "domain.pddl")).observations) == 8
-    assert not was_edited(agent)
+    memory = load_memory(agent, read_domain(post / "domain.pddl"))
+    assert (len(memory.observations), memory.edited) == (8, False)
 
 
 @pytest.mark.parametrize(

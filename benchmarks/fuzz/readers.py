@@ -11,12 +11,12 @@ from relagent.agents.agent_file import KINDS, open_agent_file
 from relagent.agents.episodes import run_episode
 from relagent.agents.pddl_environment import PddlEnvironment
 from relagent.agents.trace_files import parse_trace, stream_situations
-from relagent.cli.rrl_config import read_rrl_config
 from relagent.config import read_config, read_section
 from relagent.errors import InputError
 from relagent.experiments.reader import read_experiment
 from relagent.files import read_source
 from relagent.learners.imitation.memory_file import parse_memory, write_memory
+from relagent.learners.rrl.formats.config import read_rrl_config
 from relagent.learners.rrl.formats.saving import SavedLearner, save_learner, state_path
 from relagent.learners.rrl.learning import rrl, rrl_learner
 from relagent.learners.rrl.settings import RrlSettings

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import click
 
+from relagent import Domain, lint, read_domain
 from relagent.cli import options
 from relagent.cli.check_inputs import Inputs, read_inputs
 from relagent.cli.defaults import fill_in
@@ -16,9 +17,7 @@ from relagent.cli.messages import warn
 from relagent.cli.output import format_table, write_json, write_result
 from relagent.errors import Notice
 from relagent.logic.formulas import atom_over
-from relagent.pddl.lint import DerivedPredicate, LintReport, lint
-from relagent.pddl.model import Domain
-from relagent.pddl.reader import read_domain
+from relagent.pddl.lint import DerivedPredicate, LintReport
 from relagent.pddl.syntax import counted
 
 

@@ -7,15 +7,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from relagent.agents.agent_file import AgentFile, open_agent_file
-from relagent.agents.trace_files import load_traces, parse_trace, read_trace, trace_files
-from relagent.errors import InputError, Notice
-from relagent.files import read_source
+from relagent import Domain, InputError, Problem, Trace, load_traces, open_agent_file, read_source, read_trace
+from relagent.agents.agent_file import AgentFile
+from relagent.agents.trace_files import parse_trace, trace_files
+from relagent.errors import Notice
 from relagent.pddl.file_kinds import kind_of, own_folder, problem_files
 from relagent.pddl.folders import by_size
-from relagent.pddl.model import Domain, Problem
 from relagent.pddl.reader import parse_problem
-from relagent.pddl.traces import Trace
 
 
 @dataclass

@@ -6,9 +6,9 @@ import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from relagent import InputError
 from relagent.cli.messages import explain
 from relagent.config import read_config
-from relagent.errors import InputError
 
 _CONFIG_FILES = (Path("relagent.yaml"), Path("configs/relagent.yaml"))
 _USUAL_PATHS = {

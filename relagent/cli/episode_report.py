@@ -6,19 +6,22 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import count
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from relagent import Domain, Environment, InputError, Problem, write_plan
 from relagent.agents.episodes import Episode, Observer
-from relagent.agents.protocols import Decision, Environment, Transition
+from relagent.agents.protocols import Decision, Transition
 from relagent.cli.messages import explain, printable
 from relagent.cli.output import write_json, write_result
-from relagent.errors import InputError
 from relagent.files import check_writable, file_name, make_folder, write_atomically
-from relagent.pddl.model import Domain, Plan, Problem
-from relagent.pddl.plans import write_plan
+from relagent.pddl.model import Plan, Step
 from relagent.pddl.syntax import counted
 from relagent.pddl.traces import fact_text
 from relagent.planning.replay import replay
 from relagent.planning.task import Task
+
+if TYPE_CHECKING:  # or `run` would load the learner of skills
+    from relagent import Solution
 
 
 def name_of(problem: Problem) -> str:
@@ -62,23 +65,41 @@ class EpisodeReport:
             _prepare(plan_dir, problems)
 
     def add(self, episode: Episode) -> None:
-        name = self._name(episode.problem)
-        plan = self._save_plan(episode, name) if episode.solved else None
-        self._solved += episode.solved
-        self._entries.append(
-            {
-                "name": name,
-                "problem": episode.problem.path or None,
-                "solved": episode.solved,
-                "steps": len(episode.decisions),
-                "reward": episode.reward,
-                "ending": episode.ending.name.lower(),
-                "message": _ending(episode),
-                "last_rule": episode.last_rule or None,
-                "plan": plan and str(plan),
-            }
+        facts = {
+            "steps": len(episode.decisions),
+            "reward": episode.reward,
+            "ending": episode.ending.name.lower(),
+            "message": _ending(episode),
+            "last_rule": episode.last_rule or None,
+        }
+        self._enter(episode.problem, episode.steps if episode.solved else None, _outcome(episode), facts)
+
+    def add_solution(self, solution: Solution) -> None:
+        """What `solve` did on one problem."""
+        if (steps := solution.steps) is not None:
+            ending, outcome = "solved", f"solved in {counted(len(steps), 'step')}"
+        else:
+            ending = "time_limit" if solution.out_of_time else "stuck"
+            outcome = "unsolved" + " at the time limit" * solution.out_of_time
+            outcome += f", stuck on {solution.stuck_on}" if solution.stuck_on else ""
+        facts = {
+            "steps": None if steps is None else len(steps),
+            "ending": ending,
+            "message": outcome,
+            "stuck_on": solution.stuck_on or None,
+            "cycles": solution.cycles,
+            "solver_calls": solution.solver_calls,
+            "searches": solution.searches,
+            "skills_learned": len(solution.learned),
+            "learned": [str(skill.head) for skill in solution.learned],
+        }
+        figures = (
+            counted(solution.cycles, "cycle"),
+            counted(solution.solver_calls, "solver call"),
+            f"{solution.searches} search{'es' * (solution.searches != 1)}",
+            f"{counted(len(solution.learned), 'skill')} learned",
         )
-        self._say(f"{name}: {_outcome(episode)}{f' -> {plan}' if plan else ''}")
+        self._enter(solution.problem, steps, f"{outcome}; {', '.join(figures)}", facts)
 
     def finish(self, facts: Mapping[str, object] | None = None, postscript: str = "") -> bool:
         """Whether every episode was solved. `facts` join the JSON, and the postscript ends the text."""
@@ -94,6 +115,17 @@ class EpisodeReport:
             write_result("\n".join(self._lines), self._output)
         return self._solved == total
 
+    def _enter(
+        self, problem: Problem, steps: Sequence[Step] | None, line: str, facts: Mapping[str, object]
+    ) -> None:
+        """`steps` are those of a solution, or None."""
+        name, solved = self._name(problem), steps is not None
+        plan = None if steps is None else self._save_plan(problem, Plan(tuple(steps)), name)
+        self._solved += solved
+        entry = {"name": name, "problem": problem.path or None, "solved": solved, **facts}
+        self._entries.append({**entry, "plan": plan and str(plan)})
+        self._say(f"{name}: {line}{f' -> {plan}' if plan else ''}")
+
     def _name(self, problem: Problem) -> str:
         """A simulator may give all its tasks one name, but one plan must not replace another."""
         name = name_of(problem)
@@ -107,13 +139,10 @@ class EpisodeReport:
         if not self._as_json and self._output is None:
             write_result(self._lines[-1])
 
-    def _save_plan(self, episode: Episode, name: str) -> Path | None:
+    def _save_plan(self, problem: Problem, plan: Plan, name: str) -> Path | None:
         if self._plan_dir is None:
             return None
-        plan = Plan(episode.steps)
-        if self._domain.models_actions and (
-            fault := replay(Task(self._domain, episode.problem), plan).failure
-        ):
+        if self._domain.models_actions and (fault := replay(Task(self._domain, problem), plan).failure):
             raise InputError(f"{name} was solved, but by the domain's actions its plan fails at {fault}")
         path = self._plan_dir / f"{name}.plan"
         write_atomically(path, write_plan(plan.steps))

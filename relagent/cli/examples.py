@@ -7,10 +7,11 @@ from pathlib import Path
 
 import click
 
+from relagent import copy_example, list_examples
 from relagent.cli import options
 from relagent.cli.messages import explain
 from relagent.cli.output import format_table, write_json, write_result
-from relagent.examples import copy_example, find_example, list_examples
+from relagent.examples import find_example
 
 
 @click.group("examples")

@@ -8,16 +8,15 @@ from pathlib import Path
 
 import click
 
+from relagent import Run, choose_executor, read_experiment, summarise, write_report
 from relagent.cli import DEBUG_KEY, options
 from relagent.cli.messages import explain, progress, warn
 from relagent.cli.output import format_table, write_json, write_result
-from relagent.experiments.cluster import choose_executor
 from relagent.experiments.experiment import Experiment, case_of, spelt
-from relagent.experiments.reader import read_experiment
-from relagent.experiments.report import paper_text, rounded, write_report
-from relagent.experiments.runner import Results, Run
+from relagent.experiments.report import paper_text, rounded
+from relagent.experiments.runner import Results
 from relagent.experiments.study import CUT_SHORT, StudyJob
-from relagent.experiments.summary import Cell, Estimate, summarise
+from relagent.experiments.summary import Cell, Estimate
 from relagent.files import check_folder, check_writable
 
 _MOST_FAILURES_SHOWN = 20

@@ -6,14 +6,12 @@ from pathlib import Path
 
 import click
 
-from relagent.agents.agent_file import open_agent_file
+from relagent import open_agent_file, read_domain, read_problem, read_source, write_problem
 from relagent.agents.exports.guarded_domain import guarded_problem
 from relagent.cli import options
 from relagent.cli.messages import warn
 from relagent.cli.output import write_json, write_result
-from relagent.files import read_source
-from relagent.pddl.reader import parse_domain, read_domain, read_problem
-from relagent.pddl.writer import write_problem
+from relagent.pddl.reader import parse_domain
 
 
 @click.command("export")
@@ -26,14 +24,10 @@ from relagent.pddl.writer import write_problem
     metavar="FORM",
     help="text, pddl, hddl, dot or prolog, where the agent's kind has that form.",
 )
-@click.option(
-    "--domain", type=options.PATH, metavar="FILE", help="Use this domain, not the agent's own copy."
-)
-@click.option(
+@options.file("--domain", "Use this domain, not the agent's own copy.")
+@options.file(
     "--problem",
-    type=options.PATH,
-    metavar="FILE",
-    help="With --format pddl: write this problem as the exported domain needs it, in place of the domain.",
+    "With --format pddl: write this problem as the exported domain needs it, in place of the domain.",
 )
 @options.as_json
 @options.output

@@ -9,11 +9,12 @@ import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import click
 
-from relagent.errors import InputError, Location, Notice
+from relagent import InputError
+from relagent.errors import Location, Notice
 
 _EXCERPT_WIDTH = 100
 _LOG_SECONDS = 5
@@ -30,6 +31,19 @@ def explain(text: str, colour: str | None = None) -> None:
     """Tell the user something that is not the result. `colour` is a name such as "red" or "green"."""
     text = printable(text)
     print(click.style(text, fg=colour) if colour and _is_decorated() else text, file=sys.stderr)
+
+
+def ask(prompt: str) -> str | None:
+    """A line from the user, or None if the input has ended."""
+    print(printable(prompt), end="", file=sys.stderr, flush=True)
+    line = ""
+    try:
+        with suppress(OSError):  # the terminal is gone
+            line = sys.stdin.readline() if sys.stdin else ""
+    finally:
+        if not line.endswith("\n") or not sys.stdin.isatty():  # nothing has ended the prompt's line
+            explain(line.strip())
+    return line or None
 
 
 def explain_cut(interrupted: bool, kept: str) -> None:

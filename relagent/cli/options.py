@@ -5,10 +5,12 @@ The parameter that a command receives has the decorator's name.
 
 from __future__ import annotations
 
+import inspect
 import math
 from collections.abc import Callable, Iterable, Sequence
+from functools import reduce, wraps
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeAlias
 
 import click
 
@@ -16,7 +18,7 @@ from relagent.cli.output_paths import OutputFile, OutputFolder
 
 _STDIN_KEY = "relagent.stdin"
 
-_Command = TypeVar("_Command", bound=Callable[..., Any])
+Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
 class _InputPath(click.Path):
@@ -60,52 +62,55 @@ def complete_simulator(_context: click.Context, _option: click.Parameter, start:
     return [plugin.name for plugin in list_simulators().plugins if plugin.name.startswith(start)]
 
 
-def simulator(purpose: str) -> Callable[[_Command], _Command]:
-    """`--sim` and `--set`, received as `sim` and `settings`."""
-    text = f"{purpose}, in place of the files."
-    sim = click.option("--sim", metavar="NAME", shell_complete=complete_simulator, help=text)
-    return lambda command: sim(settings(command))
+def together(*decorators: Decorator) -> Decorator:
+    """Several options, which the help lists in this order."""
+    return lambda command: reduce(lambda inner, outer: outer(inner), reversed(decorators), command)
 
 
-def episodes(
-    usual: int | str, text: str = "Tasks to draw from the simulator, one for each seed from --seed on."
-) -> Callable[[_Command], _Command]:
-    """`usual` is only shown. The command receives None, so that it can tell whether the option was given."""
-    return click.option(
-        "--episodes", type=click.IntRange(min=1), metavar="N", help=f"{text}  [default: {usual}]"
-    )
+def bundled(name: str, make: Callable[..., object], *decorators: Decorator) -> Decorator:
+    """Several options that the command receives as one parameter, which `make` makes of their values."""
+
+    def bundle(command: Callable[..., Any]) -> Callable[..., Any]:
+        @wraps(command)
+        def call(**values: Any) -> Any:
+            own = {key: values.pop(key) for key in inspect.signature(make).parameters}
+            return command(**values, **{name: make(**own)})
+
+        return call
+
+    return together(*decorators, bundle)
 
 
-def max_steps(usual: int) -> Callable[[_Command], _Command]:
-    return click.option(
-        "--max-steps",
-        type=click.IntRange(min=0),
-        default=usual,
-        show_default=True,
-        metavar="N",
-        help="Give a task up after this many steps.",
-    )
+def count(
+    flag: str, text: str, default: int | None = None, least: int = 1, most: int | None = None
+) -> Decorator:
+    """With no default the command receives None, so that it can tell whether the option was given."""
+    kind = click.IntRange(least, most)
+    return click.option(flag, type=kind, default=default, show_default=True, metavar="N", help=text)
 
 
-config = click.option(
-    "--config",
-    type=PATH,
-    metavar="FILE",
-    help="Take left-out arguments from FILE.  [default: relagent.yaml or configs/relagent.yaml]",
+def file(flag: str, text: str) -> Decorator:
+    """An input."""
+    return click.option(flag, type=PATH, metavar="FILE", help=text)
+
+
+def max_steps(usual: int) -> Decorator:
+    return count("--max-steps", "Give a task up after this many steps.", usual, least=0)
+
+
+def _seconds(text: str) -> Decorator:
+    return click.option("--time-limit", type=float, callback=_check_seconds, metavar="SECONDS", help=text)
+
+
+config = file(
+    "--config", "Take left-out arguments from FILE.  [default: relagent.yaml or configs/relagent.yaml]"
 )
 problems = click.option("--problems", type=PATH, metavar="DIR", help="Look here first for a plan's problem.")
 invalid = click.option("--invalid", type=PATH, metavar="DIR", help="Plans that are known to fail.")
 output = click.option(
-    "-o",
-    "--output",
-    type=FILE,
-    metavar="FILE",
-    help="Write the result to FILE, not to standard output.",
+    "-o", "--output", type=FILE, metavar="FILE", help="Write the result to FILE, not to standard output."
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Give the result as one JSON object.")
-summary_as_json = click.option(
-    "--json", "as_json", is_flag=True, help="Print the summary as one JSON object."
-)
 plan_dir = click.option(
     "--plan-dir", type=FOLDER, is_eager=True, metavar="DIR", help="Write a plan here for each solved problem."
 )
@@ -122,23 +127,9 @@ scheduler = click.option(
 seed = click.option(
     "--seed", type=int, default=0, show_default=True, metavar="N", help="The seed of all random choices."
 )
-jobs = click.option(
-    "--jobs", type=click.IntRange(min=1), metavar="N", help="Processes to run at once.  [default: one a core]"
-)
-time_limit = click.option(
-    "--time-limit",
-    type=float,
-    callback=_check_seconds,
-    metavar="SECONDS",
-    help="Stop after this long with the best result so far.",
-)
-time_limit_each = click.option(
-    "--time-limit",
-    type=float,
-    callback=_check_seconds,
-    metavar="SECONDS",
-    help="Give a problem up after this long.",
-)
+jobs = count("--jobs", "Processes to run at once.  [default: one a core]")
+time_limit = _seconds("Stop after this long with the best result so far.")
+time_limit_each = _seconds("Give a problem up after this long.")
 settings = click.option(
     "--set",
     "settings",

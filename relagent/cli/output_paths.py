@@ -8,7 +8,8 @@ from typing import Any
 
 import click
 
-from relagent.errors import InputError, Location
+from relagent import InputError
+from relagent.errors import Location
 from relagent.files import check_folder, check_writable, is_stream
 
 _FOLDERS_KEY, _FILES_KEY = "relagent.output-folders", "relagent.output-files"
@@ -51,12 +52,3 @@ def claim_file(path: Path) -> None:
     if real in files and not is_stream(path):
         raise InputError("expected a file for each output, found this one named twice", Location(str(path)))
     files.add(real)
-
-
-def agent_file(output: Path | None, *beside: str) -> Path | None:
-    """The output, if files can lie beside it. Those whose names add the endings `beside` are checked."""
-    if output is None or str(output) == "-" or is_stream(output):
-        return None
-    for ending in beside:
-        claim_file(Path(f"{output}{ending}"))
-    return output

@@ -2,29 +2,31 @@
 
 from __future__ import annotations
 
-import sys
-import time
 from dataclasses import replace
-from math import inf
 from pathlib import Path
 from typing import Any
 
 import click
 
-from relagent.cli import EXIT_INTERRUPTED, options
+from relagent import (
+    Learner,
+    Reinforcement,
+    RrlSettings,
+    SavedLearner,
+    read_rrl_config,
+    rrl,
+    rrl_learner,
+    save_learner,
+    write_tree_agent,
+)
+from relagent.budget import Budget
+from relagent.cli import options
 from relagent.cli.defaults import config_file
-from relagent.cli.environments import open_environment
+from relagent.cli.environments import WorldChoice, world_options
 from relagent.cli.interrupts import interrupt_postponed
-from relagent.cli.messages import explain, explain_cut, live_view, warn
-from relagent.cli.output import write_json, write_result
-from relagent.cli.output_paths import agent_file
-from relagent.cli.rrl_config import read_rrl_config
+from relagent.cli.messages import explain, live_view, warn
+from relagent.cli.training import Training, training_options
 from relagent.config import read_section
-from relagent.learners.rrl.formats.saving import SavedLearner, save_learner, state_path
-from relagent.learners.rrl.formats.tree_file import write_tree_agent
-from relagent.learners.rrl.learner import Learner
-from relagent.learners.rrl.learning import Reinforcement, rrl, rrl_learner
-from relagent.learners.rrl.settings import ALGORITHMS, RrlSettings
 from relagent.pddl.syntax import counted
 
 _FIRST_CHECKPOINT, _CHECKPOINTS, _COMPARING = 1.0, 5.0, 0.5  # seconds
@@ -34,40 +36,22 @@ _CURVE = 30  # characters
 
 @click.command("rrl")
 @click.argument("paths", metavar="[DOMAIN] [PROBLEMS_DIR]", type=options.PATH, nargs=-1)
-@options.episodes("until the agent stops getting better; 2000 for tg", "Learn from so many tasks.")
-@click.option("--agent", type=options.PATH, metavar="FILE", help="Go on from this agent, with its settings.")
+@world_options(
+    "Learn in this simulator",
+    "until the agent stops getting better; 2000 for tg",
+    "Learn from so many tasks.",
+)
+@options.file("--agent", "Go on from this agent, with its settings.")
 @click.option(
     "--algorithm",
-    type=click.Choice(ALGORITHMS),
+    type=click.Choice(RrlSettings.ALGORITHMS),
     help="tg is the paper's, which never undoes a split.  [default: regrow]",
 )
-@click.option(
-    "--min-sample",
-    type=click.IntRange(min=1),
-    metavar="N",
-    help="Examples that a leaf needs before it splits.  [default: 20; 400 for tg]",
-)
-@click.option(
-    "--max-steps", type=click.IntRange(min=1), metavar="N", help="Steps in one episode.  [default: 200]"
-)
-@options.simulator("Learn in this simulator")
-@options.time_limit
-@options.seed
-@options.config
-@options.summary_as_json
-@options.output
+@options.count("--min-sample", "Examples that a leaf needs before it splits.  [default: 20; 400 for tg]")
+@options.count("--max-steps", "Steps in one episode.  [default: 200]")
+@training_options
 def command(
-    paths: tuple[Path, ...],
-    episodes: int | None,
-    agent: Path | None,
-    sim: str | None,
-    settings: dict[str, str],
-    time_limit: float | None,
-    seed: int,
-    config: Path | None,
-    as_json: bool,
-    output: Path | None,
-    **chosen: Any,
+    paths: tuple[Path, ...], where: WorldChoice, agent: Path | None, training: Training, **chosen: Any
 ) -> None:
     """Learn by reinforcement, with a reward of 1 at the goal. Exits with 1 if no episode earned a reward.
 
@@ -80,9 +64,9 @@ def command(
       relagent rrl domain.pddl problems/ --agent blocks.agent --episodes 1000 -o blocks.agent
       relagent rrl --sim blocks --set blocks=4 --algorithm tg -o paper.agent
     """
-    deadline = time.monotonic() + (time_limit or inf)
-    file = agent_file(output, ".state")
-    world, problems = open_environment(paths, sim, settings, None, config)
+    training.claim_beside(".state")
+    config, file = training.config, training.file
+    world, problems = replace(where, episodes=None).open(paths, config)  # here --episodes goes with files too
     saved = SavedLearner(agent, world.domain) if agent else None
     source = config or (None if paths else config_file())
     section = read_section(source, "rrl") if source else None
@@ -93,26 +77,21 @@ def command(
         warn(saved.notices)
         declarations = declarations.joined(saved.agent.declarations)
     given = replace(usual, **{name: value for name, value in chosen.items() if value is not None})
-    learner = rrl_learner([world], problems, given, declarations, seed)
+    learner = rrl_learner([world], problems, given, declarations, training.seed)
     if saved:
         saved.restore(learner)
     with live_view() as show:
         watch = _Watch(learner, file)
-        result = rrl(learner, episodes, max(deadline - time.monotonic(), 1e-9), lambda: show(watch.note()))
+        result = rrl(learner, where.episodes, training.budget.left, lambda: show(watch.note()))
     with interrupt_postponed():
-        if result.interrupted or result.out_of_time:
-            kept = "the best agent so far is an earlier one, as the latest was not shown to be as good"
-            explain_cut(result.interrupted, kept if result.kept_earlier else "this is the best agent so far")
+        kept = "the best agent so far is an earlier one, as the latest was not shown to be as good"
+        training.cut_short(result, kept if result.kept_earlier else "this is the best agent so far")
         if file:
             save_learner(file, learner, result.agent)
-            explain(f"wrote {file} and {state_path(file)}")
-        elif not as_json:
-            write_result(write_tree_agent(result.agent), output)
-        _report(learner, result, as_json, with_agent=file is None)
-    if result.interrupted:
-        sys.exit(EXIT_INTERRUPTED)
-    if not learner.progress.has_signal:
-        sys.exit(1)
+            explain(f"wrote {file} and {file}.state")
+        training.show(text := write_tree_agent(result.agent))
+        training.report(result, _summarise(learner, result), text)
+    training.exit(result, learner.progress.has_signal)
 
 
 class _Watch:
@@ -120,15 +99,15 @@ class _Watch:
 
     def __init__(self, learner: Learner, file: Path | None) -> None:
         self._learner, self._file = learner, file
-        self._due = time.monotonic() + _FIRST_CHECKPOINT
+        self._checkpoint = Budget(_FIRST_CHECKPOINT)
         self._rewards: list[float] = []
         self._stride = 1
 
     def note(self) -> str:
         learner, progress = self._learner, self._learner.progress
-        if self._file and time.monotonic() > self._due:
+        if self._file and self._checkpoint.expired:
             save_learner(self._file, learner, learner.safe_agent(_COMPARING))
-            self._due = time.monotonic() + _CHECKPOINTS
+            self._checkpoint = Budget(_CHECKPOINTS)
         if progress.episodes % self._stride == 0:
             self._rewards.append(progress.reward)
             if len(self._rewards) > _CURVE:
@@ -141,7 +120,8 @@ class _Watch:
         return f"{line}\nreward so far: {curve}"
 
 
-def _report(learner: Learner, result: Reinforcement, as_json: bool, with_agent: bool) -> None:
+def _summarise(learner: Learner, result: Reinforcement) -> dict[str, object]:
+    """Says how it went, and returns the same for the JSON."""
     progress, agent = learner.progress, result.agent
     q_leaves, p_leaves = len(agent.q_tree.leaves()), len(agent.p_tree.leaves()) if agent.p_tree else None
     sizes = f"leaves: Q-tree {q_leaves}" + (f", P-tree {p_leaves}" if p_leaves else "")
@@ -157,17 +137,13 @@ def _report(learner: Learner, result: Reinforcement, as_json: bool, with_agent: 
         explain(f"no episode reached a goal, so there was nothing to learn from; {advice}", "red")
     elif not progress.goals and progress.reward <= 0 and not result.interrupted:
         explain(f"no episode reached a goal; {advice}", "yellow")
-    if as_json:
-        summary = {
-            "algorithm": learner.settings.algorithm,
-            "episodes": progress.episodes,
-            "goals_reached": progress.goals,
-            "reward": progress.reward,
-            "q_leaves": q_leaves,
-            "p_leaves": p_leaves,
-            "tested": progress.tested,
-            "solved": progress.solved,
-            "out_of_time": result.out_of_time,
-            "interrupted": result.interrupted,
-        }
-        write_json(summary | ({"agent": write_tree_agent(agent)} if with_agent else {}))
+    return {
+        "algorithm": learner.settings.algorithm,
+        "episodes": progress.episodes,
+        "goals_reached": progress.goals,
+        "reward": progress.reward,
+        "q_leaves": q_leaves,
+        "p_leaves": p_leaves,
+        "tested": progress.tested,
+        "solved": progress.solved,
+    }

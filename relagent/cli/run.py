@@ -8,21 +8,18 @@ from pathlib import Path
 
 import click
 
-from relagent.agents.agent_file import open_agent_file
-from relagent.agents.episodes import DEFAULT_MAX_STEPS, run_episode
+from relagent import Problem, open_agent_file, read_source, run_episode
+from relagent.agents.episodes import DEFAULT_MAX_STEPS
 from relagent.cli import options
-from relagent.cli.environments import open_environment
+from relagent.cli.environments import WorldChoice, world_options
 from relagent.cli.episode_report import EpisodeReport, step_explainer
 from relagent.cli.messages import warn
-from relagent.files import read_source
-from relagent.pddl.model import Problem
 
 
 @click.command("run")
 @click.argument("paths", metavar="[DOMAIN] [PROBLEM_OR_DIR]...", type=options.PATH, nargs=-1)
 @click.option("--agent", "agent_path", type=options.PATH, metavar="FILE", required=True, help="The agent.")
-@options.simulator("Act in this simulator")
-@options.episodes(1)
+@world_options("Act in this simulator", 1)
 @options.max_steps(DEFAULT_MAX_STEPS)
 @options.time_limit_each
 @options.plan_dir
@@ -34,9 +31,7 @@ from relagent.pddl.model import Problem
 def command(
     paths: Sequence[Path],
     agent_path: Path,
-    sim: str | None,
-    settings: dict[str, str],
-    episodes: int | None,
+    where: WorldChoice,
     max_steps: int,
     time_limit: float | None,
     plan_dir: Path | None,
@@ -55,10 +50,10 @@ def command(
       relagent run domain.pddl problems/ --agent ferry.agent --plan-dir plans/
       relagent run --sim blocks --set blocks=20 --episodes 10 --agent blocks.agent
     """
-    environment, problems = open_environment(paths, sim, settings, episodes, config)
+    environment, problems = where.open(paths, config)
     tasks: list[tuple[int, Problem | None]] = [(seed, problem) for problem in problems]
-    if sim is not None:
-        tasks = [(number, None) for number in range(seed, seed + (episodes or 1))]
+    if where.sim is not None:
+        tasks = [(number, None) for number in where.seeds(seed)]
     file = open_agent_file(read_source(agent_path), environment.domain)
     agent = file.agent()
     warn(file.syntax.notices)

@@ -8,21 +8,24 @@ from pathlib import Path
 
 import click
 
-from relagent.agents.agent_file import read_agent
-from relagent.agents.episodes import DEFAULT_MAX_STEPS, run_episode
-from relagent.agents.protocols import Agent
+from relagent import (
+    InputError,
+    list_simulators,
+    make_simulator,
+    read_agent,
+    record_folder,
+    run_episode,
+)
+from relagent.agents.episodes import DEFAULT_MAX_STEPS
 from relagent.cli import options
 from relagent.cli.episode_report import EpisodeReport
 from relagent.cli.messages import explain, printable, warn
 from relagent.cli.output import format_table, write_json, write_result
 from relagent.cli.watching import Spectator, screen
-from relagent.errors import InputError
 from relagent.experiments.picture_files import picture_format, save_figure
 from relagent.files import check_folder
 from relagent.pddl.syntax import counted
-from relagent.simulators import registry
-from relagent.simulators.protocol import HasExpert, Simulator
-from relagent.simulators.recording import record_folder
+from relagent.simulators.protocol import HasExpert
 
 
 def _check_delay(_context: click.Context, _option: click.Parameter, seconds: float) -> float:
@@ -31,15 +34,41 @@ def _check_delay(_context: click.Context, _option: click.Parameter, seconds: flo
     return seconds
 
 
-_agent = click.option(
-    "--agent",
-    "agent_file",
-    type=options.PATH,
-    metavar="FILE",
-    help="Who acts.  [default: the scripted expert]",
-)
-_EPISODES = click.IntRange(1, 1_000_000)
-_EPISODES_HELP = "How many, each with the next seed."
+class _Play:
+    """What `run` and `record` are both told: a simulator, who acts in it, and on which tasks."""
+
+    def __init__(
+        self,
+        name: str,
+        settings: dict[str, str],
+        agent: Path | None,
+        seed: int,
+        episodes: int,
+        max_steps: int,
+    ) -> None:
+        self.world = make_simulator(name, settings)
+        self.seeds, self.max_steps = range(seed, seed + episodes), max_steps
+        if agent is not None:
+            self.agent = read_agent(agent, self.world.domain)
+        elif isinstance(self.world, HasExpert):
+            self.agent = self.world.expert()
+        else:
+            raise InputError(
+                f"the simulator '{name}' has no scripted expert; give an agent with --agent FILE"
+            )
+
+
+def _play_options(episodes: int) -> options.Decorator:
+    return options.bundled(
+        "play",
+        _Play,
+        click.argument("name", shell_complete=options.complete_simulator),
+        options.settings,
+        options.file("--agent", "Who acts.  [default: the scripted expert]"),
+        options.seed,
+        options.count("--episodes", "How many, each with the next seed.", episodes, most=1_000_000),
+        options.max_steps(DEFAULT_MAX_STEPS),
+    )
 
 
 @click.group("sim")
@@ -62,7 +91,7 @@ def list_command(as_json: bool, output: Path | None) -> None:
     Example:
       relagent sim list
     """
-    found = registry.list_simulators()
+    found = list_simulators()
     warn(found.warnings)
     if as_json:
         simulators = [
@@ -80,12 +109,7 @@ def list_command(as_json: bool, output: Path | None) -> None:
 
 
 @command.command("run")
-@click.argument("name", shell_complete=options.complete_simulator)
-@options.settings
-@_agent
-@options.seed
-@click.option("--episodes", type=_EPISODES, default=1, show_default=True, metavar="N", help=_EPISODES_HELP)
-@options.max_steps(DEFAULT_MAX_STEPS)
+@_play_options(episodes=1)
 @click.option("--watch", is_flag=True, help="Show each state, live on a terminal.")
 @click.option(
     "--delay",
@@ -95,22 +119,12 @@ def list_command(as_json: bool, output: Path | None) -> None:
     metavar="SECONDS",
     help="The pause after each live frame.",
 )
-@click.option(
-    "--picture",
-    type=options.FILE,
-    metavar="FILE",
-    help="Draw the first episode: PNG, SVG or PDF.",
-)
+@click.option("--picture", type=options.FILE, metavar="FILE", help="Draw the first episode: PNG, SVG or PDF.")
 @click.option("--explain", "with_reasons", is_flag=True, help="Show the rule behind each step.")
 @options.as_json
 @options.output
 def run_command(
-    name: str,
-    settings: dict[str, str],
-    agent_file: Path | None,
-    seed: int,
-    episodes: int,
-    max_steps: int,
+    play: _Play,
     watch: bool,
     delay: float,
     picture: Path | None,
@@ -128,14 +142,12 @@ def run_command(
     """
     if picture:
         picture_format(picture)
-    world = registry.make(name, settings)
-    agent = _choose_agent(name, world, agent_file)
-    report = EpisodeReport(world.domain, as_json=as_json, output=output)
-    for task_seed in range(seed, seed + episodes):
-        picture_now = picture if task_seed == seed else None
+    report = EpisodeReport(play.world.domain, as_json=as_json, output=output)
+    for seed in play.seeds:
+        picture_now = picture if seed == play.seeds[0] else None
         with screen(delay) if watch else nullcontext() as show:
-            spectator = Spectator(world, show, with_reasons, picture_now is not None)
-            episode = run_episode(world, agent, task_seed, max_steps=max_steps, observe=spectator)
+            spectator = Spectator(play.world, show, with_reasons, picture_now is not None)
+            episode = run_episode(play.world, play.agent, seed, max_steps=play.max_steps, observe=spectator)
         if picture_now:
             save_figure(spectator.picture(), picture_now)
         report.add(episode)
@@ -144,24 +156,10 @@ def run_command(
 
 
 @command.command("record")
-@click.argument("name", shell_complete=options.complete_simulator)
 @click.option("-o", "--output", type=options.FOLDER, required=True, metavar="DIR", help="Where to write.")
-@options.settings
-@_agent
-@options.seed
-@click.option("--episodes", type=_EPISODES, default=10, show_default=True, metavar="N", help=_EPISODES_HELP)
-@options.max_steps(DEFAULT_MAX_STEPS)
+@_play_options(episodes=10)
 @options.as_json
-def record_command(
-    name: str,
-    output: Path,
-    settings: dict[str, str],
-    agent_file: Path | None,
-    seed: int,
-    episodes: int,
-    max_steps: int,
-    as_json: bool,
-) -> None:
+def record_command(play: _Play, output: Path, as_json: bool) -> None:
     """Write traces of a simulator's episodes.
 
     DIR gets domain.pddl and traces/, and for a world with a PDDL model problems/ and plans/. Exits with 1 if
@@ -171,21 +169,11 @@ def record_command(
     Example:
       relagent sim record blocks --episodes 20 -o demo
     """
-    world = registry.make(name, settings)
-    agent = _choose_agent(name, world, agent_file)
-    for part in ("traces", "problems", "plans") if world.has_model else ("traces",):
+    for part in ("traces", "problems", "plans") if play.world.has_model else ("traces",):
         check_folder(output / part)
-    report = EpisodeReport(world.domain, as_json=as_json)
-    for episode in record_folder(world, agent, range(seed, seed + episodes), output, max_steps):
+    report = EpisodeReport(play.world.domain, as_json=as_json)
+    for episode in record_folder(play.world, play.agent, play.seeds, output, play.max_steps):
         report.add(episode)
-    explain(f"wrote {counted(episodes, 'trace')} to {output / 'traces'}")
+    explain(f"wrote {counted(len(play.seeds), 'trace')} to {output / 'traces'}")
     if not report.finish():
         sys.exit(1)
-
-
-def _choose_agent(name: str, world: Simulator, agent_file: Path | None) -> Agent:
-    if agent_file is not None:
-        return read_agent(agent_file, world.domain)
-    if not isinstance(world, HasExpert):
-        raise InputError(f"the simulator '{name}' has no scripted expert; give an agent with --agent FILE")
-    return world.expert()

@@ -9,16 +9,13 @@ from pathlib import Path
 
 import click
 
+from relagent import Settings, SkillStore, open_agent_file, solve_problems
 from relagent.cli import options
-from relagent.cli.environments import open_environment
+from relagent.cli.environments import WorldChoice, world_options
+from relagent.cli.episode_report import EpisodeReport
 from relagent.cli.interrupts import interrupt_postponed
 from relagent.cli.messages import explain, warn
 from relagent.cli.output_paths import claim_file
-from relagent.cli.solution_report import SolutionReport
-from relagent.learners.skills.formats.forms import skills_text
-from relagent.learners.skills.formats.store import SkillStore, solve_problems
-from relagent.learners.skills.interpreter.agent import SkillAgent
-from relagent.learners.skills.solver.solver import Settings
 from relagent.pddl.syntax import counted
 
 DEFAULT_TIME_LIMIT = 60.0
@@ -26,12 +23,9 @@ DEFAULT_TIME_LIMIT = 60.0
 
 @click.command("solve")
 @click.argument("paths", metavar="[DOMAIN] [PROBLEM_OR_DIR]...", type=options.PATH, nargs=-1)
-@options.simulator("Act in this simulator")
-@options.episodes(1)
+@world_options("Act in this simulator", 1)
 @click.option("--learn", is_flag=True, help="Learn skills from each solution.")
-@click.option(
-    "--skills", type=options.PATH, metavar="FILE", help="Start from FILE; with --learn, save to it."
-)
+@options.file("--skills", "Start from FILE; with --learn, save to it.")
 @click.option("--no-search", is_flag=True, help="Act from skills alone.")
 @click.option("--no-fallback", is_flag=True, help="Use no complete search where means-ends gives up.")
 @options.time_limit_each
@@ -42,9 +36,7 @@ DEFAULT_TIME_LIMIT = 60.0
 @options.output
 def command(
     paths: Sequence[Path],
-    sim: str | None,
-    settings: dict[str, str],
-    episodes: int | None,
+    where: WorldChoice,
     learn: bool,
     skills: Path | None,
     no_search: bool,
@@ -73,7 +65,7 @@ def command(
         raise click.UsageError("-o names the file of --skills, which the summary would replace")
     if learn and skills:
         claim_file(skills)
-    environment, problems = open_environment(paths, sim, settings, episodes, config)
+    environment, problems = where.open(paths, config)
     store = SkillStore(environment, skills, create=learn)
     warn(store.notices)
     chosen = Settings(
@@ -83,8 +75,8 @@ def command(
         time_limit=time_limit or DEFAULT_TIME_LIMIT,
         seed=seed,
     )
-    tasks = problems if sim is None else range(seed, seed + (episodes or 1))
-    report = SolutionReport(environment.domain, plan_dir, as_json, output, problems)
+    tasks = problems if where.sim is None else where.seeds(seed)
+    report = EpisodeReport(environment.domain, plan_dir, as_json, output, problems)
     try:
         for solution in solve_problems(store, tasks, chosen):
             with interrupt_postponed():
@@ -98,7 +90,7 @@ def command(
         sys.exit(1)
 
 
-def _finish(report: SolutionReport, store: SkillStore, learn: bool, interrupted: bool) -> bool:
+def _finish(report: EpisodeReport, store: SkillStore, learn: bool, interrupted: bool) -> bool:
     count, unsaved = len(store.program.skills), learn and store.path is None
     facts = {
         "skills": count,
@@ -106,7 +98,7 @@ def _finish(report: SolutionReport, store: SkillStore, learn: bool, interrupted:
         "program": store.text() if unsaved else None,
         "interrupted": interrupted,
     }
-    shown = skills_text(SkillAgent(store.program, store.environment.domain)) if unsaved else ""
+    shown = open_agent_file(store.text(), store.environment.domain).export("text") if unsaved else ""
     solved = report.finish(facts, shown)
     if unsaved:
         explain(f"{counted(count, 'skill')} shown with the result, not saved; add --skills FILE to keep them")

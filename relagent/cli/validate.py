@@ -9,14 +9,14 @@ from pathlib import Path
 
 import click
 
+from relagent import load_attempts, read_domain, read_problem, replay_all
 from relagent.cli import options
 from relagent.cli.defaults import fill_in
 from relagent.cli.messages import printable, warn
 from relagent.cli.output import write_json, write_result
-from relagent.pddl.folders import load_attempts, load_plans
-from relagent.pddl.reader import read_domain, read_problem
+from relagent.pddl.folders import load_plans
 from relagent.pddl.syntax import counted
-from relagent.planning.replay import Verdict, replay_all
+from relagent.planning.replay import Verdict
 
 _MOST_EXPLAINED = 5
 

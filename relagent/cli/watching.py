@@ -9,7 +9,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from relagent.agents.protocols import Decision, Environment, Percept, Transition
+from relagent import Environment
+from relagent.agents.protocols import Decision, Percept, Transition
 from relagent.cli.episode_report import step_explainer
 from relagent.cli.messages import explain, printable
 from relagent.pddl.traces import fact_text

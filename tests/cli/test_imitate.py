@@ -2,12 +2,12 @@ import json
 import os
 import shutil
 import sys
-import time
 from itertools import islice
 from pathlib import Path
 
 import pytest
 
+from relagent.budget import Budget
 from relagent.cli.line_input import input_lines
 from relagent.learners.imitation import teachers
 
@@ -113,7 +113,7 @@ def test_a_run_cut_short_saves_the_policy_so_far(relagent, tmp_path, monkeypatch
         yield from islice(whole(domain, attempts), 6)
         raise stop
 
-    monkeypatch.setattr(teachers, "from_plans", cut_short)
+    monkeypatch.setattr("relagent.cli.imitate.from_plans", cut_short)
     result = relagent("imitate", DOMAIN, POST, "-o", tmp_path / "cut")
     assert result.exit_code == code
     assert "the policy so far" in result.stderr
@@ -129,7 +129,7 @@ def test_a_silent_stream_is_given_up_at_the_deadline(monkeypatch):
     with open(reading) as silent, open(writing, "w"):
         monkeypatch.setattr(sys, "stdin", silent)
         with pytest.raises(TimeoutError):
-            next(input_lines(time.monotonic() + 0.01))
+            next(input_lines(Budget(0.01)))
 
 
 @pytest.mark.parametrize("text", ["", "(:state)\n"])

@@ -91,7 +91,7 @@ def test_the_hash_seed_changes_nothing(tmp_path):
         (("run", "blocks", "--delay", "nan"), "seconds"),
         (("run", "predator-prey", "--agent", "-"), "found one for 'blocks-gripper'"),
         (("record", "blocks", "-o", "-"), "a folder"),
-        (("record", "blocks", "-o", __file__), "cannot make the folder"),
+        (("record", "blocks", "-o", __file__), "expected a folder to write to"),
     ],
 )
 def test_bad_calls(relagent, arguments, message):

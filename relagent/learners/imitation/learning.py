@@ -34,6 +34,24 @@ class Imitation:
     interrupted: bool = False
     kept_earlier: bool = False  # the policy is the one that learning went on from
 
+    def no_worse_than(self, earlier: Memory | None) -> Imitation:
+        """Fall back on the earlier policy, unless the new one does as well on old and on new observations.
+
+        The memory keeps the new observations either way, for the next run to learn from.
+        """
+        result = self
+        if earlier is None or earlier.policy is None:
+            return result
+        memory, known = result.memory, len(earlier.observations)
+        parts = memory.observations[:known], memory.observations[known:]
+        try:
+            if does_as_well(result.policy, earlier.policy, memory.domain, *parts):
+                return result
+        except KeyboardInterrupt:
+            result = replace(result, interrupted=True)
+        memory.policy = earlier.policy
+        return replace(result, policy=earlier.policy, kept_earlier=True)
+
 
 @dataclass(frozen=True)
 class Assessment:
@@ -79,25 +97,7 @@ def imitate(
         rules = imitator.rules(Budget(_GRACE_SECONDS))
     memory.policy = Policy(domain.name, domain, rules, varies=not memory.strict)
     result = Imitation(memory.policy, memory, _revisions(imitator), out_of_time, interrupted)
-    return no_worse(result, earlier) if out_of_time or interrupted else result
-
-
-def no_worse(result: Imitation, earlier: Memory | None) -> Imitation:
-    """Fall back on the earlier policy, unless the new one does as well on old and on new observations.
-
-    The memory keeps the new observations either way, for the next run to learn from.
-    """
-    if earlier is None or earlier.policy is None:
-        return result
-    memory, known = result.memory, len(earlier.observations)
-    parts = memory.observations[:known], memory.observations[known:]
-    try:
-        if does_as_well(result.policy, earlier.policy, memory.domain, *parts):
-            return result
-    except KeyboardInterrupt:
-        result = replace(result, interrupted=True)
-    memory.policy = earlier.policy
-    return replace(result, policy=earlier.policy, kept_earlier=True)
+    return result.no_worse_than(earlier) if out_of_time or interrupted else result
 
 
 def does_as_well(new: Agent, old: Agent, domain: Domain, *evidence: Iterable[Observation]) -> bool:

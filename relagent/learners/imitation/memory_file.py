@@ -39,6 +39,8 @@ class Memory:
     _shown: Problem | None = field(default=None, compare=False, repr=False)
     # What was learned from it, which a run that goes on and is cut short may have to fall back on.
     policy: Policy | None = field(default=None, compare=False, repr=False)
+    # Whether that policy's file was changed by hand. Rules are learned anew, so such changes are lost.
+    edited: bool = field(default=False, compare=False, repr=False)
 
     def add(self, observation: Observation) -> Observation:
         """Keeps and returns only what the file holds, so that a learner cannot tell if it has been saved."""

@@ -51,13 +51,7 @@ def load_memory(agent: str | Path, domain: Domain) -> Memory:
     if text_digest(write_memory(memory)) != seal[2]:
         message = f"expected the memory of {agent}, found that of another agent, or one that was edited"
         raise InputError(message, Location(str(path)))
+    memory.edited = text_digest(source.text.replace(seal[0], "")) != seal[3]
     with suppress(InputError):  # rules that were edited until they cannot act are nothing to fall back on
         memory.policy = read_policy(file)
     return memory
-
-
-def was_edited(agent: str | Path) -> bool:
-    """Rules are learned anew from the memory, so changes made by hand do not carry over."""
-    text = read_source(agent).text
-    seal = _SEAL.search(text)
-    return seal is None or text_digest(text.replace(seal[0], "")) != seal[3]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 REGROW, TG = "regrow", "tg"
 ALGORITHMS = (REGROW, TG)
@@ -10,6 +11,8 @@ ALGORITHMS = (REGROW, TG)
 
 @dataclass(frozen=True)
 class RrlSettings:
+    ALGORITHMS: ClassVar = ALGORITHMS
+
     algorithm: str = REGROW
     discount: float = 0.9
     temperature: float = 0.0  # of Boltzmann exploration; 0 leaves it to the algorithm

@@ -28,6 +28,7 @@ _READERS: dict[str, Callable[[Setting], Any]] = {
 def read_rrl_config(
     section: Setting | None, domain: Domain, usual: RrlSettings
 ) -> tuple[RrlSettings, Declarations]:
+    """The settings and declared tests under the key `rrl` of a config. What it leaves out is as `usual`."""
     entries = section.mapping([*_READERS, "declare"]) if section else {}
     declare = entries.pop("declare", None)
     settings = replace(usual, **{key.replace("-", "_"): _READERS[key](entries[key]) for key in entries})

@@ -1,12 +1,11 @@
-"""The person at the terminal, as the expert who judges an agent's proposals."""
+"""A person, as the expert who judges an agent's proposals."""
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Protocol
 
 from relagent.agents.protocols import Environment
-from relagent.cli.messages import explain, printable
 from relagent.errors import InputError, suggestion
 from relagent.files import as_source
 from relagent.learners.goals.hierarchy import Choice, Goals, Operator
@@ -31,23 +30,30 @@ _WORDS = {"yes": "y", "no": "n", "up": "u", "quit": "q", "state": "s", "help": "
 _MOST_SHOWN = 200
 
 
+Ask = Callable[[str], str | None]  # from a prompt to the answer, or None at the end of the input
+
+
+class Tell(Protocol):
+    def __call__(self, text: str, colour: str | None = None) -> None: ...
+
+
 class Person:
-    def __init__(self, world: Environment, goals: Goals) -> None:
+    def __init__(self, world: Environment, goals: Goals, ask: Ask, tell: Tell) -> None:
         self.interrupted = False
-        self._world = world
+        self._world, self._ask, self._tell = world, ask, tell
         self._arities = {name: len(parameters) for name, parameters in goals.items()}
 
     def start(self, domain: Domain, problem: Problem, seed: int = 0) -> None:
         self._objects = [*domain.constants, *problem.objects]
         self._facts: set[Fact] | None = None
-        explain(f"\n{problem.name}: {problem.goal}    (? lists the answers)", "green")
+        self._tell(f"\n{problem.name}: {problem.goal}    (? lists the answers)", "green")
 
     def judge(self, question: Question, proposal: Choice) -> Judgement:
         verb = "do" if proposal.operator.is_action else "pursue"
         while (
             answer := self._read(question, f"{verb} {fact_text(proposal.fact)}? [Y/n/u/s/q]") or "y"
         ) not in _VERDICTS:
-            explain(_HELP)
+            self._tell(_HELP)
         return _VERDICTS[answer]
 
     def advise(self, question: Question) -> Choice | Judgement:
@@ -55,7 +61,7 @@ class Person:
             try:
                 return self._choice(answer.replace("(", " ").replace(")", " ").split(), question)
             except InputError as error:
-                explain(_HELP if answer == "?" else f"  {error.message}", None if answer == "?" else "red")
+                self._tell(_HELP if answer == "?" else f"  {error.message}", None if answer == "?" else "red")
         return _VERDICTS[answer]
 
     def _choice(self, words: Sequence[str], question: Question) -> Choice:
@@ -87,25 +93,20 @@ class Person:
         self._show_changes(question)
         path = "".join(f"{fact_text(goal)} > " for goal in question.parents)
         while True:
-            print(printable(f"{path}{prompt} "), end="", file=sys.stderr, flush=True)
             try:
-                line = sys.stdin.readline() if sys.stdin else ""
+                line = self._ask(f"{path}{prompt} ")
             except KeyboardInterrupt:
-                self.interrupted, line = True, ""
-            except OSError:  # the terminal is gone
-                line = ""
-            if not line.endswith("\n") or not sys.stdin.isatty():
-                explain(line.strip())
-            answer = line.strip().lower() if line else "q"
+                self.interrupted, line = True, None
+            answer = "q" if line is None else line.strip().lower()
             if (answer := _WORDS.get(answer, answer)) != "s":
                 return answer
-            explain(f"  state: {_listing(sorted(question.percept.facts))}")
-            explain(f"  actions: {_listing([(step.action, *step.args) for step in question.actions()])}")
+            self._tell(f"  state: {_listing(sorted(question.percept.facts))}")
+            self._tell(f"  actions: {_listing([(step.action, *step.args) for step in question.actions()])}")
 
     def _show_changes(self, question: Question) -> None:
         before, self._facts = self._facts, set(question.percept.facts)
         if before is None and isinstance(self._world, HasView):
-            explain(self._world.view())
+            self._tell(self._world.view())
         elif before != self._facts:
             changing = self._world.domain.fluents
             new = [
@@ -114,7 +115,7 @@ class Person:
                 if fact[0] in changing or not changing
             ]
             lost = sorted((before or set()) - self._facts)
-            explain(
+            self._tell(
                 f"  now: {_listing(new) or 'nothing new'}"
                 + (f"; no longer: {_listing(lost)}" if lost else "")
             )
