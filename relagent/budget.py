@@ -5,7 +5,8 @@ in seconds. So a run that ends before its limit gives the same result however bu
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from math import inf
 from typing import Literal, TypeAlias
 
@@ -16,6 +17,10 @@ class OutOfTimeError(Exception):
     """The user's time limit has passed."""
 
 
+class _AllowanceUsedError(Exception):
+    """Its argument is the budget whose allowance it is."""
+
+
 class Budget:
     """A time limit that starts now (None for no limit), and the work done under it, in a learner's units."""
 
@@ -23,6 +28,7 @@ class Budget:
         self._started = time.monotonic()
         self.seconds = inf if seconds is None else seconds
         self.work = 0
+        self._most_work = inf
 
     @property
     def elapsed(self) -> float:
@@ -39,9 +45,23 @@ class Budget:
 
     def spend(self, work: int = 0) -> None:
         """Count some work, and raise `OutOfTimeError` if the limit has passed."""
+        if self.work + work > self._most_work:
+            raise _AllowanceUsedError(self)
         self.work += work
         if time.monotonic() - self._started > self.seconds:
             raise OutOfTimeError
+
+    @contextmanager
+    def allowance(self, work: float) -> Iterator[None]:
+        """The block is left, as by `break`, where it would spend more work than this. Not to be nested."""
+        self._most_work = self.work + work
+        try:
+            yield
+        except _AllowanceUsedError as used:
+            if used.args[0] is not self:
+                raise
+        finally:
+            self._most_work = inf
 
 
 def until_cut_short(search: Callable[[], object]) -> CutShort | None:

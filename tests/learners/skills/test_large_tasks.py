@@ -9,8 +9,8 @@ from relagent import SkillAgent, SkillProgram, parse_skills, write_skills
 from relagent.errors import InputError
 from relagent.learners.skills.formats.forms import skills_text
 from relagent.learners.skills.model import knowledge
+from relagent.learners.skills.model.belief_state import BeliefState
 from relagent.learners.skills.model.program import Goal
-from relagent.learners.skills.model.situation import Situation
 from relagent.learners.skills.solver.solver import Settings, Solver
 from relagent.pddl.reader import parse_domain, parse_problem, read_domain
 
@@ -108,8 +108,8 @@ def test_a_step_asks_no_more_questions_in_a_larger_task(name, monkeypatch):
     small = DOMAINS[name]
     domain = read_domain(small.path)
     program = trained(domain, [parse_problem(small.problem(1 + n // 4, n), domain) for n in range(12)])
-    asked, holds = [], Situation.holds
-    monkeypatch.setattr(Situation, "holds", lambda *call: asked.append(1) or holds(*call))
+    asked, holds = [], BeliefState.holds
+    monkeypatch.setattr(BeliefState, "holds", lambda *call: asked.append(1) or holds(*call))
     per_step = []
     for size in (200, 600):
         asked.clear()

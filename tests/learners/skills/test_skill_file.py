@@ -14,9 +14,9 @@ from relagent.learners.skills.formats.skill_file import (
 )
 from relagent.learners.skills.interpreter.agenda import orders_in_force
 from relagent.learners.skills.interpreter.agent import SkillAgent
+from relagent.learners.skills.model.belief_state import BeliefState
 from relagent.learners.skills.model.knowledge import Knowledge
 from relagent.learners.skills.model.program import Goal, SkillProgram
-from relagent.learners.skills.model.situation import Situation
 from relagent.logic.formulas import Atom
 from relagent.pddl.model import Problem
 from relagent.pddl.reader import parse_domain, read_domain
@@ -79,7 +79,7 @@ def test_primitives_and_numeric_tests_read_back_equal():
 def test_numeric_tests_follow_the_percept(test, passing):
     program = parse_skills(text_of(f"(:concept (c ?d - dish) {test})", OVEN), OVEN)
     dishes = dict.fromkeys(("pie", "ice", "unseen"), ("dish",))
-    situation = Situation(Knowledge(OVEN, program, False), Problem("p", "oven", dishes), Percept(set()))
+    situation = BeliefState(Knowledge(OVEN, program, False), Problem("p", "oven", dishes), Percept(set()))
     situation.holds(Goal(("c", "pie")))  # an answer that must not be remembered
     situation.perceive(Percept(set(), {("heat", "pie"): 80, ("heat", "ice"): -4, ("limit",): 100}))
     assert [dish for dish in dishes if situation.holds(Goal(("c", dish)))] == passing
@@ -104,7 +104,7 @@ def test_a_goal_is_open_whichever_of_a_concepts_rules_is_about_it():
     sections = "(:concept (clean ?c - cup) (wet ?c)) (:concept (clean ?p - pan) (wet ?p))"
     knowledge = Knowledge(domain, parse_skills(text_of(sections, domain), domain))
     task = Problem("p", "shop", {"mug": ("cup",)}, goal=Atom("clean", ("mug",)))
-    assert Situation(knowledge, task, Percept(set())).holds(Goal(("open:clean", "mug")))
+    assert BeliefState(knowledge, task, Percept(set())).holds(Goal(("open:clean", "mug")))
 
 
 def test_an_order_without_counts_is_in_force():

@@ -1,17 +1,20 @@
 from dataclasses import replace
-from itertools import pairwise
+from itertools import count, pairwise
+from types import SimpleNamespace
 
 import pytest
 
 from benchmarks.small_domains import DOMAINS
+from relagent import budget
 from relagent.agents.protocols import Percept
-from relagent.learners.skills.formats.skill_file import parse_skills
-from relagent.learners.skills.interpreter.agenda import Agenda, orders_in_force
+from relagent.budget import Budget, OutOfTimeError
+from relagent.learners.skills.formats.skill_file import parse_skills, write_skills
+from relagent.learners.skills.interpreter.agenda import GoalAgenda, orders_in_force
 from relagent.learners.skills.interpreter.cycle import Interpreter
-from relagent.learners.skills.model.actors import Clock, InModel, OutOfTimeError
+from relagent.learners.skills.model.actors import InModel
 from relagent.learners.skills.model.program import Goal, Skill, SkillProgram
 from relagent.learners.skills.solver import impasses
-from relagent.learners.skills.solver.pursuit import Pursuit
+from relagent.learners.skills.solver.pursuit import GoalPursuit
 from relagent.learners.skills.solver.solver import Settings, Solver
 from relagent.logic.formulas import Atom
 from relagent.pddl.model import Plan, Step
@@ -32,8 +35,8 @@ def trained(domain, problems, settings=LEARN):
     return program
 
 
-def blocks(count, goal, seeds):
-    return [make("blocks", {"blocks": count, "goal": goal}).task_for(seed) for seed in seeds]
+def blocks(size, goal, seeds):
+    return [make("blocks", {"blocks": size, "goal": goal}).task_for(seed) for seed in seeds]
 
 
 def tower(names, goal):
@@ -103,8 +106,8 @@ def test_a_subgoal_that_an_outside_event_undoes_is_taken_up_again():
         Atom("stack", ("?x", "?y")),
     )
     program.skills = [stack, *(skill for skill in program.skills if skill.head != stack.head)]
-    actor = InModel(Solver(BLOCKS, program, ALONE).knowledge, problem, Clock())
-    interpreter = Interpreter(Agenda(actor).chooser, Goal(("on", "a", "b")))
+    actor = InModel(Solver(BLOCKS, program, ALONE).knowledge, problem, Budget(), Budget())
+    interpreter = Interpreter(GoalAgenda(actor).chooser, Goal(("on", "a", "b")))
     for expected in ("(unstack c a)", "(putdown c)"):
         step = interpreter.next_step()
         assert str(step) == expected
@@ -140,12 +143,41 @@ def test_a_proviso_is_not_kept_if_the_time_runs_out_while_it_is_tried(checkout, 
 
 def test_a_plan_stands_if_the_time_runs_out_in_a_second_attempt(monkeypatch):
     def mend_until_the_deadline(pursuit, actor, *_):
-        actor.clock.deadline = 0
+        actor.budget.seconds = 0
         return True
 
-    monkeypatch.setattr(Pursuit, "_mend", mend_until_the_deadline)
+    monkeypatch.setattr(GoalPursuit, "_mend", mend_until_the_deadline)
     solution = Solver(BLOCKS, SkillProgram(), LEARN).solve(tower("abc", "(clear c)"))
     assert list(map(str, solution.steps)) == ["(unstack a b)", "(putdown a)", "(unstack b c)"]
+
+
+def learned_and_planned(checkout, settings):
+    domain, problem = small_domain(checkout, "kitchen")
+    solver = Solver(domain, SkillProgram(), settings)
+    solutions = [solver.solve(problem(1 + seed // 2, seed)) for seed in range(6)]
+    assert all(solution.solved for solution in solutions)
+    return write_skills(solver.knowledge.program, domain), [(s.steps, s.cycles) for s in solutions]
+
+
+@pytest.mark.parametrize("learn", [True, False])
+def test_a_slow_clock_and_a_close_limit_change_nothing(checkout, monkeypatch, learn):
+    """Each look at the clock takes a second, and the limit is only just enough for the longest problem."""
+    expected, budgets, start = learned_and_planned(checkout, Settings(learn=learn)), [], Budget.__init__
+    clock = count()
+    monkeypatch.setattr(budget, "time", SimpleNamespace(monotonic=lambda: next(clock)))
+    monkeypatch.setattr(Budget, "__init__", lambda own, *limit: budgets.append(own) or start(own, *limit))
+    assert learned_and_planned(checkout, Settings(learn=learn, time_limit=10**9)) == expected
+    begins = [own._started for own in budgets if own.seconds == 10**9]
+    longest = max(end - begin for begin, end in pairwise([*begins, next(clock)]))
+    assert learned_and_planned(checkout, Settings(learn=learn, time_limit=longest)) == expected
+
+
+def test_stalls_that_use_up_their_work_leave_the_problem_to_the_complete_search(monkeypatch):
+    problem = tower("abcd", "(on d a)")
+    assert Solver(BLOCKS, SkillProgram(), Settings()).solve(problem).searches == 0
+    monkeypatch.setattr(impasses, "_WORK_FOR_STALLS", 30)
+    solution = Solver(BLOCKS, SkillProgram(), Settings()).solve(problem)
+    assert (solution.solved, solution.searches) == (True, 1)
 
 
 def test_the_tower_of_hanoi_takes_the_fewest_moves(checkout):
@@ -207,5 +239,5 @@ def test_a_primitive_may_wait_until_a_goal_is_no_longer_open(start):
       (:skill (rested) :subgoals ((at c1) (settled)))"""
     program = parse_skills(f"(define (agent a) (:format 1) (:kind skills) (:domain hall) {sections})", domain)
     problem = parse_problem("(define (problem p) (:domain hall) (:init) (:goal (at c1)))", domain)
-    actor = InModel(Solver(domain, program, ALONE).knowledge, problem, Clock())
-    assert Interpreter(Agenda(actor).chooser, Goal(("rested",))).next_step() == Step("go", ("c1",))
+    actor = InModel(Solver(domain, program, ALONE).knowledge, problem, Budget(), Budget())
+    assert Interpreter(GoalAgenda(actor).chooser, Goal(("rested",))).next_step() == Step("go", ("c1",))

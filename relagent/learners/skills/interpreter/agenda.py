@@ -1,4 +1,4 @@
-"""A goal that is a conjunction: which part to work on next, in an order that does not undo itself.
+"""The goal agenda: which part of a conjunctive goal to work on next, so that parts do not undo each other.
 
 The order is learned. If achieving one sort of goal has always undone another, related to it in the same way,
 the first comes before the second.
@@ -9,9 +9,9 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
 
-from relagent.learners.skills.interpreter.chooser import Chooser
-from relagent.learners.skills.interpreter.effort import Effort, effort_for
+from relagent.learners.skills.interpreter.chooser import Chooser, Effort, effort_for
 from relagent.learners.skills.interpreter.goal_parts import goal_parts
+from relagent.learners.skills.model.belief_state import BeliefState
 from relagent.learners.skills.model.program import (
     Goal,
     Literal,
@@ -21,7 +21,6 @@ from relagent.learners.skills.model.program import (
     goal_of,
     unify,
 )
-from relagent.learners.skills.model.situation import Situation
 from relagent.logic.formulas import Variable, atom_of, free_variables
 
 SEEN_IF_UNRELATED = 3  # goals that share no object undo each other by chance now and then
@@ -29,13 +28,13 @@ _MOST_TRIED = 40  # goals, of which none has a skill that can start, before that
 _FEW_GOALS = 3  # an object that more goals name, such as a place, says little of which is under way
 
 
-class Agenda:
+class GoalAgenda:
     """`goals` are the literals of the task's goal. `others` are its parts that no skill can be about.
 
     It follows the changes of the state, so a question costs little however many goals there are.
     """
 
-    def __init__(self, situation: Situation, effort: Effort | None = None) -> None:
+    def __init__(self, situation: BeliefState, effort: Effort | None = None) -> None:
         self._situation = situation
         parts = list(dict.fromkeys(goal_parts(situation, situation.problem.goal)))
         self.goals = [goal_of(part, {}) for part in parts if atom_of(part)]
@@ -84,7 +83,7 @@ class Agenda:
                     yield from ((goal, other) for other in later if other != goal)
 
     def achieved(self) -> Collection[Goal]:
-        """Those that hold and that nothing still to be done is known to undo."""
+        """The goals that hold, and wait for none that does not."""
         self._catch_up()
         return self._settled
 
@@ -94,7 +93,10 @@ class Agenda:
         return self._ready
 
     def nearest(self) -> Goal | None:
-        """Of a few, among which are those whose objects were last acted on. None if all goals hold."""
+        """The ready goal with the cheapest skill path, or None if all goals hold.
+
+        Only a few are compared, first those whose objects were last acted on.
+        """
         ready, most = self.ready(), self.chooser.effort.compared
         if len(ready) <= 1:
             return next(iter(ready), None)

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sequence
 
 from relagent.agents.protocols import Decision, Percept
-from relagent.learners.skills.interpreter.agenda import Agenda
+from relagent.learners.skills.interpreter.agenda import GoalAgenda
 from relagent.learners.skills.interpreter.cycle import Interpreter
 from relagent.learners.skills.interpreter.detours import Detours
+from relagent.learners.skills.model.belief_state import BeliefState
 from relagent.learners.skills.model.knowledge import Knowledge
 from relagent.learners.skills.model.program import SkillProgram
-from relagent.learners.skills.model.situation import Situation
 from relagent.pddl.model import Domain, Problem, Step
 
 
@@ -26,7 +26,7 @@ class SkillAgent:
 
     def decide(self, percept: Percept, actions: Callable[[], Sequence[Step]]) -> Decision | None:
         if self._episode is None:
-            self._episode = _Episode(Situation(self.knowledge, self._problem, percept))
+            self._episode = _Episode(BeliefState(self.knowledge, self._problem, percept))
         else:
             self._episode.situation.perceive(percept)
         return self._episode.decide()
@@ -38,9 +38,9 @@ class SkillAgent:
 class _Episode:
     """A goal is kept until it holds or its skills stop, and then the nearest is taken up."""
 
-    def __init__(self, situation: Situation) -> None:
+    def __init__(self, situation: BeliefState) -> None:
         self.situation = situation
-        self._agenda = Agenda(situation)
+        self._agenda = GoalAgenda(situation)
         self._detours = Detours(situation, self._agenda)
         self._interpreter: Interpreter | None = None
         self._detours_taken = 0

@@ -8,23 +8,40 @@ Paths are looked at cheapest first, so the work follows how far the goal is, not
 from __future__ import annotations
 
 from collections.abc import Container, Sequence, Set
+from typing import NamedTuple
 
-from relagent.learners.skills.interpreter.effort import Effort
-from relagent.learners.skills.interpreter.matching import Matcher
+from relagent.learners.skills.interpreter.matching import MethodMatcher
 from relagent.learners.skills.interpreter.path_search import NOT_YET, PathSearch, Protected, path_to
+from relagent.learners.skills.model.belief_state import BeliefState, Instance
 from relagent.learners.skills.model.program import Goal
-from relagent.learners.skills.model.situation import Instance, Situation
 
 _MOST_LOOKS = 20_000
 _MOST_FUTILE = 5
 _WIDEST = 1_000
 
 
-class Chooser:
-    """What lasts from one survey of an episode to the next."""
+class Effort(NamedTuple):
+    """How many alternatives the interpreter looks at before it takes a step."""
 
-    def __init__(self, situation: Situation, effort: Effort) -> None:
-        self.situation, self.effort, self.matcher = situation, effort, Matcher(situation)
+    width: int  # instances of one method for one goal
+    looks: int  # steps of the search that estimates a later subgoal's distance
+    compared: int  # goals of the task, to find the nearest
+
+
+def effort_for(goals: int) -> Effort:
+    """The more goals a task has, the less is spent on each."""
+    share = min(max(600 // max(goals, 1), 3), 40)
+    return Effort(share, 2 * share, share)
+
+
+HASTY, THOROUGH = effort_for(10**6), effort_for(1)
+
+
+class Chooser:
+    """Chooses paths for one episode. What holds for just one state is in a `Survey`."""
+
+    def __init__(self, situation: BeliefState, effort: Effort) -> None:
+        self.situation, self.effort, self.matcher = situation, effort, MethodMatcher(situation)
         self.shunned: set[tuple[Goal, frozenset[str]]] = set()  # a goal, and objects that failed it
         self.futile = 0  # wider samples that found nothing better, less those that did
 
@@ -33,7 +50,7 @@ class Chooser:
 
 
 class Survey:
-    """The skill instances that can start in one state.
+    """The choice of paths in one state, with the distances to subgoals that have been estimated in it.
 
     No path may pass through a goal in `above`, as that is being pursued already.
     """
@@ -51,10 +68,10 @@ class Survey:
         reserved: Set[Goal] = frozenset(),
         like: Instance | None = None,
     ) -> list[Instance] | None:
-        """To the nearest of the goals. `protected` ones are undone only if need be.
+        """The cheapest path to any of the goals, or None at an impasse. The sample widens until one is found.
 
-        The last step for the goal uses up nothing that is `reserved`. If it is to be `like` an instance, it
-        is by that one's primitive, with the objects of its binding.
+        Undoing a `protected` goal costs extra, and the path's top skill may not undo a `reserved` one.
+        With `like`, the top skill has that instance's primitive and keeps the objects in its binding.
         """
         width, doubtful = max(self.effort.width // len(goals), 2), None
         while True:
@@ -72,9 +89,10 @@ class Survey:
             width *= 6
 
     def distance(self, goal: Goal) -> float:
-        """The expected steps, or a number that they are at least.
+        """An estimate of the steps that a goal needs, or `NOT_YET` if no skill for it can start.
 
-        Past the effort it only asks whether any skill can start, and takes the rest from the goal's like.
+        Only the first `effort.looks` goals in a state get a search of their own. Each later one is given the
+        largest distance that was found for its predicate.
         """
         if goal not in self._distances:
             was_cut, search = self.matcher.was_cut, PathSearch(self, None, max(self.effort.width // 3, 2))

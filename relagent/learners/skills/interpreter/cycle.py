@@ -11,8 +11,8 @@ from dataclasses import replace
 
 from relagent.learners.skills.interpreter.chooser import Chooser
 from relagent.learners.skills.interpreter.path_search import Protected
+from relagent.learners.skills.model.belief_state import Instance
 from relagent.learners.skills.model.program import Goal
-from relagent.learners.skills.model.situation import Instance
 from relagent.pddl.model import Step
 
 

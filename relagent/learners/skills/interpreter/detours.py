@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from relagent.learners.skills.interpreter.agenda import Agenda
+from relagent.learners.skills.interpreter.agenda import GoalAgenda
 from relagent.learners.skills.interpreter.cycle import Interpreter
 from relagent.learners.skills.interpreter.path_search import Protected
+from relagent.learners.skills.model.belief_state import BeliefState
 from relagent.learners.skills.model.program import Binding, Chance, Goal, Primitive, goal_of, unify
-from relagent.learners.skills.model.situation import Situation
 from relagent.logic.formulas import And, Formula, atom_of, conjuncts, substitute
 from relagent.pddl.model import Step
 
@@ -18,10 +18,11 @@ _FEW_GOALS = 40  # with no more, a detour is also found by asking each goal what
 class Detours:
     """A detour undoes nothing that the present path needs, and none is taken twice, so none can loop.
 
-    The program's chances say which are worth taking. `found` has those that the goals asked for.
+    The program's chances say which are worth taking. In a small task, a step that another goal's skills
+    would take next is a detour too. Those are listed in `found`, for chances to be learned from.
     """
 
-    def __init__(self, situation: Situation, agenda: Agenda, asks_goals: bool = True) -> None:
+    def __init__(self, situation: BeliefState, agenda: GoalAgenda, asks_goals: bool = True) -> None:
         self.found: list[tuple[Step, Goal]] = []
         self._situation, self._agenda = situation, agenda
         self._asks_goals = asks_goals and len(agenda.goals) <= _FEW_GOALS
@@ -96,7 +97,7 @@ class Detours:
                             yield step
 
     def _always_clashes(self, primitive: Primitive, given: Binding, needed: Protected) -> bool:
-        """As another move of the vehicle does, which spares listing all the places that it could move to."""
+        """Whether it undoes a needed goal whatever its other arguments are, which then need not be listed."""
         effects = [goal_of(effect, given) for effect in primitive.effects]
         deleted = (Goal(effect.fact) for effect in effects if not effect.wanted)
         return any(goal in needed and self._situation.holds(goal) and goal not in effects for goal in deleted)

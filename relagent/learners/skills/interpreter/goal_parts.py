@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from relagent.learners.skills.model.belief_state import BeliefState
 from relagent.learners.skills.model.knowledge import Knowledge
 from relagent.learners.skills.model.program import goal_of, unify
-from relagent.learners.skills.model.situation import Situation
 from relagent.logic.formulas import (
     TRUE,
     Atom,
@@ -20,7 +20,7 @@ from relagent.logic.formulas import (
 from relagent.pddl.model import Domain
 
 
-def goal_parts(situation: Situation, goal: Formula) -> Iterator[Formula]:
+def goal_parts(situation: BeliefState, goal: Formula) -> Iterator[Formula]:
     """The conjuncts, with each `forall` spelt out over the objects that its unchanging conditions admit."""
     for part in conjuncts(goal):
         if isinstance(part, Forall):

@@ -8,9 +8,9 @@ from math import prod
 from typing import NamedTuple
 
 from relagent.ilp.clause import Conjunction
+from relagent.learners.skills.model.belief_state import BeliefState, Instance
 from relagent.learners.skills.model.methods import Method
 from relagent.learners.skills.model.program import Binding, Goal, goal_of, unify
-from relagent.learners.skills.model.situation import Instance, Situation
 from relagent.logic.formulas import Formula, free_variables, predicates_in
 from relagent.logic.relations import Row
 
@@ -20,12 +20,14 @@ _MOST_KEPT = 500_000
 
 
 class Option(NamedTuple):
+    """A method with objects for all its variables."""
+
     method: Method
     binding: Binding
     subgoals: tuple[Goal, ...]
 
     def instances(self, goal: Goal, whole: bool) -> list[Instance]:
-        """Without `whole`, the start of the primitive holds, so nothing has to achieve it."""
+        """The method's skill, and with `whole` also its inner skill, which gets the primitive started."""
         method, binding = self.method, self.binding
         own = {variable.name: binding[variable.name] for variable in method.skill.variables}
         subgoals = tuple(goal_of(subgoal, own) for subgoal in method.skill.subgoals)
@@ -36,39 +38,39 @@ class Option(NamedTuple):
         return found
 
 
-class Edge(NamedTuple):
+class MapEdge(NamedTuple):
     """An instance whose objects follow from static facts. It can start where its `conditions` hold."""
 
     option: Option
     conditions: tuple[Goal, ...]
 
 
-class Ways(NamedTuple):
-    """Those of one goal. The other methods are matched anew in each state, from the binding of their head."""
+class GoalMethods(NamedTuple):
+    """The methods for one goal: `edges` are matched once, and `others` in each state, given their head."""
 
     methods: Sequence[Method]
-    edges: list[Edge]
+    edges: list[MapEdge]
     others: list[tuple[Method, Binding]]
 
 
-class Matcher:
+class MethodMatcher:
     """What rests on static facts alone is found once for the episode."""
 
-    def __init__(self, situation: Situation) -> None:
+    def __init__(self, situation: BeliefState) -> None:
         self.was_cut = False  # whether a sample has left an instance out
         self._situation = situation
         self._groups: dict[int, tuple[Conjunction, tuple[str, ...], bool]] = {}
         self._rows: dict[tuple[int, Row], list[Row]] = {}
-        self._ways: dict[Goal, Ways] = {}
+        self._ways: dict[Goal, GoalMethods] = {}
         self._kept = 0
 
-    def ways(self, goal: Goal) -> Ways:
+    def ways(self, goal: Goal) -> GoalMethods:
         methods = self._situation.knowledge.methods_for(goal)
         if goal in self._ways and self._ways[goal].methods is methods:
             return self._ways[goal]
         if self._kept > _MOST_KEPT:
             self._ways, self._rows, self._kept = {}, {}, 0
-        ways = self._ways[goal] = Ways(methods, [], [])
+        ways = self._ways[goal] = GoalMethods(methods, [], [])
         for method in methods:
             given = unify(method.skill.head, goal)
             if given is None or not self._situation.fits(method.variables, given):
@@ -80,7 +82,7 @@ class Matcher:
             if all(self._situation.satisfies(check, given) for check in checks):
                 for option in self._instances(method, groups, given, _MOST_EDGES):
                     ways.edges.append(
-                        Edge(option, tuple([goal_of(part, option.binding) for part in changing]))
+                        MapEdge(option, tuple([goal_of(part, option.binding) for part in changing]))
                     )
         self._kept += len(ways.edges) + 1
         return ways
@@ -88,7 +90,7 @@ class Matcher:
     def options(
         self, method: Method, met: tuple[Formula, ...], given: Binding, most: int
     ) -> Iterator[Option]:
-        """Those in which the subgoals in `met` hold already."""
+        """At most so many instances that can start, and in which the subgoals in `met` hold already."""
         situation, (checks, groups) = self._situation, method.split(met, tuple(given))
         if not all(situation.satisfies(check, given) for check in checks):
             return

@@ -1,4 +1,8 @@
-"""The search for one skill path, cheapest first. A node is a goal, and leads to its first unmet subgoals."""
+"""Uniform-cost search for one skill path. A node is a goal, and a skill leads to its first unmet subgoal.
+
+A path costs one for each action and each unmet subgoal on it, and more where it undoes a goal that is needed.
+The queue is lazy: it also holds methods whose instances are yet to be matched, at the least they can cost.
+"""
 
 from __future__ import annotations
 
@@ -9,27 +13,27 @@ from itertools import count, filterfalse
 from math import inf
 from typing import NamedTuple, Protocol, TypeAlias
 
-from relagent.learners.skills.interpreter.matching import Matcher, Option
+from relagent.learners.skills.interpreter.matching import MethodMatcher, Option
+from relagent.learners.skills.model.belief_state import BeliefState, Instance
 from relagent.learners.skills.model.methods import Method
 from relagent.learners.skills.model.program import Binding, Goal, goal_of
-from relagent.learners.skills.model.situation import Instance, Situation
 from relagent.logic.formulas import Formula
 
 _LEVEL = 0.01  # so that of two paths with the same steps, the shorter is cheaper
 _VARIABLE = 0.001  # a skill that involves fewer objects disturbs fewer
 NOT_YET = 25.0  # a later subgoal for which no skill can start now
 _CLASH = 2.0  # undoing something that the path above still needs
-_REST = 4.0
+_REST = 4.0  # how much dearer a goal's first instances must prove before more of them are tried
 
 # Goals that are better left standing, each with how far down the path it is needed.
 Protected: TypeAlias = Mapping[Goal, int]
 
 
 class Surroundings(Protocol):
-    """What a search needs of the survey that it is part of."""
+    """What a search needs of the `chooser.Survey` that runs it."""
 
-    situation: Situation
-    matcher: Matcher
+    situation: BeliefState
+    matcher: MethodMatcher
     above: Container[Goal]
     shunned: set[tuple[Goal, frozenset[str]]]
 
@@ -77,7 +81,7 @@ _Entry: TypeAlias = _Untried | _Unlisted | _Step
 
 
 class PathSearch:
-    """With nothing `protected`, not even an empty set, it only estimates."""
+    """With `protected` None it only estimates a distance, and charges nothing for what a path undoes."""
 
     def __init__(
         self,
@@ -101,7 +105,7 @@ class PathSearch:
             if goal not in self._survey.above:
                 self._open(_Node(goal, 1.0, self._width, needed={}))
         while self._queue and looks > 0:
-            self._situation.check_time()
+            self._situation.budget.spend(1)
             self.cost, depth, _, entry = heappop(self._queue)
             if self._must_wait(entry):
                 self._push(entry.node.rests_until, -depth, entry)
@@ -116,7 +120,7 @@ class PathSearch:
         return None
 
     def _must_wait(self, entry: _Entry) -> bool:
-        """A goal with many ways to go about it follows a few, and the others only if those prove dear."""
+        """Progressive widening: of a goal's many instances a few are followed, and more as the cost rises."""
         is_choice = bool(entry.method.subgoals) and not entry.method.is_route
         if isinstance(entry, _Step):
             is_choice &= bool(entry.unmet) and not entry.is_weighed
@@ -163,7 +167,7 @@ class PathSearch:
         return True
 
     def _take(self, step: _Step) -> bool:
-        """Whether the path ends here."""
+        """Whether the step ends a path. If not, it is queued at its full cost, or its subgoal is opened."""
         situation, (node, method, option, unmet, is_weighed) = self._situation, step
         skill, binding = method.skill, option.binding
         if not is_weighed:
@@ -219,7 +223,7 @@ class PathSearch:
 
 
 def _own(method: Method) -> float:
-    """Less the one step that was counted for its goal."""
+    """The cost of a method itself, less the one step that was already counted for its goal."""
     return (
         bool(method.skill.primitive)
         - 1
@@ -229,7 +233,7 @@ def _own(method: Method) -> float:
 
 
 def _given(method: Method, binding: Binding, like: Instance) -> Binding | None:
-    """The binding with the instance's objects, if the method is of its kin and they agree."""
+    """The two bindings joined, if they agree and the method has the instance's head and primitive."""
     if (method.skill.head, method.skill.primitive) != (like.skill.head, like.skill.primitive):
         return None
     both = {**like.binding, **binding}

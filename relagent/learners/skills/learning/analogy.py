@@ -1,4 +1,7 @@
-"""Skills by analogy: small problems may need a long way, or a way cleared, in some directions only."""
+"""Copying skills between actions that differ only in static conditions, such as moves in four directions.
+
+Small training problems may need a long route in some directions only, and then teach nothing for the others.
+"""
 
 from __future__ import annotations
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from relagent.learners.skills.model.knowledge import Knowledge, Way, key_of
+from relagent.learners.skills.model.knowledge import Knowledge, key_of
 from relagent.learners.skills.model.program import Literal, Primitive, Skill, goal_of
 from relagent.logic.formulas import Atom, Formula, Not, conjuncts, free_variables, substitute
+from relagent.planning.ways import Way
 
 
 def from_skill_chaining(

@@ -1,4 +1,6 @@
-"""Narrowing a start condition that proved too general, by what sets a failure apart from the successes."""
+"""Specialising a start condition that proved too general, with a literal (a proviso) that holds in all the
+skill's recent successes and not in its failure.
+"""
 
 from __future__ import annotations
 
@@ -10,9 +12,9 @@ from itertools import combinations, product
 from relagent.agents.beliefs import goal_facts
 from relagent.learners.skills.learning.composition import remember
 from relagent.learners.skills.model.actors import Actor, InModel
+from relagent.learners.skills.model.belief_state import BeliefState
 from relagent.learners.skills.model.knowledge import Knowledge, key_of
 from relagent.learners.skills.model.program import Binding, Skill, goal_of
-from relagent.learners.skills.model.situation import Situation
 from relagent.logic.formulas import (
     EQUALS,
     Atom,
@@ -50,7 +52,7 @@ class Experience:
         self._successes: dict[Hashable, deque[Use]] = {}
         self._pending: list[tuple[int, int | None, Use]] = []
 
-    def snapshot(self, situation: Situation) -> frozenset[Fact] | None:
+    def snapshot(self, situation: BeliefState) -> frozenset[Fact] | None:
         facts = situation.percept.facts
         return frozenset((*facts, *goal_facts(situation.problem.goal))) if len(facts) <= _MOST_FACTS else None
 
@@ -75,7 +77,7 @@ class Experience:
         self._pending.clear()
 
     def _succeeded(self, use: Use) -> None:
-        """A proviso that a success contradicts was mere chance."""
+        """Records a success, and drops each proviso that it contradicts."""
         if use.facts is None:
             return
         self._successes.setdefault(_kin(use.skill), deque(maxlen=_SUCCESSES_KEPT)).append(use)
@@ -115,7 +117,7 @@ class Experience:
             ]
 
     def _doubt(self, proviso: Formula, successes: int) -> float:
-        """The likeliest cause is a lasting fact about the skill's own objects, seen in many successes."""
+        """Ranks provisos. The lowest is a static fact about the skill's own objects, in many successes."""
         ((atom, _),) = signed_atoms(proviso)
         vague = isinstance(proviso.body if isinstance(proviso, Not) else proviso, Exists)
         return (

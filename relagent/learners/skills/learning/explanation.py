@@ -1,4 +1,4 @@
-"""Learning from a finished plan: it is read back into the goal stack that means-ends would have had."""
+"""Learning from a finished plan, by explaining it with the goal stack that means-ends would have had."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from relagent.planning.task import Task
 _DEEPEST = 60
 
 
-class Observation:
+class PlanExplainer:
     """States are numbered from 0, and step n leads to state n."""
 
     def __init__(
@@ -30,7 +30,7 @@ class Observation:
         self._model = self._task.model(self._states)
 
     def learn(self, goals: Iterable[Goal], begin: int) -> None:
-        """From how each goal came to hold for good, after state `begin`."""
+        """Composes skills from the steps after state `begin` that made each goal hold for good."""
         self._in_turn(goals, begin, len(self._plan), _DEEPEST)
 
     def _in_turn(self, goals: Iterable[Goal], begin: int, end: int, depth: int) -> list[Goal]:

@@ -33,19 +33,19 @@ _MOST_ORDERS = 24  # tried for one failure
 _GAIN = 0.98  # a change that solves no more must shorten the plans to this share
 
 
-class Outcome(NamedTuple):
+class RehearsalResult(NamedTuple):
     solved: bool
     steps: int
 
 
 Adjustment = Chance | Order
-Rehearse = Callable[[Problem], Outcome]
+Rehearse = Callable[[Problem], RehearsalResult]
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 
 class Tuner:
-    """`rehearse` acts from the skills alone."""
+    """Adds or drops chances and orders. Its caller's `rehearse` runs the skills alone on one problem."""
 
     def __init__(self, knowledge: Knowledge) -> None:
         self._knowledge = knowledge
@@ -56,7 +56,7 @@ class Tuner:
         self._problems.appendleft(problem)
 
     def take_chances(self, detours: Iterable[tuple[Step, Goal]], rehearse: Rehearse) -> None:
-        """Each detour that a goal asked for is lifted to a rule."""
+        """Generalises each detour, with the goal that it served, to a chance, and keeps those that help."""
         chances = dict.fromkeys(
             self._lifted(*detour) for detour in detours if detour[0].action in self._knowledge.primitives
         )
@@ -66,7 +66,7 @@ class Tuner:
                 self._adopt_best([chance], rehearse)
 
     def mend(self, goals: list[Goal], rehearse: Rehearse) -> bool:
-        """After a dead end on the latest problem. Tells if the program changed."""
+        """Looks for one change that lets the skills solve the latest problem. Tells if it made one."""
         program = self._knowledge.program
         orders = [order for order in self._orders(goals) if order not in program.orders][:_MOST_ORDERS]
         changes: list[Adjustment] = [*program.chances, *program.orders, *orders]
@@ -109,7 +109,7 @@ class Tuner:
         return Chance(call, for_some(others, asked))
 
     def _orders(self, goals: list[Goal]) -> list[Order]:
-        """By a fact that never changes: one that links two goals, or one that sets some goals apart."""
+        """Candidate orders, commonest first: by a static fact that links two goals, or that marks some."""
         naming: dict[str, list[tuple[Goal, int]]] = {}
         for goal in goals:
             for place, name in enumerate(goal.fact[1:]):
@@ -154,7 +154,7 @@ def _with_or_without(items: list[_Item], item: _Item) -> list[_Item]:
     return [other for other in items if other != item] if item in items else [*items, item]
 
 
-def _gain(before: list[Outcome], after: list[Outcome]) -> tuple[int, float]:
+def _gain(before: list[RehearsalResult], after: list[RehearsalResult]) -> tuple[int, float]:
     """The problems won, and the share of steps saved on those that both solve."""
     both = [
         (old.steps, new.steps) for old, new in zip(before, after, strict=True) if old.solved and new.solved

@@ -2,70 +2,42 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Sequence
-from dataclasses import dataclass
-from math import inf
 
 from relagent.agents.protocols import Environment, Percept, UnavailableActionError
+from relagent.budget import Budget
+from relagent.learners.skills.model.belief_state import BeliefState
 from relagent.learners.skills.model.knowledge import Knowledge
-from relagent.learners.skills.model.situation import Situation
 from relagent.logic.formulas import Fact
 from relagent.pddl.model import Problem, Step
 from relagent.planning.task import Change
-
-
-class OutOfTimeError(Exception):
-    """The problem's time limit has passed."""
-
-
-class OutOfCyclesError(Exception):
-    """The present attempt has used its cycles."""
 
 
 class EndedError(Exception):
     """The world has ended the episode."""
 
 
-@dataclass
-class Clock:
-    """A cycle is one action, or one step of the problem solver."""
-
-    deadline: float = inf
-    cycles: int = 0
-    last_cycle: float = inf
+class _Actor(BeliefState):
+    cycles: Budget  # a cycle is one action, or one step of the problem solver
 
     def tick(self) -> None:
-        if self.cycles >= self.last_cycle:
-            raise OutOfCyclesError
-        self.cycles += 1
-        self.check_time()
-
-    def check_time(self) -> None:
-        if time.monotonic() > self.deadline:
-            raise OutOfTimeError
+        self.cycles.spend(1)
+        self.budget.spend(1)
 
 
-class _Timed(Situation):
-    clock: Clock
-
-    def check_time(self) -> None:
-        self.clock.check_time()
-
-
-class InModel(_Timed):
+class InModel(_Actor):
     """`steps` leads from the initial state to this one, and holds nothing that was taken back."""
 
     can_go_back = True
 
-    def __init__(self, knowledge: Knowledge, problem: Problem, clock: Clock) -> None:
-        self.clock = clock
+    def __init__(self, knowledge: Knowledge, problem: Problem, budget: Budget, cycles: Budget) -> None:
+        self.cycles = cycles
         self.facts = set(problem.init)
         self.steps: list[Step] = []
         self.keys = [0]  # of the state before each step, and of this one
         self._changes: list[Change] = []
         self._numbers: dict[Fact, int] = {}
-        super().__init__(knowledge, problem, Percept(self.facts, problem.function_values))
+        super().__init__(knowledge, problem, Percept(self.facts, problem.function_values), budget)
 
     @property
     def key(self) -> int | None:
@@ -73,6 +45,7 @@ class InModel(_Timed):
         return self.keys[-1]
 
     def do(self, step: Step) -> None:
+        self.budget.spend(1)
         change = self.task.change(self.task.firings(step, self.model))
         adds = tuple(fact for fact in change.adds if fact not in self.facts)
         change = Change(adds, tuple(fact for fact in change.deletes if fact in self.facts), change.cost)
@@ -111,20 +84,26 @@ class InModel(_Timed):
         self.perceive(Percept(self.facts, self.problem.function_values, change))
 
 
-class InWorld(_Timed):
+class InWorld(_Actor):
     """One episode. What is done stays done."""
 
     can_go_back = False
     key = None
 
     def __init__(
-        self, knowledge: Knowledge, environment: Environment, seed: int, task: Problem | None, clock: Clock
+        self,
+        knowledge: Knowledge,
+        environment: Environment,
+        seed: int,
+        task: Problem,
+        budget: Budget,
+        cycles: Budget,
     ) -> None:
-        self.clock = clock
+        self.cycles = cycles
         self.steps: list[Step] = []
         self._environment = environment
         self.now = environment.reset(seed, task)
-        super().__init__(knowledge, environment.problem, self.now.percept)
+        super().__init__(knowledge, environment.problem, self.now.percept, budget)
 
     def do(self, step: Step) -> None:
         if self.now.ended:

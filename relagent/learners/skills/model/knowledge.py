@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import islice, product
+from dataclasses import replace
 
 from relagent.agents.beliefs import GOAL, GOAL_NOT, OPEN, OPEN_NOT
 from relagent.learners.skills.model.methods import Method, methods_of
@@ -15,11 +14,8 @@ from relagent.logic.formulas import (
     TRUE,
     And,
     Atom,
-    Exists,
     Formula,
-    Imply,
     Not,
-    Or,
     Rule,
     Variable,
     atom_of,
@@ -27,7 +23,6 @@ from relagent.logic.formulas import (
     conjuncts,
     fresh_name,
     is_variable,
-    negate,
     predicates_in,
     substitute,
 )
@@ -36,19 +31,9 @@ from relagent.logic.strata import dependencies
 from relagent.pddl.layout import head_terms
 from relagent.pddl.model import Action, Domain, Effect
 from relagent.planning.costs import priced_domain
-
-_MOST_WAYS = 32
+from relagent.planning.ways import Way, ways_by_predicate
 
 Key = tuple[str, bool]
-
-
-@dataclass(frozen=True)
-class Way:
-    """One conjunction that makes a concept hold."""
-
-    head: Atom
-    variables: tuple[Variable, ...]
-    parts: tuple[Formula, ...]
 
 
 class Knowledge:
@@ -78,9 +63,7 @@ class Knowledge:
         for primitive in self.primitives.values():
             for effect in primitive.effects:
                 self.achievers.setdefault(key_of(effect), []).append((primitive, effect))
-        self.ways: dict[str, list[Way]] = {}
-        for rule in self.domain.rules:
-            self.ways.setdefault(rule.head.predicate, []).extend(islice(_ways(rule), _MOST_WAYS))
+        self.ways = ways_by_predicate(self.domain.rules)
         self._changing = _changing({name for name, _ in self.achievers}, self.domain.rules)
         self._by_head: dict[Key, list[Skill]] | None = None
         self._skills: dict[Key, list[Skill]] = {}
@@ -110,6 +93,7 @@ class Knowledge:
         return self.has_model and name[0] != TEST and name not in self.derived and self.is_static(name)
 
     def is_lasting(self, formula: Formula) -> bool:
+        """Whether all its predicates are static."""
         return all(map(self.is_static, predicates_in(formula)))
 
     def lasting_part(self, primitive: Primitive) -> Formula:
@@ -154,7 +138,7 @@ class Knowledge:
         return [substitute(effect, terms) for effect in primitive.effects]
 
     def skills_for_start(self, skill: Skill) -> list[Skill] | None:
-        """Those for a skill's only subgoal, if that is the start of a primitive."""
+        """The skills for this skill's only subgoal, if that is a primitive's start condition; else None."""
         if len(skill.subgoals) != 1 or not skill.primitive:
             return None
         subgoal = goal_of(skill.subgoals[0], {})
@@ -246,33 +230,3 @@ def _with_vars(
     start = And(tuple(dict.fromkeys(needs)))
     does = ((TRUE, atom_over(action.name, action.parameters)),)
     return Primitive(name, parameters, start, does, literals, And((start, action.precondition)))
-
-
-def _ways(rule: Rule) -> Iterator[Way]:
-    taken = [variable.name for variable in rule.variables]
-    for variables, parts in _conjunctions(rule.body, taken):
-        yield Way(rule.head, (*rule.variables, *variables), tuple(dict.fromkeys(parts)))
-
-
-def _conjunctions(
-    formula: Formula, taken: list[str]
-) -> Iterator[tuple[tuple[Variable, ...], tuple[Formula, ...]]]:
-    match formula:
-        case Or(parts):
-            for part in parts:
-                yield from _conjunctions(part, taken)
-        case Imply(condition, consequence):
-            yield from _conjunctions(Or((negate(condition), consequence)), taken)
-        case And(parts):
-            for choice in product(*(list(islice(_conjunctions(part, taken), _MOST_WAYS)) for part in parts)):
-                yield tuple(v for own, _ in choice for v in own), tuple(p for _, own in choice for p in own)
-        case Exists(variables, body):
-            names = {}
-            for variable in variables:
-                names[variable.name] = fresh_name(variable.name, taken)
-                taken.append(names[variable.name])
-            renamed = tuple(Variable(names[variable.name], variable.types) for variable in variables)
-            for inner, parts in _conjunctions(substitute(body, names), taken):
-                yield (*renamed, *inner), parts
-        case _:
-            yield (), (formula,)

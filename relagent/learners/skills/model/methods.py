@@ -31,7 +31,7 @@ from relagent.logic.formulas import (
 _MOST_SUBSETS = 3  # with more subgoals than this, only the largest and smallest subsets are asked for
 
 
-class Library(Protocol):
+class SkillIndex(Protocol):
     """What methods need to know of the rest of the program."""
 
     def skills_for_start(self, skill: Skill) -> Sequence[Skill] | None: ...
@@ -41,7 +41,7 @@ class Library(Protocol):
     def is_fixed(self, predicate: str) -> bool: ...
 
 
-class Split(NamedTuple):
+class Factors(NamedTuple):
     """A condition as parts that share no open variable, whose matches then add up and do not multiply."""
 
     checks: tuple[Formula, ...]  # with no open variable
@@ -59,13 +59,13 @@ class Method:
     inner: Skill | None = None
     names: dict[str, str] = field(default_factory=dict)
 
-    # Its instances are the edges of a map, of which none may be passed over.
+    # It moves something from one place to the next. All such instances are searched, never a sample.
     is_route: bool = False
     # If static facts give all objects of such an edge: the static part of its start, and the rest.
-    map: tuple[Split, tuple[Formula, ...]] | None = None
+    map: tuple[Factors, tuple[Formula, ...]] | None = None
 
     def __post_init__(self) -> None:
-        self._splits: dict[tuple[tuple[Formula, ...], tuple[str, ...]], Split] = {}
+        self._splits: dict[tuple[tuple[Formula, ...], tuple[str, ...]], Factors] = {}
         self.needs = (*self.subgoals, *(part for part in self.start if atom_of(part)))
         head = set(free_variables(self.skill.head))
         self.loose = [subgoal for subgoal in self.subgoals if not head.issuperset(free_variables(subgoal))]
@@ -82,13 +82,13 @@ class Method:
             if size < len(self.subgoals) or not (size and self.inner)
         ]
 
-    def split(self, met: tuple[Formula, ...], given: tuple[str, ...]) -> Split:
+    def split(self, met: tuple[Formula, ...], given: tuple[str, ...]) -> Factors:
         if (met, given) not in self._splits:
             self._splits[met, given] = split(self.variables, (*self.start, *met), given)
         return self._splits[met, given]
 
 
-def split(variables: Sequence[Variable], parts: Sequence[Formula], given: Sequence[str]) -> Split:
+def split(variables: Sequence[Variable], parts: Sequence[Formula], given: Sequence[str]) -> Factors:
     groups: list[tuple[set[str], list[Formula]]] = [({v.name}, []) for v in variables if v.name not in given]
     checks = []
     for part in parts:
@@ -101,10 +101,10 @@ def split(variables: Sequence[Variable], parts: Sequence[Formula], given: Sequen
     queries = (
         Conjunction(tuple(v for v in variables if v.name in names), tuple(own)) for names, own in groups
     )
-    return Split(tuple(checks), tuple(queries))
+    return Factors(tuple(checks), tuple(queries))
 
 
-def methods_of(skills: Sequence[Skill], library: Library) -> list[Method]:
+def methods_of(skills: Sequence[Skill], library: SkillIndex) -> list[Method]:
     found: list[Method] = []
     direct = {(skill.head, skill.primitive) for skill in skills if not skill.subgoals}
     for skill in skills:
@@ -127,7 +127,7 @@ def methods_of(skills: Sequence[Skill], library: Library) -> list[Method]:
     return found
 
 
-def _is_route(method: Method, library: Library) -> bool:
+def _is_route(method: Method, library: SkillIndex) -> bool:
     """Whether it gets from one place to the next, and involves no object that the two do not settle."""
     head, call = goal_of(method.skill.head, {}), method.skill.primitive
     settled = set(free_variables(And((method.skill.head, *_fixed(method, library)))))
@@ -139,7 +139,7 @@ def _is_route(method: Method, library: Library) -> bool:
     )
 
 
-def _map(method: Method, library: Library) -> tuple[Split, tuple[Formula, ...]] | None:
+def _map(method: Method, library: SkillIndex) -> tuple[Factors, tuple[Formula, ...]] | None:
     fixed = _fixed(method, library)
     changing = tuple(part for part in method.start if part not in fixed)
     parts = split(method.variables, fixed, free_variables(method.skill.head))
@@ -147,7 +147,7 @@ def _map(method: Method, library: Library) -> tuple[Split, tuple[Formula, ...]] 
     return (parts, changing) if is_listed and all(map(atom_of, changing)) else None
 
 
-def _fixed(method: Method, library: Library) -> list[Formula]:
+def _fixed(method: Method, library: SkillIndex) -> list[Formula]:
     return [part for part in method.start if all(map(library.is_fixed, predicates_in(part)))]
 
 
@@ -165,7 +165,7 @@ def _composed(skill: Skill, inners: Sequence[Skill]) -> Iterator[Method]:
 
 
 def _without_covered(methods: Sequence[Method]) -> list[Method]:
-    """Of composed methods that do the same, those with the widest start stay; of equal ones, the first."""
+    """Drops a composed method if another does the same under a start condition that subsumes its own."""
     alike: dict[Hashable, dict[frozenset[Formula], Method]] = {}
     for method in methods:
         if method.inner:

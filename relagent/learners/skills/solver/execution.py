@@ -6,9 +6,8 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 
-from relagent.learners.skills.interpreter.chooser import Chooser
+from relagent.learners.skills.interpreter.chooser import THOROUGH, Chooser
 from relagent.learners.skills.interpreter.cycle import Interpreter
-from relagent.learners.skills.interpreter.effort import THOROUGH
 from relagent.learners.skills.learning.experience import Experience, Use
 from relagent.learners.skills.model.actors import Actor, InModel
 from relagent.learners.skills.model.program import Goal, Skill
@@ -19,7 +18,7 @@ _VISITS = 3  # to one state, before it counts as a loop; the path may differ the
 
 
 @dataclass
-class Run:
+class Execution:
     achieved: bool = False
     looped: bool = False
     skill: Skill | None = None  # the first that was tried for the goal itself
@@ -35,9 +34,9 @@ def execute(
     experience: Experience | None,
     above: Collection[Goal] = (),
     detour: Callable[[Interpreter, Step], Step] = lambda interpreter, step: step,
-) -> Run:
+) -> Execution:
     """`experience` is told of the skills that worked. `detour` may put another step before the chosen one."""
-    interpreter, run = Interpreter(chooser, goal, protected, above), Run()
+    interpreter, run = Interpreter(chooser, goal, protected, above), Execution()
     visits: Counter[int | None] = Counter()
     uses: list[Use] = []
     is_detour = False
@@ -55,7 +54,7 @@ def execute(
             facts = experience.snapshot(actor) if interpreter.started else None
             uses = uses[:kept] + [Use(i.skill, i.binding, facts) for i in interpreter.started]
             run.moves.append((step, uses))
-        actor.clock.tick()
+        actor.tick()
         actor.do(step)
     if experience:
         for use in {id(use): use for _, path in run.moves for use in path}.values():
@@ -64,10 +63,12 @@ def execute(
     return run
 
 
-def execute_otherwise(actor: InModel, goal: Goal, protected: set[Goal], begin: int, failed: Run) -> Run:
-    """The skills again from where they began, with more care and without the choices that came to nothing.
+def execute_otherwise(
+    actor: InModel, goal: Goal, protected: set[Goal], begin: int, failed: Execution
+) -> Execution:
+    """Backtracks after a stall: runs the skills again from step `begin`, barring the objects that failed.
 
-    It is not for learning, which needs the failure.
+    It is not used while learning, which needs the failure.
     """
     steps, chooser, run = actor.steps[begin:], Chooser(actor, THOROUGH), failed
     for _ in range(_OTHER_CHOICES):

@@ -16,10 +16,10 @@ from relagent.learners.skills.interpreter.chooser import Chooser
 from relagent.learners.skills.learning.composition import from_concept_chaining, from_skill_chaining
 from relagent.learners.skills.learning.experience import Experience, Use
 from relagent.learners.skills.model.actors import Actor
-from relagent.learners.skills.model.knowledge import Way
 from relagent.learners.skills.model.program import Binding, Goal, Literal, Primitive, Skill, goal_of, unify
 from relagent.learners.skills.solver.execution import execute
 from relagent.logic.formulas import And, Fact, Formula, conjuncts
+from relagent.planning.ways import Way
 
 _OPTIONS = 6  # instances tried for one goal
 _OF_ONE_SCHEMA = 3
@@ -39,7 +39,7 @@ class _Mark(NamedTuple):
     skills: list[Skill]
 
 
-class _Schema(NamedTuple):
+class _Reduction(NamedTuple):
     """A conjunction that would lead to the goal. `given` is None if it does not match the goal."""
 
     way: Way
@@ -62,7 +62,7 @@ class MeansEnds:
         return self._chain(goal, protected, depth) is not None
 
     def _achieve(self, goal: Goal, protected: Set[Goal], depth: int) -> Success | None:
-        """By the skills; else by chaining from where they stopped, or from where they began."""
+        """Executes the skills. If they stall, chains from where they stopped, then from where they began."""
         actor = self._actor
         if actor.holds(goal):
             return Success()
@@ -83,14 +83,14 @@ class MeansEnds:
         self.was_cut |= depth <= 0
         if depth <= self._failed.get(memo, 0):
             return None
-        actor.clock.tick()
+        actor.tick()
         self._stack.append(goal)
         try:
             found = self._chain_off_skills(goal, protected, depth)
             found = found or self._chain_off_concept(goal, protected, depth)
         finally:
             self._stack.pop()
-        actor.clock.tick()
+        actor.tick()
         if found is None:
             self._failed[memo] = depth
         return found
@@ -102,7 +102,7 @@ class MeansEnds:
             for primitive, effect in knowledge.achievers_of(goal)
             for way in knowledge.ways_to_start(primitive)
         ]
-        schemas = [_Schema(way, unify(effect, goal)) for _, effect, way in achievers]
+        schemas = [_Reduction(way, unify(effect, goal)) for _, effect, way in achievers]
         for number, whole in self._nearest(schemas):
             (primitive, effect, _), mark, facts = achievers[number], self._mark(), self._snapshot()
             binding = {parameter.name: whole[parameter.name] for parameter in primitive.parameters}
@@ -125,14 +125,14 @@ class MeansEnds:
         while not actor.holds(goal) and (starting or not actor.can_go_back):
             if (step := actor.action_of(primitive.call, binding, starting)) is None:
                 break
-            actor.clock.tick()
+            actor.tick()
             actor.do(step)
             starting = False
         return actor.holds(goal)
 
     def _chain_off_concept(self, goal: Goal, protected: Set[Goal], depth: int) -> Success | None:
         ways = self._knowledge.ways.get(goal.fact[0], []) if goal.wanted else []
-        for number, binding in self._nearest([_Schema(way, unify(way.head, goal)) for way in ways]):
+        for number, binding in self._nearest([_Reduction(way, unify(way.head, goal)) for way in ways]):
             way, facts = ways[number], self._snapshot()
             order = [part for part in way.parts if self._knowledge.is_achievable(part)]
             self._random.shuffle(order)
@@ -170,7 +170,7 @@ class MeansEnds:
             achieved.append(part)
         return achieved, None
 
-    def _nearest(self, schemas: Sequence[_Schema]) -> Iterator[tuple[int, Binding]]:
+    def _nearest(self, schemas: Sequence[_Reduction]) -> Iterator[tuple[int, Binding]]:
         """Instances with their schema's number: those with the fewest unmet parts first, else at random."""
         left = _OPTIONS
         for count in range(_MOST_UNMET + 1):
@@ -184,8 +184,8 @@ class MeansEnds:
             if (left := left - len(found)) <= 0:
                 return
 
-    def _instances(self, schema: _Schema, count: int) -> Iterator[Binding]:
-        """A few for each way in which so many of its parts are still to be achieved."""
+    def _instances(self, schema: _Reduction, count: int) -> Iterator[Binding]:
+        """Bindings that leave exactly `count` parts to be achieved: a few for each choice of those parts."""
         way, given = schema
         if given is None:
             return

@@ -6,27 +6,18 @@ as they do. `in_model` goes past them: it can start again, to test and tune what
 
 from __future__ import annotations
 
-import time
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from random import Random
 
 from relagent.agents.protocols import Environment
-from relagent.learners.skills.interpreter.agenda import Agenda
+from relagent.budget import Budget
+from relagent.learners.skills.interpreter.agenda import GoalAgenda
+from relagent.learners.skills.interpreter.chooser import HASTY
 from relagent.learners.skills.interpreter.detours import Detours
-from relagent.learners.skills.interpreter.effort import HASTY
 from relagent.learners.skills.learning.experience import Experience
-from relagent.learners.skills.learning.tuning import Outcome, Tuner
-from relagent.learners.skills.model.actors import (
-    Actor,
-    Clock,
-    EndedError,
-    InModel,
-    InWorld,
-    OutOfCyclesError,
-    OutOfTimeError,
-)
+from relagent.learners.skills.learning.tuning import RehearsalResult, Tuner
+from relagent.learners.skills.model.actors import Actor, EndedError, InModel, InWorld
 from relagent.learners.skills.model.knowledge import Knowledge
 from relagent.learners.skills.solver.execution import execute
 from relagent.learners.skills.solver.impasses import Impasse, ImpasseSolver
@@ -34,9 +25,10 @@ from relagent.learners.skills.solver.settings import Settings
 from relagent.pddl.model import Problem, Step
 
 _REPEATS = 3
+_WORK_FOR_MENDING = 150_000  # in one problem, which is still to be solved afterwards
 
 
-class Pursuit:
+class GoalPursuit:
     """`steps` is the best plan so far, and stands if the time runs out. To learn, it needs `experience`."""
 
     def __init__(
@@ -46,31 +38,32 @@ class Pursuit:
         tuner: Tuner | None,
         settings: Settings,
         random: Random,
+        budget: Budget,
     ) -> None:
         self.steps: list[Step] | None = None
-        self.stuck_on = ""
+        self.stuck_on, self.cycles = "", Budget()
         self.impasses = ImpasseSolver(experience, settings, random)
         self._knowledge, self._experience, self._tuner = knowledge, experience, tuner
-        self._settings, self._random = settings, random
+        self._settings, self._random, self._budget = settings, random, budget
         self._reordered = False
 
-    def in_world(self, environment: Environment, problem: Problem, seed: int, clock: Clock) -> None:
+    def in_world(self, environment: Environment, problem: Problem, seed: int) -> None:
         """An attempt that fails or runs out of cycles starts over, with what it has learned.
 
         Skills alone would only repeat themselves, so they have one attempt with the cycles of all.
         """
         attempts, cycles = self._settings.attempts, self._settings.cycles
         for limit in [cycles] * attempts if self._settings.means_ends else [cycles * attempts]:
-            clock.last_cycle = clock.cycles + limit
-            actor = InWorld(self._knowledge, environment, seed, problem, clock)
-            with suppress(OutOfCyclesError, EndedError):
-                self._all_goals(actor, Agenda(actor))
+            actor = InWorld(self._knowledge, environment, seed, problem, self._budget, self.cycles)
+            with self.cycles.allowance(limit), suppress(EndedError):
+                self._all_goals(actor, GoalAgenda(actor))
             if actor.now.solved:
                 self.steps = actor.steps
                 return
 
-    def in_model(self, actor: InModel) -> None:
-        agenda = Agenda(actor)
+    def in_model(self, problem: Problem) -> None:
+        actor = InModel(self._knowledge, problem, self._budget, self.cycles)
+        agenda = GoalAgenda(actor)
         solved = self._attempt(actor, agenda)
         if self._tuner and (not solved or self.impasses.calls) and self._mend(actor, agenda, self._tuner):
             actor.go_back(0)
@@ -84,9 +77,9 @@ class Pursuit:
         if self._experience and self.steps:
             self._repeat(actor, agenda)
         if self._tuner and self.steps:
-            self._tuner.take_chances(self._detours.found, partial(self._rehearse, actor.clock.deadline))
+            self._tuner.take_chances(self._detours.found, self._rehearse)
 
-    def _all_goals(self, actor: Actor, agenda: Agenda, hasty: bool = False) -> bool:
+    def _all_goals(self, actor: Actor, agenda: GoalAgenda, hasty: bool = False) -> bool:
         """Whether the task's goal holds in the end."""
         self._detours, seen = Detours(actor, agenda, asks_goals=not hasty), set[int | None]()
         while (goal := agenda.nearest()) is not None:
@@ -112,12 +105,12 @@ class Pursuit:
         self.stuck_on = str(unmet[0]) if unmet else ""
         return not unmet
 
-    def _attempt(self, actor: InModel, agenda: Agenda) -> bool:
+    def _attempt(self, actor: InModel, agenda: GoalAgenda) -> bool:
         if solved := self._all_goals(actor, agenda):
             self.steps = actor.without_loops()
         return solved
 
-    def _repeat(self, actor: InModel, agenda: Agenda) -> None:
+    def _repeat(self, actor: InModel, agenda: GoalAgenda) -> None:
         """What has just been learned is tried from the start. That fills gaps, and may shorten the plan."""
         impasses, known = 0, -1
         for _ in range(_REPEATS):
@@ -130,17 +123,16 @@ class Pursuit:
             if self._all_goals(actor, agenda) and self.steps:
                 self.steps = min(self.steps, actor.without_loops(), key=len)
 
-    def _mend(self, actor: InModel, agenda: Agenda, tuner: Tuner) -> bool:
-        """In half of the time that is left, as the problem itself is still to be solved."""
-        now = time.monotonic()
-        rehearse = partial(self._rehearse, now + (actor.clock.deadline - now) / 2)
-        try:
-            return not rehearse(actor.problem).solved and tuner.mend(agenda.goals, rehearse)
-        except OutOfTimeError:
-            return False
+    def _mend(self, actor: InModel, agenda: GoalAgenda, tuner: Tuner) -> bool:
+        with self._budget.allowance(_WORK_FOR_MENDING):
+            return not self._rehearse(actor.problem).solved and tuner.mend(agenda.goals, self._rehearse)
+        return False
 
-    def _rehearse(self, deadline: float, problem: Problem) -> Outcome:
+    def _rehearse(self, problem: Problem) -> RehearsalResult:
         """From the skills alone, as hastily as in a large task."""
-        actor = InModel(self._knowledge, problem, Clock(deadline))
-        alone = Pursuit(self._knowledge, None, None, replace(self._settings, means_ends=False), self._random)
-        return Outcome(alone._all_goals(actor, Agenda(actor, HASTY), hasty=True), len(actor.steps))
+        settings = replace(self._settings, means_ends=False)
+        alone = GoalPursuit(self._knowledge, None, None, settings, self._random, self._budget)
+        actor = InModel(self._knowledge, problem, self._budget, alone.cycles)
+        return RehearsalResult(
+            alone._all_goals(actor, GoalAgenda(actor, HASTY), hasty=True), len(actor.steps)
+        )

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import time
 from dataclasses import dataclass
-from math import inf
 from random import Random
 
 from relagent.agents.protocols import Environment
+from relagent.budget import Budget, OutOfTimeError
 from relagent.learners.skills.learning.analogy import share_routes
 from relagent.learners.skills.learning.experience import Experience
 from relagent.learners.skills.learning.tuning import Tuner
-from relagent.learners.skills.model.actors import Clock, InModel, OutOfTimeError
 from relagent.learners.skills.model.knowledge import Knowledge
 from relagent.learners.skills.model.program import Skill, SkillProgram
-from relagent.learners.skills.solver.pursuit import Pursuit
+from relagent.learners.skills.solver.pursuit import GoalPursuit
 from relagent.learners.skills.solver.settings import Settings
 from relagent.pddl.model import Domain, Plan, Problem, Step
 from relagent.planning.replay import replay
@@ -53,19 +51,19 @@ class Solver:
     def solve(self, problem: Problem, environment: Environment | None = None, seed: int = 0) -> Solution:
         """An environment is needed unless the problem is solved in the model."""
         settings, known = self.settings, set(self.knowledge.program.skills)
-        clock = Clock(time.monotonic() + (settings.time_limit or inf))
+        budget = Budget(settings.time_limit or None)
         random = Random(f"{settings.seed} {seed} {problem.name}")
         experience, tuner = (self._experience, self._tuner) if settings.learn else (None, None)
-        pursuit = Pursuit(self.knowledge, experience, tuner, settings, random)
+        pursuit = GoalPursuit(self.knowledge, experience, tuner, settings, random, budget)
         if tuner:
             tuner.note(problem)
         self._experience.forget_pending()
         out_of_time = False
         try:
             if self._in_model:
-                pursuit.in_model(InModel(self.knowledge, problem, clock))
+                pursuit.in_model(problem)
             elif environment is not None:
-                pursuit.in_world(environment, problem, seed, clock)
+                pursuit.in_world(environment, problem, seed)
         except OutOfTimeError:
             out_of_time = pursuit.steps is None
         if settings.learn and self.knowledge.has_model:
@@ -73,9 +71,9 @@ class Solver:
         steps, stuck_on = self._validated(problem, pursuit)
         learned = tuple(skill for skill in self.knowledge.program.skills if skill not in known)
         calls, searches = pursuit.impasses.calls, pursuit.impasses.searches
-        return Solution(problem, steps, clock.cycles, calls, searches, learned, stuck_on, out_of_time)
+        return Solution(problem, steps, pursuit.cycles.work, calls, searches, learned, stuck_on, out_of_time)
 
-    def _validated(self, problem: Problem, pursuit: Pursuit) -> tuple[tuple[Step, ...] | None, str]:
+    def _validated(self, problem: Problem, pursuit: GoalPursuit) -> tuple[tuple[Step, ...] | None, str]:
         """The plan, or else why there is none. One that was carried out in the world needs no check."""
         if pursuit.steps is None:
             return None, pursuit.stuck_on

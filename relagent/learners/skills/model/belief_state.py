@@ -1,4 +1,4 @@
-"""What an agent with skills believes now, and the questions that its parts ask of that."""
+"""The agent's beliefs in the present state: the percept, and the concepts that follow from it."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from functools import cache, cached_property
 from relagent.agents.beliefs import Beliefs
 from relagent.agents.comparisons import tests_in
 from relagent.agents.protocols import Percept
+from relagent.budget import Budget
 from relagent.learners.skills.model.knowledge import Knowledge
 from relagent.learners.skills.model.program import Binding, Goal, Skill, goal_of, unify
 from relagent.logic.evaluator import Table
@@ -34,10 +35,11 @@ class Instance:
         return (*self.subgoals, *(goal_of(part, self.binding) for part in self.skill.start if atom_of(part)))
 
 
-class Situation:
-    def __init__(self, knowledge: Knowledge, problem: Problem, percept: Percept) -> None:
-        self.knowledge = knowledge
-        self.problem = problem
+class BeliefState:
+    def __init__(
+        self, knowledge: Knowledge, problem: Problem, percept: Percept, budget: Budget | None = None
+    ) -> None:
+        self.knowledge, self.problem, self.budget = knowledge, problem, budget or Budget()
         self.task = Task(knowledge.domain, problem)
         tests = tests_in(knowledge.formulas(), lambda: self.percept.values)
         self.percepts = 0
@@ -56,9 +58,6 @@ class Situation:
         for fact in self._beliefs.last_change if self.percepts > 1 else ():
             self._changed[fact] = None
             self.recent.update(dict.fromkeys(fact[1:], self.percepts))
-
-    def check_time(self) -> None:
-        """Called now and then during long thought, for an actor with a time limit to raise."""
 
     def watch(self) -> dict[Fact, None]:
         """An ordered set to which every fact that changes is added. It is for the last caller to empty."""
@@ -119,11 +118,13 @@ class Situation:
         most: int | None = _MOST_BINDINGS,
     ) -> list[Binding]:
         """The ways to give objects to the variables, beyond those given, so that the condition holds."""
+        self.budget.spend(1)
         if not self.fits(variables, given):
             return []
         if not (unknown := [variable for variable in variables if variable.name not in given]):
             return [given] if self.satisfies(condition, given) else []
         table = self.model.solve(condition, Table(tuple(given), {tuple(given.values()): 1}), unknown)
+        self.budget.spend(min(len(table.rows), _MOST_BINDINGS))
         return [dict(zip(table.columns, row, strict=True)) for row in sorted(table.rows)[:most]]
 
     def action_of(self, call: Atom, binding: Binding, starting: bool) -> Step | None:
