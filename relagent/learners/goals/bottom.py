@@ -24,15 +24,18 @@ _MOST_BINDINGS = 12
 _MOST_FACTS = 60  # of one predicate and one object
 _MOST_CHAINS = 1_500
 
+_Shape = tuple[str, tuple[str | None, ...]]  # a predicate and its arguments, with None for a new variable
+KnownSteps = dict[Scope, dict[_Shape, Conjunction]]  # the seeds of one search have most literals in common
+
 
 class BottomClause:
     """All that holds near the head's objects. Each object stands for a variable of its own."""
 
-    def __init__(self, facts: Iterable[Fact], head: Row, vocabulary: Domain) -> None:
-        self._vocabulary = vocabulary
+    def __init__(self, facts: Iterable[Fact], head: Row, vocabulary: Domain, steps: KnownSteps) -> None:
+        self._vocabulary, self._steps = vocabulary, steps
         everything = list(facts)
         sizes = Counter(fact[0] for fact in everything)
-        self._free = [fact for fact in everything if sizes[fact[0]] <= _MOST_FOR_NO_INPUT]
+        self._free = dict.fromkeys(fact for fact in everything if sizes[fact[0]] <= _MOST_FOR_NO_INPUT)
         about: dict[str, dict[str, list[Fact]]] = {}
         for fact in everything:
             for name in dict.fromkeys(fact[1:]):
@@ -57,7 +60,7 @@ class BottomClause:
     def _chains(
         self, scope: Scope, rows: Sequence[Row], length: int, first: int, whole: int
     ) -> Iterator[Conjunction]:
-        for literal, longer in self._literals(scope, rows, first).items():
+        for literal, longer in self._literals(scope, rows, first):
             if length == 1:
                 if whole < 3 or not literal.variables:
                     yield literal
@@ -67,9 +70,11 @@ class BottomClause:
                 ):
                     yield literal + rest
 
-    def _literals(self, scope: Scope, rows: Sequence[Row], first: int) -> dict[Conjunction, dict[Row, None]]:
+    def _literals(
+        self, scope: Scope, rows: Sequence[Row], first: int
+    ) -> list[tuple[Conjunction, Iterable[Row]]]:
         """Those with a variable from position `first` on, each with some of the bindings after it."""
-        found: dict[tuple[str, tuple[str | None, ...]], dict[Row, None]] = {}
+        found: dict[_Shape, dict[Row, None]] = {}
         constants = {name: [name] for name in self._vocabulary.constants}
         wanted = {variable.name for variable in scope[first:]}
         for row in rows:
@@ -88,9 +93,10 @@ class BottomClause:
                 for position, term in enumerate(same):
                     for earlier in same[:position]:
                         found.setdefault((EQUALS, (term, earlier)), {})
-        return {self._literal(*key, scope): bindings for key, bindings in found.items()}
+        steps = self._steps.setdefault(scope, {})
+        steps.update((shape, self._literal(*shape, scope)) for shape in found.keys() - steps.keys())
+        return [(steps[shape], bindings) for shape, bindings in found.items()]
 
     def _literal(self, predicate: str, args: Sequence[str | None], scope: Scope) -> Conjunction:
-        """None stands for a new variable."""
         declared = self._vocabulary.predicates
         return new_literal(predicate, [arg or declared[predicate][at] for at, arg in enumerate(args)], scope)

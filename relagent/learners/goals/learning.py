@@ -24,7 +24,7 @@ from relagent.logic.formulas import EQUALS, Atom, Formula, conjunction, conjunct
 from relagent.pddl.model import Domain
 from relagent.pddl.traces import Trace
 
-_TESTS_PER_SECOND = 1_000  # of clauses
+_TESTS_PER_SECOND = 2_500  # of clauses: about what one core of an AMD EPYC does in `building` and `clinic`
 _SHARES = 4  # a concept may take so many times its even share of the work, since most need far less
 
 

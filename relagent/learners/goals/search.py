@@ -15,7 +15,7 @@ from relagent.budget import Budget
 from relagent.ilp.clause import Conjunction
 from relagent.ilp.examples import count, states_of, within, without
 from relagent.learners.goals import description_length as mdl
-from relagent.learners.goals.bottom import BottomClause
+from relagent.learners.goals.bottom import BottomClause, KnownSteps
 from relagent.learners.goals.description_length import ERROR, Weights
 from relagent.learners.goals.examples import ConceptExamples, drawn
 from relagent.logic.evaluator import Table, TooManyRowsError
@@ -84,6 +84,7 @@ class ClauseSearch:
         self._head = tuple(variable.name for variable in self.examples.columns)
         self._price = mdl.literal_price(count(self.examples.positives))
         self._bottoms: dict[tuple[Row, int], BottomClause] = {}
+        self._known_steps: KnownSteps = {}
         self._idle_tests = 0
 
     def best(self) -> Scored:
@@ -157,9 +158,8 @@ class ClauseSearch:
         ]
         for row, bit in drawn(pairs, self.random, _SEEDS * (3 if length == 1 else 1)):
             if (row, bit) not in self._bottoms:
-                self._bottoms[row, bit] = BottomClause(
-                    self.examples.sample.facts_at(bit), row, self.vocabulary
-                )
+                facts = self.examples.sample.facts_at(bit)
+                self._bottoms[row, bit] = BottomClause(facts, row, self.vocabulary, self._known_steps)
             rows = [own for own, mask in bindings.rows.items() if mask >> bit & 1 and own[: len(row)] == row]
             found += self._bottoms[row, bit].chains(self.examples.columns + clause.variables, rows, length)
         return found

@@ -31,6 +31,10 @@ class Performance(NamedTuple):
         return Performance(self.tasks + 1, self.solved + episode.solved, self.reward + episode.reward, steps)
 
     @property
+    def failed(self) -> int:
+        return self.tasks - self.solved
+
+    @property
     def score(self) -> tuple[int, float, int]:
         return self.solved, self.reward, -self.steps
 
@@ -58,13 +62,15 @@ class TreeEvaluation:
         self._results: dict[Tree, Performance] = {}
 
     def of(self, tree: Tree) -> Performance:
+        """A tree is dropped once it has failed more tasks than an earlier one, and fails all the rest."""
         if tree not in self._results:
+            fewest = min((result.failed for result in self._results.values()), default=len(self._tasks))
             agent, result, wasted = self._agent(tree), Performance(), 0
             for task in self._tasks:
                 episode, _ = self._curriculum.play(task, agent, self._max_steps)
                 result = result.after(episode)
                 wasted += 0 if episode.solved else len(episode.decisions)
-                if wasted >= _MOST_STEPS:
+                if wasted >= _MOST_STEPS or result.failed > fewest:
                     break
             self._results[tree] = result._replace(tasks=len(self._tasks))
         return self._results[tree]

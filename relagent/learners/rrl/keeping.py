@@ -47,7 +47,7 @@ class Keeper:
         try:
             *_, ours = self._tested(rival, curriculum)
             for theirs in self._tested(self._text, curriculum):
-                if theirs.tasks - theirs.solved > ours.tasks - ours.solved:
+                if theirs.failed > ours.failed:
                     return True
         except OutOfTimeError:
             return False

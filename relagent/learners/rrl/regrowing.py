@@ -111,8 +111,10 @@ class Regrower(Learner):
         earlier, evaluation = self.trees.get(_BEST), self._evaluation(self._reach, exploring_starts=True)
         trees = [earlier] if earlier else []
         trees += [grower.tree.finished() for grower in self.growers.values()]
-        best = max(trees, key=lambda tree: (evaluation.of(tree).score, -_impurity(tree), -len(tree.leaves())))
-        return best, earlier is None or evaluation.of(best).score > evaluation.of(earlier).score
+        # The new P-tree is the likeliest to win, and testing it first cuts the others' tests short.
+        scores = {tree: evaluation.of(tree).score for tree in reversed(trees)}
+        best = max(trees, key=lambda tree: (scores[tree], -_impurity(tree), -len(tree.leaves())))
+        return best, earlier is None or scores[best] > scores[earlier]
 
     def _evaluation(self, reach: int, exploring_starts: bool = False) -> TreeEvaluation:
         random = Random(f"{self.seed} round {self.progress.round}")
