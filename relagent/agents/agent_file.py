@@ -57,6 +57,7 @@ class AgentFile:
 
 
 def read_agent(path: str | Path, domain: Domain | None = None) -> Agent:
+    """The agent in a file, of any kind. Without a domain, the file's own copy of it is used."""
     return open_agent_file(read_source(path), domain).agent()
 
 
@@ -65,6 +66,7 @@ def parse_agent(text: str | Source, domain: Domain | None = None) -> Agent:
 
 
 def open_agent_file(text: str | Source, domain: Domain | None = None) -> AgentFile:
+    """Check the header of an agent's text. Without a domain, the file's own copy of it is used."""
     syntax = Syntax(as_source(text))
     name, definition = syntax.definition("agent")
     # The format comes first: a newer one may have kinds and sections that are unknown here.

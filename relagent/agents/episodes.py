@@ -64,6 +64,7 @@ def run_episode(
     time_limit: float | None = None,
     observe: Observer = lambda decision, transition: None,
 ) -> Episode:
+    """Let an agent act on the task, or on the seed's, until it ends, loops, is stuck or meets a limit."""
     budget = Budget(time_limit or None)
     now = environment.reset(seed, task)
     agent.start(environment.domain, environment.problem, seed)

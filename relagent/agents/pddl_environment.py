@@ -13,7 +13,7 @@ from relagent.planning.task import Change, Task, World, size_class
 
 
 class PddlEnvironment:
-    """The reward is 1 at the goal. Nothing is grounded, and a step costs about as much as it changes.
+    """A PDDL domain as a world, with reward 1 at the goal. A step costs about as much as it changes.
 
     A simulator with a PDDL model is a subclass that overrides `task_for`.
     """

@@ -34,6 +34,7 @@ def read_policy(file: AgentFile) -> Policy:
 
 
 def write_policy(policy: Policy) -> str:
+    """A policy as the text of an agent file."""
     sections = [*map(concept_block, policy.concepts), *map(_rule_block, policy.rules)]
     return write_agent_file(policy.name, "policy", policy.domain, [["(:vary)"]] * policy.varies + sections)
 

@@ -77,6 +77,8 @@ class Decision:
 
 
 class Agent(Protocol):
+    """Something that acts: it is told of each task, and then chooses an action for each percept."""
+
     def start(self, domain: Domain, problem: Problem, seed: int = 0) -> None:
         """Forget the last episode."""
 

@@ -22,7 +22,7 @@ def record(
     time_limit: float | None = None,
     observe: Observer = lambda decision, transition: None,
 ) -> tuple[Episode, Trace]:
-    """The trace holds what the agent perceived, which in some worlds is not the whole state."""
+    """Run an episode and keep its trace: what the agent perceived, which may not be the whole state."""
     recorder = _Recorder()
 
     def observe_both(decision: Decision | None, transition: Transition) -> None:

@@ -30,7 +30,7 @@ def parse_trace(text: str | Source, domain: Domain, problem: Problem | None = No
 
 
 def read_trace(path: str | Path, domain: Domain, problem: Problem | None = None) -> Trace:
-    """Objects and a goal that the trace leaves out come from `problem`, else from the one named like it."""
+    """The trace in a file. What it leaves out comes from `problem`, else from the problem named like it."""
     if problem is not None or str(path) == "-":
         return parse_trace(read_source(path), domain, problem)
     return _read(Path(path), domain, Shelf(domain), None)

@@ -22,6 +22,7 @@ _JOBS_A_THREAD = 4  # sent ahead; all at once would hold a copy of the inputs fo
 
 
 def choose_executor(processes: int | None, scheduler: str | None) -> Executor:
+    """Where jobs run: at a dask scheduler's address, or else in so many processes; None is one a core."""
     return LocalExecutor(processes) if scheduler is None else ClusterExecutor(scheduler)
 
 

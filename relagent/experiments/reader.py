@@ -24,7 +24,7 @@ _QUICK_JOBS = 16
 
 
 def read_experiment(path: str | Path, quick: bool = False, seed: int = 0) -> Experiment:
-    """`seed` is added to each of the config's seeds."""
+    """The sweep in a YAML file, or its `quick` version. `seed` is added to each of its seeds."""
     root = read_yaml(path)
     entries = root.mapping(_KEYS, required=["study"])
     name = entries["study"].choice(STUDIES, "studies")

@@ -20,7 +20,7 @@ _Line = Sequence[Value | None]
 
 
 def write_report(experiment: Experiment, results: Results, cells: Sequence[Cell], folder: Path) -> list[str]:
-    """Returns the names of the files."""
+    """Write an experiment's tables and plots into the folder, and return the names of the files."""
     tables = {
         "results.csv": _results(experiment, results, timed=False),
         "summary.csv": _summary(experiment, cells),

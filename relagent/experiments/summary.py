@@ -34,7 +34,10 @@ class Cell:
 
 
 def summarise(experiment: Experiment, results: Results) -> list[Cell]:
-    """Rows of one job at one x are not independent, so their mean counts as one sample."""
+    """The mean over seeds of each measure in each case, with its confidence interval.
+
+    Rows of one job at one x are not independent, so their mean counts as one sample.
+    """
     study = experiment.study
     found: dict[tuple[tuple[str, Value], ...], dict[int, list[Row]]] = {}
     for job, outcome in results:

@@ -20,6 +20,7 @@ from relagent.pddl.reader import parse_domain, parse_problem, read_domain, read_
 
 
 def as_domain(domain: object) -> Domain:
+    """A domain from a path, from a domain of the `pddl` package, or from one of ours."""
     if isinstance(domain, Domain):
         return domain
     if isinstance(domain, str | os.PathLike):
@@ -30,6 +31,7 @@ def as_domain(domain: object) -> Domain:
 
 
 def as_problem(problem: object, domain: Domain) -> Problem:
+    """A problem from a path, from a problem of the `pddl` package, or from one of ours."""
     if isinstance(problem, Problem):
         return problem
     if isinstance(problem, str | os.PathLike):

@@ -41,7 +41,7 @@ class LintReport:
 
 
 def lint(domain: Domain, problems: Sequence[Problem] = ()) -> LintReport:
-    """The derived predicates, with the readers' notices and those of the checks below.
+    """A domain's derived predicates with their strata, and warnings about it and its problems.
 
     A predicate that nothing sets or nothing uses is reported only if there are problems, since otherwise
     an `:init` or a goal might do so.

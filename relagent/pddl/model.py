@@ -62,6 +62,8 @@ class Action:
 
 @dataclass(frozen=True)
 class Domain:
+    """A PDDL domain: its types, predicates, derived rules and actions."""
+
     name: str
     types: Mapping[str, Types] = field(default_factory=dict)  # each type but `object`, with its parents
     constants: Mapping[str, Types] = field(default_factory=dict)
@@ -111,6 +113,8 @@ class Domain:
 
 @dataclass(frozen=True)
 class Problem:
+    """A PDDL problem: its objects, initial state and goal."""
+
     name: str
     domain_name: str
     objects: Mapping[str, Types] = field(default_factory=dict)  # an object is of all its types

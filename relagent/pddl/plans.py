@@ -60,6 +60,7 @@ def holds_steps(text: str, actions: Collection[str]) -> bool:
 
 
 def write_plan(steps: Iterable[Step]) -> str:
+    """Steps as the text of a plan, one a line."""
     return "".join(f"{step}\n" for step in steps)
 
 

@@ -13,8 +13,10 @@ __all__ = ["parse_domain", "parse_problem", "read_domain", "read_problem"]
 
 
 def read_domain(path: str | Path) -> Domain:
+    """The domain in a PDDL file. Warnings are in its `notices`."""
     return parse_domain(read_source(path))
 
 
 def read_problem(path: str | Path, domain: Domain) -> Problem:
+    """The problem in a PDDL file, checked against its domain. Warnings are in its `notices`."""
     return parse_problem(read_source(path), domain)

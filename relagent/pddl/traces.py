@@ -30,7 +30,10 @@ class Situation:
 
 @dataclass(frozen=True)
 class Trace:
-    """The first state is `problem.init` with `problem.function_values`; its situation changes nothing."""
+    """An episode as states and actions, with the goals that the expert pursued where they are known.
+
+    The first state is `problem.init` with `problem.function_values`; its situation changes nothing.
+    """
 
     problem: Problem
     situations: tuple[Situation, ...]
@@ -72,7 +75,7 @@ def fact_text(fact: Fact) -> str:
 
 
 def write_trace(trace: Trace, domain: Domain, whole_states: bool = False) -> str:
-    """`whole_states` writes a `:state` for each `:change`, for tools that know only that form."""
+    """A trace as text. `whole_states` writes a `:state` for each `:change`, for tools that need that."""
     problem = trace.problem
     lines = [
         f"(:domain {domain.name})",

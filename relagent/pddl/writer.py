@@ -25,6 +25,7 @@ from relagent.pddl.requirements import required, required_by
 
 
 def write_domain(domain: Domain) -> str:
+    """A domain as PDDL in our own layout. `rewrite` keeps the user's."""
     return "\n".join(hanging(f"(define (domain {domain.name})", [domain_sections(domain)])) + "\n"
 
 
@@ -44,6 +45,7 @@ def domain_sections(domain: Domain) -> Block:
 
 
 def write_problem(problem: Problem, domain: Domain) -> str:
+    """A problem as PDDL."""
     facts = [
         filled((f"({' '.join(fact)})" for fact in run), 4) for _, run in groupby(problem.init, itemgetter(0))
     ]

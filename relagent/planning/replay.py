@@ -71,6 +71,7 @@ def replay(task: Task, plan: Plan) -> Verdict:
 
 
 def replay_all(domain: Domain, attempts: Sequence[Attempt]) -> Iterator[Verdict]:
+    """For each plan in order, whether it is valid, and if not where and why it fails."""
     for task, attempt in zip(tasks_for(domain, (a.problem for a in attempts)), attempts, strict=True):
         yield replay(task, attempt.plan)
 

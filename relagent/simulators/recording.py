@@ -18,7 +18,9 @@ from relagent.pddl.writer import write_domain, write_problem
 def record_folder(
     world: Environment, agent: Agent, seeds: Sequence[int], folder: Path, max_steps: int = DEFAULT_MAX_STEPS
 ) -> Iterator[Episode]:
-    """Yields each episode once its files are written. A plan is written only for one that was solved.
+    """Write a world's domain, and the trace, problem and plan of an episode for each seed.
+
+    Yields each episode once its files are written. A plan is written only for one that was solved.
 
     Files are named after their task. They replace those of that name, and all others stay.
     """

@@ -69,7 +69,10 @@ def cross_validate(
     reference: Domain | None = None,
     run_all: RunAll = map,
 ) -> Evaluation:
-    """By default of all algorithms that can learn under the split. `run_all` may map in parallel."""
+    """Score learners of derived rules on held-out plans or examples.
+
+    By default of all algorithms that can learn under the split. `run_all` may map in parallel.
+    """
     names = algorithms_for(split, algorithms)
     if folds < 2:
         raise InputError(f"expected at least 2 folds, found {folds}")
@@ -100,6 +103,7 @@ def algorithms_for(split: Split, named: Sequence[str] = ()) -> list[str]:
 
 
 def mean(scores: Iterable[Score], measure: str) -> float | None:
+    """The mean of one measure over the folds that have it, or None if none has."""
     values = [value for score in scores if (value := getattr(score, measure)) is not None]
     return fmean(values) if values else None
 

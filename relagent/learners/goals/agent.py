@@ -38,7 +38,7 @@ class Frame:
 
 
 class GoalAgent:
-    """A goal under which nothing can be selected is given up, and the next is tried."""
+    """Acts from a goal hierarchy. A goal under which nothing can be selected is given up for the next."""
 
     def __init__(self, hierarchy: Hierarchy) -> None:
         self.hierarchy = hierarchy

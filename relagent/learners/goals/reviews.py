@@ -81,7 +81,10 @@ class Review:
 def review(
     world: Environment, hierarchy: Hierarchy, expert: Expert, seed: int = 0, task: Problem | None = None
 ) -> Review:
-    """One episode. Its trace has what was accepted as `:pursuing`, and what was not as `:rejected`."""
+    """Let an agent with goals act for one episode while an expert judges its proposals.
+
+    One episode. Its trace has what was accepted as `:pursuing`, and what was not as `:rejected`.
+    """
     agent = _ReviewedAgent(hierarchy, expert)
     _, trace = record(world, agent, seed, task, MOST_STEPS)
     last = replace(trace.situations[-1], rejected=tuple(agent.rejected) if agent.stopped else ())

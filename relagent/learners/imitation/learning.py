@@ -27,6 +27,8 @@ _STEPS_PER_TEACHER_STEP, _SPARE_STEPS = 10, 100
 
 @dataclass(frozen=True)
 class Imitation:
+    """What `imitate` gives: a policy, and the memory from which learning can go on."""
+
     policy: Policy
     memory: Memory
     revisions: Mapping[str, int]  # of the strict learner: errors, generalisations and specialisations

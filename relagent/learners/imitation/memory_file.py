@@ -33,6 +33,8 @@ _ENTRIES = (":change", ":offer", ":again", ":action")
 
 @dataclass
 class Memory:
+    """The observations that an imitator has learned from."""
+
     domain: Domain
     strict: bool = False
     observations: list[Observation] = field(default_factory=list)

@@ -25,7 +25,10 @@ def memory_path(agent: str | Path) -> Path:
 
 
 def save_imitation(path: str | Path, policy: Policy, memory: Memory) -> None:
-    """The memory goes first: after a kill between the two, the old agent still finds its part of it."""
+    """Write a policy to `path` and its memory beside it, for `load_memory`.
+
+    The memory goes first: after a kill between the two, the old agent still finds its part of it.
+    """
     remembered, rules = write_memory(memory), write_policy(policy)
     count = len(memory.observations)
     seal = f"; imitated: {count} observations, memory {text_digest(remembered)}, rules {text_digest(rules)}\n"

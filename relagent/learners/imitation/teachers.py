@@ -26,7 +26,10 @@ MAX_WELL_TYPED_ACTIONS = 10_000
 
 
 def from_plans(domain: Domain, attempts: Sequence[Attempt]) -> Iterator[Observation]:
-    """All plans are replayed by the call itself, so an invalid one is refused before anything is learned."""
+    """The steps of plans as observations.
+
+    All plans are replayed by the call itself, so an invalid one is refused before anything is learned.
+    """
     tasks = list(tasks_for(domain, (attempt.problem for attempt in attempts)))
     for task, attempt in zip(tasks, attempts, strict=True):
         if failure := replay(task, attempt.plan).failure:
@@ -39,13 +42,14 @@ def from_plans(domain: Domain, attempts: Sequence[Attempt]) -> Iterator[Observat
 
 
 def from_traces(domain: Domain, traces: Iterable[Trace]) -> Iterator[Observation]:
+    """The steps of traces as observations."""
     for trace in traces:
         steps = _TraceReplay(domain, trace.problem, trace.path)
         yield from filter(None, map(steps.follow, trace.situations))
 
 
 def from_stream(domain: Domain, lines: Iterable[str], name: str = "<stdin>") -> Iterator[Observation]:
-    """Each observation as soon as its action has been read."""
+    """The steps of a trace that is still being written, each as soon as its action has been read."""
     current, steps = None, None
     for problem, situation in stream_situations(lines, domain, name=name):
         if steps is None or problem is not current:

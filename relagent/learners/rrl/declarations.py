@@ -60,6 +60,7 @@ class Declarations:
 
 
 def parse_declarations(text: str | Source, domain: Domain) -> Declarations:
+    """The derived predicates, counts and tests that a user adds to what trees can ask."""
     syntax = Syntax(as_source(text))
     sections: dict[str, list[Group]] = {keyword: [] for keyword in SECTIONS}
     wanted = f"a declaration ({', '.join(SECTIONS)})"

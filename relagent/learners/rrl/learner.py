@@ -40,7 +40,10 @@ class Progress:
 
 
 class Learner(ABC):
-    """Its whole state is `progress`, the `growers` and the `trees` that are finished, each by name."""
+    """A reinforcement learner between two episodes, as `rrl_learner` makes it.
+
+    Its whole state is `progress`, the `growers` and the `trees` that are finished, each by name.
+    """
 
     def __init__(
         self, curriculum: Curriculum, language: SplitLanguage, settings: RrlSettings, seed: int = 0

@@ -26,6 +26,8 @@ _GRACE_SECONDS, _COMPARING_SHARE = 2.0, 0.05
 
 @dataclass(frozen=True)
 class Reinforcement:
+    """What `rrl` gives: the agent, and whether the run was cut short."""
+
     agent: TreeAgent
     out_of_time: bool = False
     interrupted: bool = False

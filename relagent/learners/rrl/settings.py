@@ -11,6 +11,8 @@ ALGORITHMS = (REGROW, TG)
 
 @dataclass(frozen=True)
 class RrlSettings:
+    """The algorithm and the numbers of reinforcement learning."""
+
     ALGORITHMS: ClassVar = ALGORITHMS
 
     algorithm: str = REGROW

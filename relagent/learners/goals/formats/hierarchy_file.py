@@ -41,6 +41,7 @@ def read_goal_agent(file: AgentFile) -> GoalAgent:
 
 
 def write_hierarchy(hierarchy: Hierarchy) -> str:
+    """A goal hierarchy as the text of an agent file."""
     goals = [f"(:goal {declaration(name, parameters)})" for name, parameters in hierarchy.goals.items()]
     sections = [goals, *map(concept_block, hierarchy.concepts), *map(_rule_block, hierarchy.rules)]
     return write_agent_file(hierarchy.name, "goals", hierarchy.domain, filter(None, sections))

@@ -37,7 +37,10 @@ def state_path(agent: str | Path) -> Path:
 
 
 def save_learner(path: str | Path, learner: Learner, agent: TreeAgent) -> None:
-    """The state goes first and owns the old agent too, so a kill between the two files loses nothing."""
+    """Write an agent to `path` and the learner's state beside it, for `SavedLearner`.
+
+    The state goes first and owns the old agent too, so a kill between the two files loses nothing.
+    """
     check_writable(path)
     text = write_tree_agent(agent)
     agent = replace(agent, declarations=learner.language.declarations)  # which the growing trees rest on

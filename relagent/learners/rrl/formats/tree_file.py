@@ -38,6 +38,7 @@ def read_tree_agent(file: AgentFile) -> TreeAgent:
 
 
 def write_tree_agent(agent: TreeAgent) -> str:
+    """An agent's trees as the text of an agent file."""
     blocks = [*agent.declarations.blocks(), *_blocks(_P, agent.p_tree), *_blocks(_Q, agent.q_tree)]
     if agent.varies:
         blocks.insert(0, [f"({_VARY})"])

@@ -18,11 +18,12 @@ __all__ = ["initial_program", "initial_skills", "parse_skills", "read_skills", "
 
 
 def read_skills(path: str | Path, domain: Domain | None = None) -> SkillProgram:
-    """Without a domain, the file's own copy of it is used."""
+    """The skill program in an agent's file. Without a domain, the file's own copy of it is used."""
     return parse_skills(read_source(path), domain)
 
 
 def parse_skills(text: str | Source, domain: Domain | None = None) -> SkillProgram:
+    """The skill program in an agent's text. Without a domain, the text's own copy of it is used."""
     return read_program(open_agent_file(text, domain))
 
 
@@ -33,7 +34,7 @@ def initial_skills(environment: Environment) -> AgentFile | None:
 
 
 def initial_program(environment: Environment) -> SkillProgram:
-    """Empty for a PDDL domain, whose derived predicates and actions serve as they are."""
+    """The skills that a world starts with: none in PDDL, where rules and actions serve as they are."""
     file = initial_skills(environment)
     return SkillProgram() if file is None else read_program(file)
 

@@ -51,7 +51,9 @@ class SkillStore:
 def solve_problems(
     store: SkillStore, tasks: Iterable[Problem | int], settings: Settings
 ) -> Iterator[Solution]:
-    """A task is a problem, or a simulator's seed. What is learned is saved before its solution is given.
+    """Solve one task after another with the store's skills.
+
+    A task is a problem, or a simulator's seed. What is learned is saved before its solution is given.
 
     Stored skills are not changed by a problem that is cut short: the problems that taught them are not at
     hand to show that the change does no harm.

@@ -20,7 +20,7 @@ _REST_OF_LINE = re.compile(r"[ \t]*;[^\r\n]*")
 
 
 def write_skills(program: SkillProgram, domain: Domain, original: AgentFile | None = None) -> str:
-    """The parts that are as in `original` keep their layout and their comments."""
+    """A skill program as an agent file. What is as in `original` keeps its layout and comments."""
     kept = dict(_as_written(original)) if original else {}
     blocks = [kept.get(_identity(part)) or _block(part) for part in _parts(program)]
     if original is None:

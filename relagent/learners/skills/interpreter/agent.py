@@ -15,6 +15,8 @@ from relagent.pddl.model import Domain, Problem, Step
 
 
 class SkillAgent:
+    """Acts from a skill program alone, with no problem solving."""
+
     def __init__(self, program: SkillProgram, domain: Domain, name: str = "") -> None:
         self.program, self.domain, self.name = program, domain, name or f"{domain.name}-skills"
         self.knowledge = Knowledge(domain, program, domain.models_actions)

@@ -125,7 +125,10 @@ class Chance:
 
 @dataclass
 class SkillProgram:
-    """A domain's derived predicates and actions are concepts and primitive skills as they stand."""
+    """Concepts, primitive skills and learned skills: a teleoreactive logic program.
+
+    A domain's derived predicates and actions are concepts and primitive skills as they stand.
+    """
 
     concepts: list[Rule] = field(default_factory=list)
     primitives: list[Primitive] = field(default_factory=list)

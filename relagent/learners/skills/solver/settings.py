@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Settings:
+    """What a `Solver` may do, and its limits."""
+
     learn: bool = False
     means_ends: bool = True
     search: bool = True  # the complete one, which needs a model

@@ -23,6 +23,8 @@ __all__ = ["Settings", "Solution", "Solver"]
 
 @dataclass(frozen=True)
 class Solution:
+    """What a `Solver` did on one problem: the steps if it was solved, the effort and the new skills."""
+
     problem: Problem
     steps: tuple[Step, ...] | None  # None if unsolved
     cycles: int
@@ -38,7 +40,7 @@ class Solution:
 
 
 class Solver:
-    """With `settings.learn`, the program grows as problems are solved."""
+    """Solves problems from skills, and by search at an impasse. With `settings.learn`, the program grows."""
 
     def __init__(
         self, domain: Domain, program: SkillProgram, settings: Settings, has_model: bool = True
