@@ -16,7 +16,7 @@ from relagent.pddl.writer import write_rule
 from relagent.planning.unexplained import Unexplained
 
 if TYPE_CHECKING:
-    from relagent.learners.repair.report.summary import Edit, Rival
+    from relagent.learners.repair.report.summary import ReportedEdit, Rival
 
 _MOST_LISTED = 10
 _LONGEST_LINE = 140
@@ -30,7 +30,7 @@ class LearningReport:
     learned: Learned
     before: Sequence[Unexplained]
     after: Sequence[Unexplained]
-    edits: Sequence[Edit] = ()
+    edits: Sequence[ReportedEdit] = ()
     rivals: Sequence[Rival] = ()
     counted: bool = True  # False if Ctrl-C came first, so that `before` and `after` mean nothing
 
@@ -156,7 +156,7 @@ def _plan_json(each: Unexplained) -> dict[str, object]:
     return {"plan": each.attempt.plan.path, "step": each.step, "basic": each.basic, "message": str(each)}
 
 
-def _edit_json(edit: Edit) -> dict[str, object]:
+def _edit_json(edit: ReportedEdit) -> dict[str, object]:
     forced_by = edit.forced_by and _plan_json(edit.forced_by)
     return {"predicate": edit.predicate, "description": edit.description, "forced_by": forced_by}
 

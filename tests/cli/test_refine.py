@@ -13,7 +13,7 @@ import pytest
 from relagent.cli import learn_derived
 from relagent.learners.repair import revision as repair
 from relagent.learners.repair.report.summary import Reporter
-from relagent.learners.repair.search.sweeps import Search
+from relagent.learners.repair.search.sweeps import RevisionSearch
 from relagent.pddl.plans import parse_plan
 from relagent.pddl.reader import parse_domain, read_problem
 from relagent.planning.replay import changes_along, states_after
@@ -226,7 +226,7 @@ def ctrl_c_works():
     ("owner", "name", "best"),
     [
         (repair, "gather", FAULTY),
-        (Search, "run", TRUE),
+        (RevisionSearch, "run", TRUE),
         (Reporter, "with_evidence", TRUE),
         (Reporter, "with_rivals", TRUE),
         (learn_derived, "_report", TRUE),

@@ -7,15 +7,15 @@ from dataclasses import replace
 from math import inf
 
 from relagent.budget import until_cut_short
-from relagent.learners.repair.cost.description_length import Prices
-from relagent.learners.repair.evidence.batches import Case, gather
+from relagent.learners.repair.cost.description_length import DescriptionLength
+from relagent.learners.repair.evidence.batches import Batch, gather
 from relagent.learners.repair.job import Job
-from relagent.learners.repair.operators.language import Vocabulary
+from relagent.learners.repair.operators.language import LanguageBias
 from relagent.learners.repair.report.summary import Repair, Reporter
 from relagent.learners.repair.report.unexplained import complaints
 from relagent.learners.repair.roles import Roles, roles_in
-from relagent.learners.repair.search.candidates import Candidate, Trials
-from relagent.learners.repair.search.sweeps import Search
+from relagent.learners.repair.search.candidates import Candidate, Tester
+from relagent.learners.repair.search.sweeps import RevisionSearch
 from relagent.pddl.model import tested_outside_rules
 from relagent.planning.unexplained import Unexplained
 
@@ -30,15 +30,15 @@ def refine(job: Job) -> Repair:
     repair = Repair(job.domain)
     try:
         roles = roles_in(job)
-        cases = gather(job, roles)
-        if not cases:
+        batches = gather(job, roles)
+        if not batches:
             return Repair(job.domain, unexplained_before=(), unexplained=())
-        search = _search_for(job, roles, cases)
+        search = _search_for(job, roles, batches)
         cut_short = until_cut_short(lambda: search.run(start + _SHARE_FOR_SEARCH * seconds))
-        reporter, best = Reporter(job, roles, search.trials), search.fits.best
+        reporter, best = Reporter(job, roles, search.tester), search.fits.best
         repair = replace(reporter.bare(best), cut_short=cut_short)
         if not search.fits.found:
-            best = _without_idle_changes(search.trials, best)
+            best = _without_idle_changes(search.tester, best)
             repair = replace(reporter.bare(best), cut_short=cut_short)
         repair = reporter.with_evidence(repair, best)
         if cut_short != "interrupt":
@@ -50,30 +50,30 @@ def refine(job: Job) -> Repair:
 
 def contradictions(job: Job) -> list[Unexplained]:
     """The plans that the given rules do not explain, found without any search."""
-    cases = gather(job, roles_in(job))
-    return [each for case in cases for each in complaints(case, case.runs.replayed(case.task.program))]
+    batches = gather(job, roles_in(job))
+    return [each for batch in batches for each in complaints(batch, batch.runs.replayed(batch.task.program))]
 
 
-def _search_for(job: Job, roles: Roles, cases: list[Case]) -> Search:
-    tested = tested_outside_rules(job.domain, (case.task.problem for case in cases))
-    trials = Trials(cases, Prices(job.domain, tested, roles.undefined))
-    hopeless = sum(bool(testimony.obstacle) for case in cases for testimony in case.testimonies)
-    return Search(trials, Vocabulary(job.domain, roles.basic), roles, max(job.tolerate - hopeless, 0))
+def _search_for(job: Job, roles: Roles, batches: list[Batch]) -> RevisionSearch:
+    tested = tested_outside_rules(job.domain, (batch.task.problem for batch in batches))
+    tester = Tester(batches, DescriptionLength(job.domain, tested, roles.undefined))
+    hopeless = sum(bool(evidence.obstacle) for batch in batches for evidence in batch.plan_evidence)
+    return RevisionSearch(tester, LanguageBias(job.domain, roles.basic), roles, max(job.tolerate - hopeless, 0))
 
 
-def _without_idle_changes(trials: Trials, miss: Candidate) -> Candidate:
+def _without_idle_changes(tester: Tester, miss: Candidate) -> Candidate:
     """Where plans contradict each other, a change can win by weight and yet only trade one for the other."""
 
     def violations(candidate: Candidate) -> float:
-        outcomes = [trials.outcome(candidate, case) for case in trials.pool]
+        outcomes = [tester.outcome(candidate, batch) for batch in tester.pool]
         if any(outcome.loss == inf for outcome in outcomes):
             return inf
         return sum(mask.bit_count() for outcome in outcomes for mask in outcome.violations)
 
-    if not miss.changes:
+    if not miss.edits:
         return miss
-    for undone in (miss.changes, *([change] for change in miss.changes)):
-        lesser = trials.without(miss, undone)
-        if lesser and len(lesser.changes) < len(miss.changes) and violations(lesser) == violations(miss):
-            return _without_idle_changes(trials, lesser)
+    for undone in (miss.edits, *([edit] for edit in miss.edits)):
+        lesser = tester.without(miss, undone)
+        if lesser and len(lesser.edits) < len(miss.edits) and violations(lesser) == violations(miss):
+            return _without_idle_changes(tester, lesser)
     return miss

@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 import pytest
 
-from relagent.learners.repair.cost.description_length import Prices
+from relagent.learners.repair.cost.description_length import DescriptionLength
 from relagent.learners.repair.evidence.batches import gather
-from relagent.learners.repair.operators.holes import Hole, Workshop
-from relagent.learners.repair.operators.language import Vocabulary
-from relagent.learners.repair.operators.points import sites
+from relagent.learners.repair.operators.holes import Hole, Neighbourhood
+from relagent.learners.repair.operators.language import LanguageBias
+from relagent.learners.repair.operators.points import points
 from relagent.learners.repair.roles import roles_in
-from relagent.learners.repair.search.candidates import Trials
+from relagent.learners.repair.search.candidates import Tester
 from relagent.logic.formulas import And, Or, predicates_in
 from tests.learners.repair.towns import SWITCHES, Towns, good
 
@@ -28,17 +28,17 @@ GIVEN = good("(and (walled ?x) (forall (?y - town) (not (and (road ?y ?x) (rich 
 def test_the_estimate_is_exact_for_a_literal_that_does_not_depend_on_the_rule(junction, actions, length):
     job, rng = Towns(TRUE_RULES, actions=actions).job(GIVEN, problems=3, length=length), random.Random(0)
     roles = roles_in(job)
-    trials = Trials(gather(job, roles), Prices(job.domain, roles.observed, roles.undefined))
-    trials.pool, root = list(trials.cases), trials.root
-    shop, losses = Workshop(trials, Vocabulary(job.domain, roles.basic), root), set()
+    tester = Tester(gather(job, roles), DescriptionLength(job.domain, roles.observed, roles.undefined))
+    tester.pool, root = list(tester.batches), tester.root
+    around, losses = Neighbourhood(tester, LanguageBias(job.domain, roles.basic), root), set()
     dependent = {"good", "lit"} if actions else {"good"}
-    for site in sites(root.rules, roles.targets):
-        hole = Hole(shop, partial(site.joining, junction=junction), site.place.scope, traits=True)
+    for point in points(root.rules, roles.targets):
+        hole = Hole(around, partial(point.joining, junction=junction), point.place.scope, traits=True)
         free = [n for n in hole.literals.tolist() if dependent.isdisjoint(predicates_in(hole.formula(n)))]
         literals = rng.sample(free, 8)
-        effects = hole.total(trials.cases, np.array(literals))
+        effects = hole.total(tester.batches, np.array(literals))
         for literal, mended, broken in zip(literals, effects.mended, effects.broken, strict=True):
-            real = trials.loss(trials.candidate(hole.fill(hole.formula(literal)), root))
-            assert trials.loss(root) - mended + broken == pytest.approx(real), hole.formula(literal)
+            real = tester.loss(tester.candidate(hole.fill(hole.formula(literal)), root))
+            assert tester.loss(root) - mended + broken == pytest.approx(real), hole.formula(literal)
             losses.add(real)
     assert len(losses) > 5

@@ -6,21 +6,21 @@ from collections.abc import Iterable, Iterator, Sequence
 from math import log2
 from operator import itemgetter
 
-from relagent.learners.repair.search.candidates import Candidate, Trials
+from relagent.learners.repair.search.candidates import Candidate, Tester
 from relagent.logic.evaluator import MOST_ROWS, TooManyRowsError
 from relagent.logic.formulas import And, Exists, Formula, Or, conjunction
 from relagent.logic.relations import differing
 
 IDLE_CASE = 2.5  # a case of a rule that holds nowhere: nobody would have written it
 MOST_UPHEAVAL = 2.0  # a repair pays 1 for each doubling of the facts that it changes, up to this
-_CASES = 6
+_BATCHES = 6
 _MOST_WAYS = 16
 
 
-class Conduct:
-    def __init__(self, trials: Trials, observed: Sequence[str]) -> None:
-        self._trials, self._observed = trials, observed
-        self._cases = trials.pool[:_CASES]
+class BehaviouralPrior:
+    def __init__(self, tester: Tester, observed: Sequence[str]) -> None:
+        self._tester, self._observed = tester, observed
+        self._batches = tester.pool[:_BATCHES]
         self._measures: dict[Candidate, tuple[int, float]] = {}
 
     def totals(self, fits: Iterable[Candidate]) -> dict[Candidate, float]:
@@ -28,7 +28,7 @@ class Conduct:
         measures = {fit: self._measured(fit) for fit in fits}
         least = min(changed for _, changed in measures.values())
         totals = {
-            fit: fit.price + IDLE_CASE * idle + min(log2((1 + changed) / (1 + least)), MOST_UPHEAVAL)
+            fit: fit.cost + IDLE_CASE * idle + min(log2((1 + changed) / (1 + least)), MOST_UPHEAVAL)
             for fit, (idle, changed) in measures.items()
         }
         return dict(sorted(totals.items(), key=itemgetter(1)))
@@ -44,20 +44,20 @@ class Conduct:
     def _idle_cases(self, fit: Candidate) -> int:
         """The number of rules with a case that holds in no state of the pool."""
         idle = [(rule, way) for rule in fit.rules for way in _ways(rule.body)]
-        for case in self._trials.pool:
+        for batch in self._tester.pool:
             if idle:
-                model = self._trials.model(fit, case)
+                model = self._tester.model(fit, batch)
                 idle = [(r, way) for r, way in idle if not model.solve(way, None, r.variables, ()).rows]
         return len({id(rule) for rule, _ in idle})
 
     def _changed_facts(self, fit: Candidate) -> int:
         count = 0
-        for case in self._cases:
-            after = self._trials.model(fit, case)
-            before = after.revised(self._trials.root.program)
+        for batch in self._batches:
+            after = self._tester.model(fit, batch)
+            before = after.revised(self._tester.root.program)
             for name in self._observed:
                 count += sum(map(int.bit_count, differing(before.facts(name), after.facts(name)).values()))
-            self._trials.spend(before.work + after.work)
+            self._tester.spend(before.work + after.work)
         return count
 
 

@@ -28,7 +28,7 @@ Signed: TypeAlias = tuple[Atom, bool]
 Link: TypeAlias = tuple[str, bool, int, str, int]  # a literal's predicate, sign and position; its neighbour's
 
 
-class Idioms:
+class CoOccurrence:
     def __init__(self, formulas: Iterable[Formula]) -> None:
         self._counts: Counter[Link] = Counter()
         for formula in formulas:

@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Container, Iterable, Sequence
 from functools import lru_cache
 
-from relagent.learners.repair.cost.cooccurrence import Idioms, neighbours
-from relagent.learners.repair.cost.prior import oddness
+from relagent.learners.repair.cost.cooccurrence import CoOccurrence, neighbours
+from relagent.learners.repair.cost.prior import surprise
 from relagent.learners.repair.cost.symmetry import skeleton
-from relagent.learners.repair.edits import Change, Rules, touched
+from relagent.learners.repair.edits import Edit, Rules, touched
 from relagent.logic.formulas import (
     EQUALS,
     OBJECT,
@@ -47,7 +47,7 @@ NEGATIVE = 0.7
 CONSTANT = 1.2
 NEW_VARIABLE = 0.4
 STRANGER = 7.0
-IDIOM = 2.0  # off for adding a literal that is used in the same way elsewhere, and on for removing one
+CO_OCCURRENCE = 2.0  # off for adding a literal that is used in the same way elsewhere, and on for removing one
 COPIED = 1.2  # in place of LITERAL: a sibling case has the very same literal
 SHARED = -0.5  # in place of LITERAL: all of several sibling cases have it
 MIRROR_IMAGE = 5.5
@@ -65,7 +65,7 @@ UNDEFINED = 6.0  # a predicate that is tested but has no rule
 LEAST = 0.5  # no change is free, however much tidier it makes the rules
 
 
-class Prices:
+class DescriptionLength:
     """`tested` has the predicates that an action or a goal tests."""
 
     def __init__(self, domain: Domain, tested: Iterable[str], undefined: Iterable[str]) -> None:
@@ -75,30 +75,30 @@ class Prices:
         self._untested = self._declared.difference(tested)
         self._heads = set(domain.derived)
         written = [*(rule.body for rule in domain.rules), *(a.precondition for a in domain.actions.values())]
-        self._idioms = Idioms(written)
+        self._cooccurrence = CoOccurrence(written)
         self.familiar = {
             (atom.predicate, sign) for formula in written for atom, sign in signed_atoms(formula)
         }
         self._shapes = {(r.head.predicate, skeleton(p.formula)) for r in domain.rules for p in places(r.body)}
         self._below = dependencies(domain.rules)
         self._unused_at_first = self.unused(domain.rules)
-        self._oddness_at_first = self._oddness(domain.rules)
+        self._surprise_at_first = self._surprise(domain.rules)
         self._of_change = lru_cache(maxsize=20_000)(self._change)
 
-    def of(self, rules: Rules, changes: Sequence[Change]) -> tuple[float, float]:
+    def of(self, rules: Rules, edits: Sequence[Edit]) -> tuple[float, float]:
         """The price, and how much odder than the user's the rules look, which is a part of it."""
         invented = {rule.head.predicate for rule in rules} - self._declared
-        edited = {change.rule.head.predicate for change in changes}
+        edited = {edit.rule.head.predicate for edit in edits}
         # One of the user's definitions may be wrong at no extra price, unless another is missing altogether.
-        price = ANOTHER_DEFINITION * max(len(edited & self._heads) - (edited <= self._heads), 0)
-        for change in changes:
-            price += self._of_change(change) * (IN_A_HELPER if change.rule.head.predicate in invented else 1)
+        cost = ANOTHER_DEFINITION * max(len(edited & self._heads) - (edited <= self._heads), 0)
+        for edit in edits:
+            cost += self._of_change(edit) * (IN_A_HELPER if edit.rule.head.predicate in invented else 1)
         odder = (
-            self._oddness(tuple(r for r in rules if r.head.predicate not in invented))
-            - self._oddness_at_first
+            self._surprise(tuple(r for r in rules if r.head.predicate not in invented))
+            - self._surprise_at_first
         )
-        price += NEW_HELPER * len(invented) + odder
-        return round(max(price, LEAST * len(changes) + price / 100), 6), round(odder, 6)
+        cost += NEW_HELPER * len(invented) + odder
+        return round(max(cost, LEAST * len(edits) + cost / 100), 6), round(odder, 6)
 
     def unused(self, rules: Rules) -> dict[str, float]:
         """The predicates that nothing tests, each with what a rule gains by using it."""
@@ -108,33 +108,33 @@ class Prices:
             for name in sorted(self._untested - used)
         }
 
-    def _oddness(self, rules: Rules) -> float:
+    def _surprise(self, rules: Rules) -> float:
         undefined = self._undefined.difference(rule.head.predicate for rule in rules)
-        return oddness(rules) + sum(self.unused(rules).values()) + UNDEFINED * len(undefined)
+        return surprise(rules) + sum(self.unused(rules).values()) + UNDEFINED * len(undefined)
 
-    def _change(self, change: Change) -> float:
-        old, new = change.old, change.new
-        if old is not None and new is not None and touched(change) < 2:
-            kept = self._support(change, old) - self._support(change, new) if is_literal(old) else 0.0
-            return _rewording(old, new) + IDIOM * kept / (1 if kept > 0 else 2)
-        price = 0.0
+    def _change(self, edit: Edit) -> float:
+        old, new = edit.old, edit.new
+        if old is not None and new is not None and touched(edit) < 2:
+            kept = self._support(edit, old) - self._support(edit, new) if is_literal(old) else 0.0
+            return _rewording(old, new) + CO_OCCURRENCE * kept / (1 if kept > 0 else 2)
+        cost = 0.0
         if old is not None:
-            price += DROP + DROP_MORE * max(size(old) - 1, 0) ** 1.5 + IDIOM * self._support(change, old)
-        return price if new is None else price + self._addition(change, new)
+            cost += DROP + DROP_MORE * max(size(old) - 1, 0) ** 1.5 + CO_OCCURRENCE * self._support(edit, old)
+        return cost if new is None else cost + self._addition(edit, new)
 
-    def _support(self, change: Change, part: Formula) -> float:
-        shares = self._supports(change, part)
+    def _support(self, edit: Edit, part: Formula) -> float:
+        shares = self._supports(edit, part)
         return sum(shares) / len(shares) if shares else 0.0
 
-    def _supports(self, change: Change, part: Formula) -> list[float]:
+    def _supports(self, edit: Edit, part: Formula) -> list[float]:
         """For each literal of the old or the new part, how far the idioms of the domain bear it out."""
-        body = change.rule.body
-        sign = next(place.positive for place in places(body) if place.path == change.path)
-        around = [*neighbours(body, change.path), *signed_atoms(part, sign)]
-        if change.old is None and change.junction is And:
-            around += signed_atoms(at(body, change.path), sign)
+        body = edit.rule.body
+        sign = next(place.positive for place in places(body) if place.path == edit.path)
+        around = [*neighbours(body, edit.path), *signed_atoms(part, sign)]
+        if edit.old is None and edit.junction is And:
+            around += signed_atoms(at(body, edit.path), sign)
         return [
-            self._idioms.support(literal, around, part is change.old) for literal in signed_atoms(part, sign)
+            self._cooccurrence.support(literal, around, part is edit.old) for literal in signed_atoms(part, sign)
         ]
 
     def _reach(self, head: str, atom: Atom, positive: bool) -> float:
@@ -150,36 +150,36 @@ class Prices:
             else ABSTRACTION * positive
         )
 
-    def _addition(self, change: Change, new: Formula) -> float:
-        head, price = change.rule.head.predicate, ADD
+    def _addition(self, edit: Edit, new: Formula) -> float:
+        head, cost = edit.rule.head.predicate, ADD
         siblings: Sequence[Formula] = ()
-        if change.number is None:
+        if edit.number is None:
             siblings = [rule.body for rule in self._original if rule.head.predicate == head]
-        elif change.junction is Or:
-            there = at(change.rule.body, change.path)
+        elif edit.junction is Or:
+            there = at(edit.rule.body, edit.path)
             siblings = there.parts if isinstance(there, Or) else [there]
-            price += NEW_CHOICE * (not isinstance(there, Or))
+            cost += NEW_CHOICE * (not isinstance(there, Or))
         if size(new) > 1 and (head, skeleton(new)) in self._shapes:
-            return price - ADD + MIRROR_IMAGE + MIRRORED_LITERAL * size(new)
+            return cost - ADD + MIRROR_IMAGE + MIRRORED_LITERAL * size(new)
         written = [set(signed_atoms(sibling)) for sibling in siblings]
-        for literal, support in zip(signed_atoms(new), self._supports(change, new), strict=True):
+        for literal, support in zip(signed_atoms(new), self._supports(edit, new), strict=True):
             copies = sum(literal in literals for literals in written)
             if copies and size(new) > 1:
-                price += SHARED if copies == len(written) > 1 else COPIED
+                cost += SHARED if copies == len(written) > 1 else COPIED
             else:
-                price += literal_price(*literal) - IDIOM * support + self._reach(head, *literal)
+                cost += literal_cost(*literal) - CO_OCCURRENCE * support + self._reach(head, *literal)
         quantifiers = [p.formula for p in places(new) if isinstance(p.formula, Exists | Forall)]
         variables = [variable for quantifier in quantifiers for variable in quantifier.variables]
-        return price + NEW_VARIABLE * len(variables) + STRANGER * _strangers(change, new, variables)
+        return cost + NEW_VARIABLE * len(variables) + STRANGER * _strangers(edit, new, variables)
 
 
-def _strangers(change: Change, new: Formula, variables: Sequence[Variable]) -> int:
+def _strangers(edit: Edit, new: Formula, variables: Sequence[Variable]) -> int:
     """New variables of a type of the head that the new literals tie to no known variable of that type.
 
     A rule for one object then speaks of any other. Plans whose goals name all objects alike often allow that.
     """
-    rule = change.rule
-    scope = next(place.scope for place in places(rule.body, rule.variables) if place.path == change.path)
+    rule = edit.rule
+    scope = next(place.scope for place in places(rule.body, rule.variables) if place.path == edit.path)
     groups = [set(atom.args) for atom, _ in signed_atoms(new)]
     own, count = {variable.name for variable in variables}, 0
     for variable in variables:
@@ -191,12 +191,12 @@ def _strangers(change: Change, new: Formula, variables: Sequence[Variable]) -> i
     return count
 
 
-def literal_price(atom: Atom, positive: bool) -> float:
+def literal_cost(atom: Atom, positive: bool) -> float:
     constants = sum(not is_variable(arg) for arg in atom.args)
     return LITERAL + NEGATIVE * (not positive or atom.predicate == EQUALS) + CONSTANT * constants
 
 
-def recursion_price(head: Atom, args: Sequence[object], stepped: Container[str]) -> float:
+def recursion_cost(head: Atom, args: Sequence[object], stepped: Container[str]) -> float:
     """A recursive call usually passes some arguments on in place, and takes a step in the `stepped` ones."""
     moved = sum(arg in head.args and arg != own for arg, own in zip(args, head.args, strict=True))
     steps = any(isinstance(arg, str) and is_variable(arg) and arg not in head.args for arg in args)
@@ -209,9 +209,9 @@ def _rewording(old: Formula, new: Formula) -> float:
     if not (is_literal(old) and is_literal(new)):
         return (NEGATE if negate(old) == new else FLIP) + FLIPPED_LITERAL * size(old)
     ((before, was),), ((after, now),) = signed_atoms(old), signed_atoms(new)
-    price = NEGATE * (was != now)
+    cost = NEGATE * (was != now)
     if before.predicate != after.predicate:
-        return price + NEW_PREDICATE
+        return cost + NEW_PREDICATE
     moved = sum(a != b for a, b in zip(before.args, after.args, strict=True))
     swapped = sorted(before.args) == sorted(after.args)
-    return price + (NEW_ARGUMENT + (0.5 if swapped else FURTHER_ARGUMENT * (moved - 1)) if moved else 0)
+    return cost + (NEW_ARGUMENT + (0.5 if swapped else FURTHER_ARGUMENT * (moved - 1)) if moved else 0)

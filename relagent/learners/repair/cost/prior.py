@@ -1,4 +1,4 @@
-"""How unlike a modeller's work some rules look, in the units of `prices`.
+"""How unlike a modeller's work some rules look, in the units of `costs`.
 
 Plans rarely pin a rule down, so many edits fit them. A fault tends to leave a trace, such as a variable that
 nothing uses or a case that no longer mirrors its sibling. The edit that removes the trace is the likely one.
@@ -40,15 +40,15 @@ NEAR_TWIN = 1.6
 _MOST_COMPARED = 12
 
 
-def oddness(rules: Sequence[Rule]) -> float:
+def surprise(rules: Sequence[Rule]) -> float:
     by_head: dict[str, list[Rule]] = {}
     for rule in rules:
         by_head.setdefault(rule.head.predicate, []).append(rule)
-    return sum(_definition_oddness(tuple(definition)) for definition in by_head.values())
+    return sum(_definition_surprise(tuple(definition)) for definition in by_head.values())
 
 
 @lru_cache(maxsize=4096)
-def _definition_oddness(rules: tuple[Rule, ...]) -> float:
+def _definition_surprise(rules: tuple[Rule, ...]) -> float:
     choices = [[rule.body for rule in rules]]
     choices += [
         list(p.formula.parts) for rule in rules for p in places(rule.body) if isinstance(p.formula, Or)
@@ -57,11 +57,11 @@ def _definition_oddness(rules: tuple[Rule, ...]) -> float:
     for cases in choices:
         for shape, credit in _likenesses(cases):
             credits[shape] = max(credit, credits.get(shape, 0.0))
-    return sum(map(_rule_oddness, rules)) - sum(credits.values())
+    return sum(map(_rule_surprise, rules)) - sum(credits.values())
 
 
 @lru_cache(maxsize=4096)
-def _rule_oddness(rule: Rule) -> float:
+def _rule_surprise(rule: Rule) -> float:
     total = UNUSED_VARIABLE * sum(_ways_without(v.name, rule.body, True) for v in rule.variables)
     for place in places(rule.body):
         formula = place.formula

@@ -9,15 +9,15 @@ from math import ceil
 
 from relagent.learners.repair.evidence.constraints import (
     Check,
-    Claim,
+    Constraint,
     Condition,
     Conditions,
-    Point,
+    Moment,
     Truth,
     answers,
-    questions,
+    queries,
 )
-from relagent.learners.repair.evidence.plans import Testimony, testimonies
+from relagent.learners.repair.evidence.plans import PlanEvidence, plan_evidence
 from relagent.learners.repair.evidence.runs import Runs
 from relagent.learners.repair.job import Job
 from relagent.learners.repair.roles import Roles
@@ -29,11 +29,11 @@ from relagent.pddl.model import Attempt, Problem
 from relagent.planning.replay import proper_steps
 from relagent.planning.task import Task
 
-_PLANS_IN_A_CASE = 16  # more would widen every mask, and time would grow faster than the number of plans
+_PLANS_IN_A_BATCH = 16  # more would widen every mask, and time would grow faster than the number of plans
 _SMALLEST_SORT = 10  # added to the size of each sort, or a lone constraint would outweigh all others
 
 
-class Case:
+class Batch:
     """Some plans of one problem."""
 
     def __init__(
@@ -42,18 +42,18 @@ class Case:
         self.task, self.conditions = task, conditions
         steps = [proper_steps(task, attempt.plan.steps) for attempt, _ in plans]
         self.runs = Runs(task, conditions, steps)
-        self.testimonies = testimonies(self.runs, conditions, plans, first_goal)
-        claims = [claim for testimony in self.testimonies for claim in testimony.claims]
-        self._asked = questions(claims, is_open=True)
-        self._required = questions((claim for claim in claims if claim.passes), is_open=True)
+        self.plan_evidence = plan_evidence(self.runs, conditions, plans, first_goal)
+        constraints = [constraint for evidence in self.plan_evidence for constraint in evidence.constraints]
+        self._asked = queries(constraints, is_open=True)
+        self._required = queries((constraint for constraint in constraints if constraint.passes), is_open=True)
         self._refused: dict[tuple[Check, ...], int] = {}  # conjunctions, with the states where they must fail
-        self._scattered: dict[tuple[Point, ...], None] = {}  # must fail at one of several points
-        for claim in (claim for claim in claims if not claim.passes):
-            if len(claim.points) == 1:
-                state, checks = claim.points[0]
+        self._scattered: dict[tuple[Moment, ...], None] = {}  # must fail at one of several points
+        for constraint in (constraint for constraint in constraints if not constraint.passes):
+            if len(constraint.points) == 1:
+                state, checks = constraint.points[0]
                 self._refused[checks] = self._refused.get(checks, 0) | 1 << state
             else:
-                self._scattered[claim.points] = None
+                self._scattered[constraint.points] = None
         self.weights: list[float] = []  # of each violation, in the order of `violations`
         # About what a trial costs. It is a divisor, so it is above zero even if `:init` is empty.
         self.size = max(len(task.problem.init), 1) * (1 + self.runs.state_count / 200)
@@ -91,19 +91,19 @@ class Case:
             found.append(mask)
         return found + [_passes(points, truth, lanes) for points in self._scattered]
 
-    def unmet(self, model: Model) -> Iterator[tuple[Testimony, Claim, list[Check]]]:
+    def unmet(self, model: Model) -> Iterator[tuple[PlanEvidence, Constraint, list[Check]]]:
         """Each claim that the model contradicts, plan by plan, with its checks that do not pass."""
         truth = answers(model, self._asked)
-        for testimony in self.testimonies:
-            for claim in testimony.claims:
-                if bool(_passes(claim.points, truth)) != claim.passes:
+        for evidence in self.plan_evidence:
+            for constraint in evidence.constraints:
+                if bool(_passes(constraint.points, truth)) != constraint.passes:
                     failed = [
-                        c for at, checks in claim.points for c in checks if not _passes([(at, (c,))], truth)
+                        c for at, checks in constraint.points for c in checks if not _passes([(at, (c,))], truth)
                     ]
-                    yield testimony, claim, failed
+                    yield evidence, constraint, failed
 
 
-def gather(job: Job, roles: Roles) -> list[Case]:
+def gather(job: Job, roles: Roles) -> list[Batch]:
     """The cases of a job, smallest first."""
     conditions = Conditions(job.domain, roles.targets, roles.derived)
     by_problem: dict[int, tuple[Problem, list[tuple[Attempt, bool]]]] = {}
@@ -116,22 +116,22 @@ def gather(job: Job, roles: Roles) -> list[Case]:
     # All cases share one program, whose joins are ordered for a fairly small problem.
     typical = Task(job.domain, groups[len(groups) // 3][0])
     program = Program(job.domain.rules, Compiler(typical.database([typical.initial])))
-    cases = []
+    batches = []
     for problem, plans in groups:
-        task, parts = Task(job.domain, problem, program), ceil(len(plans) / _PLANS_IN_A_CASE)
-        cases += [Case(task, conditions, plans[start::parts], job.first_goal) for start in range(parts)]
-    _set_weights(cases)
-    return sorted(cases, key=lambda case: case.size)
+        task, parts = Task(job.domain, problem, program), ceil(len(plans) / _PLANS_IN_A_BATCH)
+        batches += [Batch(task, conditions, plans[start::parts], job.first_goal) for start in range(parts)]
+    _set_weights(batches)
+    return sorted(batches, key=lambda batch: batch.size)
 
 
-def _set_weights(cases: Sequence[Case]) -> None:
+def _set_weights(batches: Sequence[Batch]) -> None:
     """Each sort of constraint weighs about the same in all, so that a common one cannot drown a rare one."""
     totals: Counter[Hashable] = Counter()
-    for case in cases:
-        for sort, count in case.sorts:
+    for batch in batches:
+        for sort, count in batch.sorts:
             totals[sort] += count
-    for case in cases:
-        case.weights = [1 / (totals[sort] + _SMALLEST_SORT) for sort, _ in case.sorts]
+    for batch in batches:
+        batch.weights = [1 / (totals[sort] + _SMALLEST_SORT) for sort, _ in batch.sorts]
 
 
 def _sort(conditions: Iterable[Condition], passes: bool) -> Hashable:
@@ -139,7 +139,7 @@ def _sort(conditions: Iterable[Condition], passes: bool) -> Hashable:
     return passes, frozenset((atom.predicate, positive) for atom, positive in atoms)
 
 
-def _passes(points: Iterable[Point], truth: Truth, lanes: int = 1) -> int:
+def _passes(points: Iterable[Moment], truth: Truth, lanes: int = 1) -> int:
     for state, checks in points:
         for condition, args in checks:
             if not (lanes := lanes & truth[condition].get(args, 0) >> state):

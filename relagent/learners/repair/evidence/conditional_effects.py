@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from relagent.learners.repair.evidence.constraints import Check, Claim, Conditions, Kind, Point
+from relagent.learners.repair.evidence.constraints import Check, Constraint, Conditions, Demand, Moment
 from relagent.logic.formulas import TRUE, Fact, atom_of, negate
 from relagent.pddl.model import Effect, Step
 from relagent.planning.task import Task, ground
@@ -25,9 +25,9 @@ class Unreachable:
     check: Check
 
 
-def switch_claims(
-    task: Task, conditions: Conditions, steps: Sequence[Step], points: Sequence[Point]
-) -> Iterator[Claim | Unreachable]:
+def effect_constraints(
+    task: Task, conditions: Conditions, steps: Sequence[Step], points: Sequence[Moment]
+) -> Iterator[Constraint | Unreachable]:
     """`points` has the state and the precondition of each of the `steps`, all known to work."""
     switched = conditions.open_predicates & task.domain.fluents
     last_seen: dict[Fact, tuple[int, bool]] = {}
@@ -42,19 +42,19 @@ def switch_claims(
             if was != needed and not idle[needed]:
                 yield Unreachable(now + 1, check)
             elif was != needed:
-                yield Claim(Kind.FIRES, now + 1, False, tuple(idle[needed]))
+                yield Constraint(Demand.FIRES, now + 1, False, tuple(idle[needed]))
             elif idle[not needed] and not idle[needed]:
-                yield Claim(Kind.FIRES, now + 1, True, tuple(idle[not needed]))
+                yield Constraint(Demand.FIRES, now + 1, True, tuple(idle[not needed]))
 
 
 def _history(
-    task: Task, conditions: Conditions, fact: Fact, value: bool, steps: Iterable[tuple[Step, Point]]
-) -> tuple[bool, dict[bool, list[Point]]] | None:
+    task: Task, conditions: Conditions, fact: Fact, value: bool, steps: Iterable[tuple[Step, Moment]]
+) -> tuple[bool, dict[bool, list[Moment]]] | None:
     """The last certain value of a fact, and for each value the checks that no effect has given it since.
 
     None if a step since then could change the fact in several ways, so that no one condition is to blame.
     """
-    idle: dict[bool, list[Point]] = {True: [], False: []}
+    idle: dict[bool, list[Moment]] = {True: [], False: []}
     clear = True
     for step, (state, _) in steps:
         touches = list(_touches(task, step, fact))

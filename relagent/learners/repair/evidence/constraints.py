@@ -40,11 +40,11 @@ class Condition:
 
 
 Check: TypeAlias = tuple[Condition, Row]
-Point: TypeAlias = tuple[int, tuple[Check, ...]]  # a state's number, and a conjunction to look at there
+Moment: TypeAlias = tuple[int, tuple[Check, ...]]  # a state's number, and a conjunction to look at there
 Truth: TypeAlias = dict[Condition, Rows]  # for the arguments of each condition, a mask of states
 
 
-class Kind(Enum):
+class Demand(Enum):
     WORKS = "works"  # a step's precondition holds, or the goal at the end
     FIRES = "fires"  # a later step shows that a conditional effect did or did not take place
     FAILS = "fails"  # a plan known to fail does so
@@ -52,13 +52,13 @@ class Kind(Enum):
 
 
 @dataclass(frozen=True, slots=True)
-class Claim:
+class Constraint:
     """All checks at all points pass, if `passes`; otherwise at least one of them does not."""
 
-    kind: Kind
+    demand: Demand
     step: int | None  # counted from 1; None for the goal, or for anywhere if there are several points
     passes: bool
-    points: tuple[Point, ...]
+    points: tuple[Moment, ...]
 
 
 def place_of(plan: Plan, step: int | None) -> str:
@@ -126,34 +126,34 @@ def steps_that_work(plan: Plan, valid: bool) -> int:
     return plan.fails_at - 1 if plan.fails_at else 0
 
 
-def claims_of(
+def constraints_of(
     plan: Plan,
     valid: bool,
-    steps: Sequence[Point],
-    goal: Point | None,
+    steps: Sequence[Moment],
+    goal: Moment | None,
     first_goal: bool,
-) -> Iterator[Claim]:
+) -> Iterator[Constraint]:
     """`steps` has each step's precondition, up to a step that is no action; then there is no `goal`."""
     working = steps_that_work(plan, valid)
     for number, point in enumerate(steps[:working], 1):
-        yield Claim(Kind.WORKS, number, True, (point,))
+        yield Constraint(Demand.WORKS, number, True, (point,))
     if valid and goal:
-        yield Claim(Kind.WORKS, None, True, (goal,))
+        yield Constraint(Demand.WORKS, None, True, (goal,))
         if first_goal:
             for number, (state, _) in enumerate(steps, 1):
-                yield Claim(Kind.UNFINISHED, number, False, ((state, goal[1]),))
+                yield Constraint(Demand.UNFINISHED, number, False, ((state, goal[1]),))
     elif isinstance(plan.fails_at, int):
         if working < len(steps):
-            yield Claim(Kind.FAILS, plan.fails_at, False, (steps[working],))
+            yield Constraint(Demand.FAILS, plan.fails_at, False, (steps[working],))
     elif goal:
-        yield Claim(Kind.FAILS, None, False, (goal,) if plan.fails_at else (*steps, goal))
+        yield Constraint(Demand.FAILS, None, False, (goal,) if plan.fails_at else (*steps, goal))
 
 
-def questions(claims: Iterable[Claim], is_open: bool) -> Truth:
+def queries(constraints: Iterable[Constraint], is_open: bool) -> Truth:
     """Where the claims look at the open conditions, or at the others."""
     asked: Truth = {}
-    for claim in claims:
-        for state, checks in claim.points:
+    for constraint in constraints:
+        for state, checks in constraint.points:
             for condition, args in checks:
                 if condition.open == is_open:
                     rows = asked.setdefault(condition, {})

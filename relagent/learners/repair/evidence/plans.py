@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from relagent.learners.repair.evidence.conditional_effects import Unreachable, switch_claims
+from relagent.learners.repair.evidence.conditional_effects import Unreachable, effect_constraints
 from relagent.learners.repair.evidence.constraints import (
     Check,
-    Claim,
+    Constraint,
     Conditions,
-    Kind,
-    Point,
+    Demand,
+    Moment,
     Truth,
     answers,
-    claims_of,
+    constraints_of,
     place_of,
-    questions,
+    queries,
     steps_that_work,
 )
 from relagent.learners.repair.evidence.runs import Runs
@@ -30,12 +30,12 @@ _PROTECTED = ", and the rules behind that are frozen or no target"
 
 
 @dataclass(frozen=True)
-class Testimony:
+class PlanEvidence:
     """One plan. If `obstacle` is set, no rule can make the plan do as it is said to, for this reason."""
 
     attempt: Attempt
     valid: bool
-    claims: tuple[Claim, ...]
+    constraints: tuple[Constraint, ...]
     obstacle: Unexplained | None = None
 
     def refusal(self, step: int | None, reason: str, basic: bool) -> Unexplained:
@@ -44,27 +44,27 @@ class Testimony:
         message = f"{expected}, but fails at {place_of(self.attempt.plan, step)}: {reason}"
         return Unexplained(self.attempt, self.valid, message, step, basic)
 
-    def blocked(self, obstacle: Unexplained) -> Testimony:
+    def blocked(self, obstacle: Unexplained) -> PlanEvidence:
         """A plan that is wrong somewhere is no witness anywhere."""
-        return replace(self, claims=(), obstacle=obstacle)
+        return replace(self, constraints=(), obstacle=obstacle)
 
 
-def testimonies(
+def plan_evidence(
     runs: Runs, conditions: Conditions, plans: Sequence[tuple[Attempt, bool]], first_goal: bool
-) -> list[Testimony]:
+) -> list[PlanEvidence]:
     """For the plans of `runs`, each given with whether it is valid. Only open checks are left in claims."""
     stated = [
-        _stated(Testimony(attempt, valid, ()), path, runs, conditions, first_goal)
+        _stated(PlanEvidence(attempt, valid, ()), path, runs, conditions, first_goal)
         for (attempt, valid), path in zip(plans, runs.paths, strict=True)
     ]
-    closed = questions((claim for testimony in stated for claim in testimony.claims), is_open=False)
+    closed = queries((constraint for evidence in stated for constraint in evidence.constraints), is_open=False)
     settled = answers(Model(runs.task.program, runs.database(runs.idle)), closed)
-    return [_without_settled(testimony, settled, conditions) for testimony in stated]
+    return [_without_settled(evidence, settled, conditions) for evidence in stated]
 
 
 def _stated(
-    blank: Testimony, path: Sequence[int], runs: Runs, conditions: Conditions, first_goal: bool
-) -> Testimony:
+    blank: PlanEvidence, path: Sequence[int], runs: Runs, conditions: Conditions, first_goal: bool
+) -> PlanEvidence:
     """With all claims of the plan. `path` has its states, up to a step that is no action."""
     task, plan = runs.task, blank.attempt.plan
     steps, working = plan.steps[: len(path) - 1], steps_that_work(plan, blank.valid)
@@ -73,57 +73,57 @@ def _stated(
         return blank.blocked(blank.refusal(len(steps) + 1, misfit, basic=True))
     points = [(state, conditions.precondition(task, step)) for state, step in zip(path, steps, strict=False)]
     goal = (path[-1], conditions.checks(task.problem.goal, {})) if len(steps) == len(plan.steps) else None
-    claims = [*claims_of(plan, blank.valid, points, goal, first_goal)]
-    for found in switch_claims(task, conditions, steps[:working], points[:working]) if runs.idle else ():
+    constraints = [*constraints_of(plan, blank.valid, points, goal, first_goal)]
+    for found in effect_constraints(task, conditions, steps[:working], points[:working]) if runs.idle else ():
         if isinstance(found, Unreachable):
             condition, args = found.check
             reason = f"{condition.ground(args)} is not met, whichever effects take place"
             # What is claimed of earlier steps is kept for now, as it may show an earlier obstacle.
-            earlier = tuple(c for c in claims if c.passes and c.step and c.step < found.step)
-            return replace(blank, claims=earlier, obstacle=blank.refusal(found.step, reason, basic=True))
-        claims.append(found)
-    return replace(blank, claims=tuple(claims))
+            earlier = tuple(c for c in constraints if c.passes and c.step and c.step < found.step)
+            return replace(blank, constraints=earlier, obstacle=blank.refusal(found.step, reason, basic=True))
+        constraints.append(found)
+    return replace(blank, constraints=tuple(constraints))
 
 
-def _without_settled(testimony: Testimony, settled: Truth, conditions: Conditions) -> Testimony:
+def _without_settled(evidence: PlanEvidence, settled: Truth, conditions: Conditions) -> PlanEvidence:
     """Keeps what is left of each claim once the checks that no rule can change are answered."""
-    claims = []
-    for claim in testimony.claims:
-        if failed := _first_failed(claim, settled):
-            if claim.kind is Kind.WORKS:
-                return testimony.blocked(_cannot_work(testimony, claim, failed, conditions))
-        elif points := _open_points(claim):
-            claims.append(Claim(claim.kind, claim.step, claim.passes, points))
-        elif claim.kind is Kind.FAILS:
-            return testimony.blocked(_cannot_fail(testimony, claim, conditions))
-    return replace(testimony, claims=() if testimony.obstacle else tuple(claims))
+    constraints = []
+    for constraint in evidence.constraints:
+        if failed := _first_failed(constraint, settled):
+            if constraint.demand is Demand.WORKS:
+                return evidence.blocked(_cannot_work(evidence, constraint, failed, conditions))
+        elif points := _open_points(constraint):
+            constraints.append(Constraint(constraint.demand, constraint.step, constraint.passes, points))
+        elif constraint.demand is Demand.FAILS:
+            return evidence.blocked(_cannot_fail(evidence, constraint, conditions))
+    return replace(evidence, constraints=() if evidence.obstacle else tuple(constraints))
 
 
-def _first_failed(claim: Claim, settled: Truth) -> Check | None:
-    for state, checks in claim.points:
+def _first_failed(constraint: Constraint, settled: Truth) -> Check | None:
+    for state, checks in constraint.points:
         for condition, args in checks:
             if not condition.open and not settled[condition].get(args, 0) >> state & 1:
                 return condition, args
     return None
 
 
-def _open_points(claim: Claim) -> tuple[Point, ...]:
-    points = ((state, tuple(check for check in checks if check[0].open)) for state, checks in claim.points)
+def _open_points(constraint: Constraint) -> tuple[Moment, ...]:
+    points = ((state, tuple(check for check in checks if check[0].open)) for state, checks in constraint.points)
     return tuple((state, checks) for state, checks in points if checks)
 
 
-def _cannot_work(testimony: Testimony, claim: Claim, failed: Check, conditions: Conditions) -> Unexplained:
+def _cannot_work(evidence: PlanEvidence, constraint: Constraint, failed: Check, conditions: Conditions) -> Unexplained:
     basic, (condition, args) = conditions.are_basic([failed]), failed
     unmet = condition.ground(args)
     reason = f"{unmet} is not met{'' if basic else _PROTECTED}"
     if isinstance(unmet, Atom) and asks_for_price(unmet):
         reason = no_value(unmet)
-    return testimony.refusal(claim.step, reason, basic)
+    return evidence.refusal(constraint.step, reason, basic)
 
 
-def _cannot_fail(testimony: Testimony, claim: Claim, conditions: Conditions) -> Unexplained:
-    plan = testimony.attempt.plan
-    basic = all(conditions.are_basic(checks) for _, checks in claim.points)
-    place = f" at {place_of(plan, claim.step)}" if plan.fails_at else ""
+def _cannot_fail(evidence: PlanEvidence, constraint: Constraint, conditions: Conditions) -> Unexplained:
+    plan = evidence.attempt.plan
+    basic = all(conditions.are_basic(checks) for _, checks in constraint.points)
+    place = f" at {place_of(plan, constraint.step)}" if plan.fails_at else ""
     message = f"should fail{place}, but {'no rule can make it' if basic else 'does not' + _PROTECTED}"
-    return Unexplained(testimony.attempt, testimony.valid, message, claim.step, basic)
+    return Unexplained(evidence.attempt, evidence.valid, message, constraint.step, basic)

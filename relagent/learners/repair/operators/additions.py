@@ -10,8 +10,8 @@ import numpy as np
 
 from relagent.learners.repair.cost.prior import UNUSED_VARIABLE, lonely_variables
 from relagent.learners.repair.edits import Junction, Rules
-from relagent.learners.repair.operators.holes import Hole, Workshop
-from relagent.learners.repair.operators.points import Site
+from relagent.learners.repair.operators.holes import Hole, Neighbourhood
+from relagent.learners.repair.operators.points import RevisionPoint
 from relagent.logic.formulas import FALSE, TRUE, And
 
 _FINALISTS = 6
@@ -20,43 +20,43 @@ _RACED = 30
 _MISJUDGED = 2.0  # by how much a hole may overprice a literal
 
 
-def can_help(shop: Workshop, site: Site, junction: Junction) -> bool:
+def can_help(around: Neighbourhood, point: RevisionPoint, junction: Junction) -> bool:
     """Whether the strongest part that could be joined here would mend any violation: the blame."""
-    return shop.trials.can_mend(site.joining(FALSE if junction is And else TRUE, junction), shop.parent)
+    return around.tester.can_mend(point.joining(FALSE if junction is And else TRUE, junction), around.parent)
 
 
 def new_literals(
-    shop: Workshop, joinings: Sequence[tuple[Site, Junction]], traits: bool
-) -> Iterator[tuple[Site, Rules]]:
+    around: Neighbourhood, joinings: Sequence[tuple[RevisionPoint, Junction]], traits: bool
+) -> Iterator[tuple[RevisionPoint, Rules]]:
     """The most promising literals of all the sites."""
     estimates, hunches = [], []
-    for site, junction in joinings:
-        blamed = can_help(shop, site, junction)
-        if not (blamed or (junction is And and _leaves_a_variable_unused(site))):
+    for point, junction in joinings:
+        blamed = can_help(around, point, junction)
+        if not (blamed or (junction is And and _leaves_a_variable_unused(point))):
             continue
-        hole = Hole(shop, partial(site.joining, junction=junction), site.place.scope, traits)
+        hole = Hole(around, partial(point.joining, junction=junction), point.place.scope, traits)
         if blamed:
-            estimates += [(score, site, hole, literal) for literal, score in _best_literals(hole)]
-        hunches += [(float(hole.prices[literal]), site, hole, literal) for literal in _hunches(hole)]
+            estimates += [(score, point, hole, literal) for literal, score in _best_literals(hole)]
+        hunches += [(float(hole.costs[literal]), point, hole, literal) for literal in _hunches(hole)]
     chosen = [entry for found in (estimates, hunches) for entry in sorted(found, key=itemgetter(0))[:_RACED]]
-    return ((site, hole.fill(hole.formula(literal))) for _, site, hole, literal in chosen)
+    return ((point, hole.fill(hole.formula(literal))) for _, point, hole, literal in chosen)
 
 
 def _best_literals(hole: Hole) -> list[tuple[int, float]]:
     """Tries all literals on the first cases, and fewer on each further one. Gives each with its score."""
-    trials, parent, order = hole.shop.trials, hole.shop.parent, hole.shop.order
-    literals, whole = hole.literals, trials.loss(parent)
-    literals = literals[parent.price + hole.prices[literals] <= trials.ceiling + _MISJUDGED]
-    wrong = sum(bool(parent.outcomes[case].loss) for case in order)
+    tester, parent, order = hole.around.tester, hole.around.parent, hole.around.order
+    literals, whole = hole.literals, tester.loss(parent)
+    literals = literals[parent.cost + hole.costs[literals] <= tester.ceiling + _MISJUDGED]
+    wrong = sum(bool(parent.outcomes[batch].loss) for batch in order)
     mended, broken, scores = np.zeros((3, len(literals)))
     before = 0.0
-    for number, case in enumerate(order, 1):
-        if not len(literals) or (effects := hole.effects(case, literals)) is None:
+    for number, batch in enumerate(order, 1):
+        if not len(literals) or (effects := hole.effects(batch, literals)) is None:
             break
-        before += parent.outcomes[case].loss
+        before += parent.outcomes[batch].loss
         mended, broken = mended + effects.mended, broken + effects.broken
         losses = np.maximum(before - mended + broken, 0) * whole / (before or 1)
-        scores = hole.prices[literals] + trials.many_bits(losses)
+        scores = hole.costs[literals] + tester.many_bits(losses)
         if number >= min(wrong, 2):
             ranked = np.argsort(scores, kind="stable")
             kept = ranked[mended[ranked] > 0][: max(_FINALISTS, len(literals) // 5)]
@@ -66,15 +66,15 @@ def _best_literals(hole: Hole) -> list[tuple[int, float]]:
     return [(int(literals[n]), float(scores[n])) for n in np.flatnonzero(mended > 0)[:_FINALISTS]]
 
 
-def _leaves_a_variable_unused(site: Site) -> bool:
+def _leaves_a_variable_unused(point: RevisionPoint) -> bool:
     """A condition is then probably missing, even if another fault hides what that does."""
-    rule = site.rules[site.number]
-    return UNUSED_VARIABLE in dict(lonely_variables(rule, site.place.path, counting=site.formula)).values()
+    rule = point.rules[point.number]
+    return UNUSED_VARIABLE in dict(lonely_variables(rule, point.place.path, counting=point.formula)).values()
 
 
 def _hunches(hole: Hole) -> list[int]:
     """The cheapest literals whatever they mend, and the cheapest recursive ones, which a hole misjudges."""
-    cheapest = hole.literals[np.argsort(hole.prices[hole.literals], kind="stable")]
+    cheapest = hole.literals[np.argsort(hole.costs[hole.literals], kind="stable")]
     recursive = cheapest[np.isin(hole.menu.predicates[cheapest // 2], hole.circular)]
-    bargains = cheapest[hole.prices[cheapest] < 2]
+    bargains = cheapest[hole.costs[cheapest] < 2]
     return [int(literal) for literal in (*bargains[:_HUNCHES], *recursive[: 2 * _HUNCHES])]

@@ -10,11 +10,11 @@ from itertools import takewhile, zip_longest
 import numpy as np
 
 from relagent.learners.repair.edits import Rules
-from relagent.learners.repair.operators.holes import Hole, Workshop
+from relagent.learners.repair.operators.holes import Hole, Neighbourhood
 from relagent.learners.repair.operators.language import Scope, quantified
 from relagent.logic.formulas import And, Exists, Formula, free_variables, is_literal, signed_atoms
 
-_CASES = 4
+_BATCHES = 4
 _MOST_NEW_VARIABLES = 5
 _WORK_FOR_A_DRAFT = 60_000
 _CAUTION = (1.0, 0.25)  # how much a new violation counts against a body that may yet be narrowed
@@ -50,8 +50,8 @@ class Body:
 @dataclass(frozen=True)
 class Draft:
     body: Body
-    price: float
-    mended: float  # as in `Effects`
+    cost: float
+    mended: float  # as in `LiteralScores`
     broken: float
     opens: bool  # whether its last literal brought a new variable
 
@@ -64,22 +64,22 @@ class Blank:
     scope: Scope
 
 
-def grow(shop: Workshop, blank: Blank, seeds: Sequence[Body], width: int, depth: int) -> list[Draft]:
+def grow(around: Neighbourhood, blank: Blank, seeds: Sequence[Body], width: int, depth: int) -> list[Draft]:
     """The best bodies that extend a seed by at most `depth` literals, the best first."""
-    trials, cases = shop.trials, shop.order[:_CASES]
-    before, whole = trials.loss(shop.parent, cases), trials.loss(shop.parent)
+    tester, batches = around.tester, around.order[:_BATCHES]
+    before, whole = tester.loss(around.parent, batches), tester.loss(around.parent)
 
     def score(draft: Draft, caution: float = 1.0) -> float:
         loss = max(before - draft.mended, 0) + caution * draft.broken
-        return draft.price + trials.bits(loss * whole / (before or 1))
+        return draft.cost + tester.bits(loss * whole / (before or 1))
 
     beam = [Draft(seed, 1.2 * len(seed.literals), np.inf, np.inf, False) for seed in seeds]
     finished: dict[frozenset[Formula], Draft] = {}
-    allowed = trials.work + _WORK_FOR_A_DRAFT * (len(seeds) + width * depth)
+    allowed = tester.work + _WORK_FOR_A_DRAFT * (len(seeds) + width * depth)
     for _ in range(depth):
         drafts = {}
-        for draft in takewhile(lambda _: trials.work < allowed, beam):
-            for longer in _extensions(shop, blank, draft, width, before, whole):
+        for draft in takewhile(lambda _: tester.work < allowed, beam):
+            for longer in _extensions(around, blank, draft, width, before, whole):
                 if (key := frozenset(longer.body.literals)) not in finished:
                     drafts[key] = finished[key] = longer
         best = min(map(score, finished.values()), default=0.0)
@@ -106,12 +106,12 @@ def _distinct(drafts: Sequence[Draft]) -> list[Draft]:
 
 
 def _extensions(
-    shop: Workshop, blank: Blank, draft: Draft, width: int, before: float, whole: float
+    around: Neighbourhood, blank: Blank, draft: Draft, width: int, before: float, whole: float
 ) -> Iterator[Draft]:
     body = draft.body
     scope = (*blank.scope, *body.variables)
     hole = Hole(
-        shop,
+        around,
         lambda literal: blank.fill(body.formula(literal)),
         scope,
         traits=True,
@@ -119,25 +119,25 @@ def _extensions(
         loose=len(body.variables),
     )
     literals = hole.literals
-    if not len(literals) or (effects := hole.total(shop.order[:_CASES], literals)) is None:
+    if not len(literals) or (effects := hole.total(around.order[:_BATCHES], literals)) is None:
         return
-    prices = np.maximum(hole.prices[literals], 0.5)
+    costs = np.maximum(hole.costs[literals], 0.5)
     opens = hole.menu.opens[literals // 2] & (literals % 2 == 0)
     narrows = effects.broken < draft.broken - 1e-9
     chosen: list[int] = []
     for caution, eligible in [*((c, narrows) for c in _CAUTION), (_OPENING_CAUTION, opens)]:
         losses = (np.maximum(before - effects.mended, 0) + caution * effects.broken) * whole / (before or 1)
-        ranked = np.argsort(prices + shop.trials.many_bits(losses), kind="stable")
+        ranked = np.argsort(costs + around.tester.many_bits(losses), kind="stable")
         chosen += ranked[(eligible & (effects.mended > 0))[ranked]][:width].tolist()
     for n in dict.fromkeys(chosen):
         literal = int(literals[n])
-        new, parts = shop.vocabulary.spelt_out(hole.probe(literal), scope, hole.signatures)
+        new, parts = around.language.spelt_out(hole.probe(literal), scope, hole.signatures)
         if literal % 2:
             new, parts = (), [hole.formula(literal)]
         if len(body.variables) + len(new) <= _MOST_NEW_VARIABLES and parts[0] not in body.literals:
-            variables = shop.vocabulary.narrowed(body.variables, And(tuple(parts)), hole.signatures)
+            variables = around.language.narrowed(body.variables, And(tuple(parts)), hole.signatures)
             longer = Body((*variables, *new), (*body.literals, *parts))
-            yield Draft(longer, draft.price + prices[n], effects.mended[n], effects.broken[n], bool(new))
+            yield Draft(longer, draft.cost + costs[n], effects.mended[n], effects.broken[n], bool(new))
 
 
 def sibling_seeds(siblings: Sequence[Formula]) -> Iterator[Body]:

@@ -15,13 +15,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from relagent.learners.repair.cost import description_length as prices
+from relagent.learners.repair.cost import description_length
 from relagent.learners.repair.cost.prior import lonely_variables
 from relagent.learners.repair.edits import Rules
-from relagent.learners.repair.evidence.batches import Case
+from relagent.learners.repair.evidence.batches import Batch
 from relagent.learners.repair.evidence.runs import Firings
-from relagent.learners.repair.operators.language import Scope, Vocabulary
-from relagent.learners.repair.search.candidates import Candidate, Trials
+from relagent.learners.repair.operators.language import Scope, LanguageBias
+from relagent.learners.repair.search.candidates import Candidate, Tester
 from relagent.logic.evaluator import Model, Table, TooManyRowsError
 from relagent.logic.formulas import OBJECT, TRUE, Atom, Formula, Rule, atom_over, children
 from relagent.logic.normal import TEST
@@ -37,31 +37,31 @@ Floats = NDArray[np.float64]
 Numbers = NDArray[np.intp]
 
 
-class Workshop:
+class Neighbourhood:
     """What the holes in one candidate share. `helpers` are further rules that a literal may call on."""
 
     def __init__(
-        self, trials: Trials, vocabulary: Vocabulary, parent: Candidate, helpers: Rules = ()
+        self, tester: Tester, language: LanguageBias, parent: Candidate, helpers: Rules = ()
     ) -> None:
         self.helpers = helpers
         self.program = parent.program.revised((*parent.rules, *helpers)) if helpers else parent.program
-        self.trials = trials
-        self.vocabulary = vocabulary
+        self.tester = tester
+        self.language = language
         self.parent = parent
-        self.order = trials.telling_order(parent)
-        self.unused = trials.prices.unused(parent.rules)
-        self._tables: dict[tuple[Case, Firings], Tables] = {}
+        self.order = tester.telling_order(parent)
+        self.unused = tester.costs.unused(parent.rules)
+        self._tables: dict[tuple[Batch, Firings], Tables] = {}
 
-    def tables(self, case: Case, firings: Firings) -> Tables:
-        if (case, firings) not in self._tables:
-            self._tables[case, firings] = Tables(
-                self.trials.base(self.parent, case, firings).revised(self.program)
+    def tables(self, batch: Batch, firings: Firings) -> Tables:
+        if (batch, firings) not in self._tables:
+            self._tables[batch, firings] = Tables(
+                self.tester.base(self.parent, batch, firings).revised(self.program)
             )
-        return self._tables[case, firings]
+        return self._tables[batch, firings]
 
 
 @dataclass(frozen=True)
-class Effects:
+class LiteralScores:
     """For each literal, the weight of the parent's violations that it mends, and of those it adds."""
 
     mended: Floats
@@ -72,21 +72,21 @@ class Hole:
     """`fill` gives the rules with a formula at the place. Literal 2n is probe n; 2n + 1 is its negation.
 
     If `replays`, the plans are first replayed with the hole true; otherwise the parent's states are used.
-    `traits` and `loose` widen the choice of literals, as in `Vocabulary.menu`.
+    `traits` and `loose` widen the choice of literals, as in `LanguageBias.menu`.
     """
 
     def __init__(
         self,
-        shop: Workshop,
+        around: Neighbourhood,
         fill: Callable[[Formula], Rules],
         scope: Scope,
         traits: bool,
         replays: bool = False,
         loose: int = 0,
     ) -> None:
-        self.shop, self.fill, self.scope, self._replays = shop, fill, scope, replays
+        self.around, self.fill, self.scope, self._replays = around, fill, scope, replays
         self._atom = atom_over(_HOLE, scope)
-        self._program = shop.program.revised((*fill(self._atom), *shop.helpers))
+        self._program = around.program.revised((*fill(self._atom), *around.helpers))
         self._rule, self._place = next(
             (rule, place)
             for rule in self._program.rules
@@ -94,14 +94,14 @@ class Hole:
             for place in places(rule.body)
             if place.formula is self._atom
         )
-        self.signatures = shop.vocabulary.signatures(shop.program.rules)
-        self.menu = shop.vocabulary.menu(scope, self.signatures, traits, loose)
+        self.signatures = around.language.signatures(around.program.rules)
+        self.menu = around.language.menu(scope, self.signatures, traits, loose)
 
     def probe(self, literal: int) -> Probe:
         return self.menu.pack.probes[literal // 2]
 
     def formula(self, literal: int) -> Formula:
-        return self.shop.vocabulary.formula(
+        return self.around.language.formula(
             self.probe(literal), literal % 2 == 0, self.scope, self.signatures
         )
 
@@ -114,7 +114,7 @@ class Hole:
     def literals(self) -> Numbers:
         """Those that keep the rules stratified."""
         menu, head = self.menu, self._rule.head.predicate
-        allowed = np.ones((len(menu.prices), 2), dtype=bool)
+        allowed = np.ones((len(menu.costs), 2), dtype=bool)
         for name in self.circular:
             main, trait = menu.predicates == name, menu.traits == name
             if not is_stratified([*self._program.rules, Rule(Atom(head), (), Atom(name))]):
@@ -125,52 +125,52 @@ class Hole:
         return np.flatnonzero(allowed)
 
     @cached_property
-    def prices(self) -> Floats:
+    def costs(self) -> Floats:
         """Roughly what each literal adds to the price, less the oddness that it removes."""
-        menu, positive, unsigned = self.menu, self._place.positive, self._probe_prices()
+        menu, positive, unsigned = self.menu, self._place.positive, self._probe_costs()
         both = np.stack([unsigned, unsigned], axis=1)
-        both[:, int(positive)] += prices.NEGATIVE
-        helpers = [rule.head.predicate for rule in self.shop.helpers]
-        both[np.isin(menu.predicates, helpers)] += prices.NEW_HELPER
+        both[:, int(positive)] += description_length.NEGATIVE
+        helpers = [rule.head.predicate for rule in self.around.helpers]
+        both[np.isin(menu.predicates, helpers)] += description_length.NEW_HELPER
         for name in self.signatures:
             main = menu.predicates == name
-            both[main | (menu.traits == name)] -= self.shop.unused.get(name, 0.0)
+            both[main | (menu.traits == name)] -= self.around.unused.get(name, 0.0)
             for sign in (True, False):
-                if (name, sign == positive) in self.shop.trials.prices.familiar:
-                    both[main, int(not sign)] -= prices.IDIOM / 2
+                if (name, sign == positive) in self.around.tester.costs.familiar:
+                    both[main, int(not sign)] -= description_length.CO_OCCURRENCE / 2
         return both.ravel()
 
-    def _probe_prices(self) -> Floats:
+    def _probe_costs(self) -> Floats:
         """The part of the price that lies in a probe's arguments, and is the same for its negation."""
         menu = self.menu
         lonely = dict(lonely_variables(self._rule, self._place.path))
-        base: Floats = menu.prices - menu.uses @ np.array([lonely.get(v.name, 0.0) for v in self.scope])
+        base: Floats = menu.costs - menu.uses @ np.array([lonely.get(v.name, 0.0) for v in self.scope])
         for types in dict.fromkeys(v.types for v in self._rule.variables if v.types != (OBJECT,)):
             anchored = menu.uses[:, [variable.types == types for variable in self.scope]].any(axis=1)
-            base += prices.STRANGER / 2 * (menu.opens_type.get(types, False) & ~anchored)
+            base += description_length.STRANGER / 2 * (menu.opens_type.get(types, False) & ~anchored)
         beside = [part for part in children(self._place.parent or TRUE) if isinstance(part, Atom)]
         stepped = {
             arg for atom in beside if len(atom.args) > 1 and atom is not self._atom for arg in atom.args
         }
         for number in np.flatnonzero(menu.predicates == self._rule.head.predicate).tolist():
-            base[number] += prices.recursion_price(self._rule.head, menu.pack.probes[number].args, stepped)
+            base[number] += description_length.recursion_cost(self._rule.head, menu.pack.probes[number].args, stepped)
         return base
 
-    def effects(self, case: Case, literals: Numbers) -> Effects | None:
+    def effects(self, batch: Batch, literals: Numbers) -> LiteralScores | None:
         """None if the place has too many bindings in this case."""
         try:
-            return self._effects(case, literals)
+            return self._effects(batch, literals)
         except TooManyRowsError:
-            self.shop.trials.spend(30_000)
+            self.around.tester.spend(30_000)
             return None
 
-    def _effects(self, case: Case, literals: Numbers) -> Effects | None:
-        trials, parent = self.shop.trials, self.shop.parent
-        firings, bindings = self._bindings(case)
+    def _effects(self, batch: Batch, literals: Numbers) -> LiteralScores | None:
+        tester, parent = self.around.tester, self.around.parent
+        firings, bindings = self._bindings(batch)
         if not bindings:
-            return Effects(np.zeros(len(literals)), np.zeros(len(literals)))
-        tables = self.shop.tables(case, firings)
-        lanes, wanted = tables.lanes, np.zeros(len(self.menu.prices), dtype=bool)
+            return LiteralScores(np.zeros(len(literals)), np.zeros(len(literals)))
+        tables = self.around.tables(batch, firings)
+        lanes, wanted = tables.lanes, np.zeros(len(self.menu.costs), dtype=bool)
         wanted[literals // 2] = True
         if int(wanted.sum()) * len(bindings) * lanes.words > _MOST_ANSWERS:
             return None
@@ -179,57 +179,57 @@ class Hole:
         truth, lane_of = _shared_lanes(answers, answer_of, literals % 2, tables.everywhere)
         masks = dict(zip(bindings, lanes.masks(truth.transpose(1, 0, 2)), strict=True))
         starts = lanes.starts(len(truth))
-        model = self._replayed(case, tables.repeated(starts), starts, masks, firings)
-        now = lanes.array(case.violations(model, starts), len(truth))
-        trials.spend(3 * model.work + answers.size // 20 + 2000)
-        before, weights = lanes.array(parent.outcomes[case].violations), np.array(case.weights)
+        model = self._replayed(batch, tables.repeated(starts), starts, masks, firings)
+        now = lanes.array(batch.violations(model, starts), len(truth))
+        tester.spend(3 * model.work + answers.size // 20 + 2000)
+        before, weights = lanes.array(parent.outcomes[batch].violations), np.array(batch.weights)
         mended, broken = (_weigh(weights, words)[lane_of] for words in (before & ~now, now & ~before))
-        return Effects(mended, broken)
+        return LiteralScores(mended, broken)
 
-    def _replayed(self, case: Case, database: Database, starts: int, truth: Rows, start: Firings) -> Model:
+    def _replayed(self, batch: Batch, database: Database, starts: int, truth: Rows, start: Firings) -> Model:
         """Each lane gets the states that its own literal leads to."""
-        trials = self.shop.trials
+        tester = self.around.tester
         firings = tuple(frozenset((row, mask * starts) for row, mask in fired) for fired in start)
         while True:
             model = Model(
-                self._program, database, {_HOLE: lambda _: truth}, 4 * trials.budget(self.shop.parent, case)
+                self._program, database, {_HOLE: lambda _: truth}, 4 * tester.budget(self.around.parent, batch)
             )
             if (
-                not case.runs.decided_by(self.circular)
-                or (found := case.runs.firings(model, starts)) == firings
+                not batch.runs.decided_by(self.circular)
+                or (found := batch.runs.firings(model, starts)) == firings
             ):
                 return model
-            trials.spend(3 * model.work)
+            tester.spend(3 * model.work)
             firings = found
-            database.relations.update(case.runs.switched_relations(firings, starts))
+            database.relations.update(batch.runs.switched_relations(firings, starts))
 
-    def _bindings(self, case: Case) -> tuple[Firings, Rows]:
+    def _bindings(self, batch: Batch) -> tuple[Firings, Rows]:
         """The states to use, and all bindings on which the hole is asked when its rule derives the most."""
-        trials, parent = self.shop.trials, self.shop.parent
+        tester, parent = self.around.tester, self.around.parent
         asked: Rows = {}
 
         def widest(rows: Iterable[Row]) -> Rows:
             asked.update(dict.fromkeys(rows, -1))
             return asked if self._place.positive else {}
 
-        firings = parent.outcomes[case].firings
+        firings = parent.outcomes[batch].firings
         if self._replays and firings:
-            _, firings = trials.settle(self._program, parent, case, {_HOLE: widest})
+            _, firings = tester.settle(self._program, parent, batch, {_HOLE: widest})
             asked.clear()
-        model = self.shop.tables(case, firings).model.revised(
-            self._program, {_HOLE: widest}, trials.budget(parent, case)
+        model = self.around.tables(batch, firings).model.revised(
+            self._program, {_HOLE: widest}, tester.budget(parent, batch)
         )
-        case.violations(model)
-        case.runs.firings(model)
-        trials.spend(model.work)
+        batch.violations(model)
+        batch.runs.firings(model)
+        tester.spend(model.work)
         return firings, asked
 
-    def total(self, cases: Sequence[Case], literals: Numbers) -> Effects | None:
-        total = Effects(np.zeros(len(literals)), np.zeros(len(literals)))
-        for case in cases:
-            if (effects := self.effects(case, literals)) is None:
+    def total(self, batches: Sequence[Batch], literals: Numbers) -> LiteralScores | None:
+        total = LiteralScores(np.zeros(len(literals)), np.zeros(len(literals)))
+        for batch in batches:
+            if (effects := self.effects(batch, literals)) is None:
                 return None
-            total = Effects(total.mended + effects.mended, total.broken + effects.broken)
+            total = LiteralScores(total.mended + effects.mended, total.broken + effects.broken)
         return total
 
 

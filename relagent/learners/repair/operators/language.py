@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relagent.ilp.terms import proper_subtypes, terms_of_type
-from relagent.learners.repair.cost import description_length as prices
+from relagent.learners.repair.cost import description_length
 from relagent.learners.repair.cost.prior import LONE_VARIABLE, STRAY_LITERAL, looks_stray
 from relagent.learners.repair.edits import Rules
 from relagent.logic.formulas import (
@@ -40,11 +40,11 @@ Scope = tuple[Variable, ...]
 
 
 @dataclass(frozen=True)
-class Menu:
+class LiteralSet:
     """All probes for one scope, with arrays that have a row for each."""
 
     pack: Pack
-    prices: NDArray[np.float64]
+    costs: NDArray[np.float64]
     uses: NDArray[np.bool_]  # a column for each variable of the scope
     opens: NDArray[np.bool_]  # whether it has a new variable
     opens_type: Mapping[Types, NDArray[np.bool_]]
@@ -53,12 +53,12 @@ class Menu:
     trait_signs: NDArray[np.bool_]
 
 
-class Vocabulary:
+class LanguageBias:
     def __init__(self, domain: Domain, usable: Sequence[str]) -> None:
         """`usable` has the declared predicates that some fact or rule can make true."""
         self.domain = domain
         self._usable = usable
-        self._menus: dict[object, Menu] = {}
+        self._menus: dict[object, LiteralSet] = {}
 
     def signatures(self, rules: Rules) -> dict[str, Scope]:
         """The predicates that can be true under the rules, invented ones included."""
@@ -77,7 +77,7 @@ class Vocabulary:
         variables = dict.fromkeys(variable.name for variable in scope if self.fits(variable.types, wanted))
         return [*variables] + (constants if len(constants) <= _MOST_CONSTANTS else [])
 
-    def menu(self, scope: Scope, signatures: Mapping[str, Scope], traits: bool, loose: int = 0) -> Menu:
+    def menu(self, scope: Scope, signatures: Mapping[str, Scope], traits: bool, loose: int = 0) -> LiteralSet:
         """With `traits`, one new variable of a literal may be narrowed by a unary predicate.
 
         The last `loose` variables of the scope may also stand where a subtype of theirs is wanted.
@@ -186,13 +186,13 @@ def quantified(variables: Scope, literals: Sequence[Formula]) -> Formula:
     return for_some(ordered, conjunction(literals))
 
 
-def _menu(probes: Sequence[Probe], scope: Scope) -> Menu:
+def _menu(probes: Sequence[Probe], scope: Scope) -> LiteralSet:
     traits = [next((a for a in p.args if isinstance(a, Some) and a.trait), Some(())) for p in probes]
     opened = [{arg.types for arg in probe.args if isinstance(arg, Some)} for probe in probes]
     uses = np.array([[v.name in probe.args for v in scope] for probe in probes], dtype=bool)
-    return Menu(
+    return LiteralSet(
         pack=Pack(probes),
-        prices=np.array([_price(probe) for probe in probes], dtype=np.float64),
+        costs=np.array([_cost(probe) for probe in probes], dtype=np.float64),
         uses=uses.reshape(len(probes), len(scope)),
         opens=np.array([bool(own) for own in opened], dtype=bool),
         opens_type={types: np.array([types in own for own in opened]) for types in set().union(*opened)},
@@ -202,13 +202,13 @@ def _menu(probes: Sequence[Probe], scope: Scope) -> Menu:
     )
 
 
-def _price(probe: Probe) -> float:
-    """What `prices` would ask for the positive literal, leaving aside the rule around it."""
+def _cost(probe: Probe) -> float:
+    """What `costs` would ask for the positive literal, leaving aside the rule around it."""
     named = tuple(arg for arg in probe.args if isinstance(arg, str))
-    price = prices.literal_price(Atom(probe.predicate, named), True)
-    price += STRAY_LITERAL * looks_stray(probe.args)
+    cost = description_length.literal_cost(Atom(probe.predicate, named), True)
+    cost += STRAY_LITERAL * looks_stray(probe.args)
     for arg in probe.args:
         if isinstance(arg, Some):
-            trait = prices.literal_price(Atom(arg.trait), arg.has_trait) if arg.trait else LONE_VARIABLE
-            price += prices.NEW_VARIABLE + trait
-    return price
+            trait = description_length.literal_cost(Atom(arg.trait), arg.has_trait) if arg.trait else LONE_VARIABLE
+            cost += description_length.NEW_VARIABLE + trait
+    return cost

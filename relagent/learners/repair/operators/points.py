@@ -19,7 +19,7 @@ from relagent.logic.paths import Place, places, replaced
 
 
 @dataclass(frozen=True)
-class Site:
+class RevisionPoint:
     """A place in one of some rules."""
 
     rules: Rules
@@ -45,10 +45,10 @@ class Site:
         return self.holding(joined(self.formula, part, junction))
 
 
-def sites(rules: Rules, heads: Sequence[str]) -> list[Site]:
+def points(rules: Rules, heads: Sequence[str]) -> list[RevisionPoint]:
     """All in the rules of some predicates. A negated atom is one site, at its `not`."""
     return [
-        Site(rules, number, place)
+        RevisionPoint(rules, number, place)
         for number, rule in enumerate(rules)
         if rule.head.predicate in heads
         for place in places(rule.body, rule.variables)
@@ -56,26 +56,26 @@ def sites(rules: Rules, heads: Sequence[str]) -> list[Site]:
     ]
 
 
-def joints(found: Sequence[Site], junction: Junction, everywhere: bool) -> Iterator[Site]:
+def joints(found: Sequence[RevisionPoint], junction: Junction, everywhere: bool) -> Iterator[RevisionPoint]:
     """The sites where a part can be joined. Of those that come to the same, the one with most variables.
 
     Unless `everywhere`, a new case goes only where there is a choice already: in an `or`, or among rules.
     """
     heads = set()
-    for site in found:
-        formula, parent = site.formula, site.place.parent
+    for point in found:
+        formula, parent = point.formula, point.place.parent
         if junction is Or and parent is None:
-            if (head := site.rules[site.number].head) not in heads:
+            if (head := point.rules[point.number].head) not in heads:
                 heads.add(head)
-                yield site
+                yield point
         elif isinstance(formula, junction):
             hollow = len(formula.parts) == 1 and _passes_inwards(formula.parts[0], junction)
             if junction is Or or not hollow:
-                yield site
+                yield point
         elif isinstance(parent, junction) or _passes_inwards(formula, junction):
             continue
         elif junction is And or everywhere:
-            yield site
+            yield point
 
 
 def _passes_inwards(formula: Formula, junction: Junction) -> bool:

@@ -6,14 +6,14 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from relagent.learners.repair.edits import Change, applied
+from relagent.learners.repair.edits import Edit, applied
 from relagent.learners.repair.job import Job, Learned
 from relagent.learners.repair.report.disagreement import Disagreement, disagreements
 from relagent.learners.repair.report.tidying import tidied
 from relagent.learners.repair.report.unexplained import complaints, first_goal_advice
 from relagent.learners.repair.roles import Roles
-from relagent.learners.repair.search.candidates import Candidate, Trials
-from relagent.learners.repair.search.version_space import Fits
+from relagent.learners.repair.search.candidates import Candidate, Tester
+from relagent.learners.repair.search.version_space import VersionSpace
 from relagent.logic.formulas import Formula, Or, predicates_in
 from relagent.logic.paths import at
 from relagent.pddl.model import Domain
@@ -24,7 +24,7 @@ _LONGEST_QUOTE = 160
 
 
 @dataclass(frozen=True)
-class Edit:
+class ReportedEdit:
     predicate: str
     description: str
     forced_by: Unexplained | None = None  # a plan that goes wrong if this edit alone is left out
@@ -35,7 +35,7 @@ class Rival:
     """Another repair that fits as well. Without a disagreement, the two agree on every state tried."""
 
     domain: Domain
-    edits: tuple[Edit, ...]
+    edits: tuple[ReportedEdit, ...]
     disagreement: Disagreement | None
 
 
@@ -43,30 +43,30 @@ class Rival:
 class Repair(Learned):
     """The unexplained plans are None if Ctrl-C came before they were counted."""
 
-    edits: tuple[Edit, ...] = ()
+    edits: tuple[ReportedEdit, ...] = ()
     rivals: tuple[Rival, ...] = ()
     unexplained_before: tuple[Unexplained, ...] | None = None
     unexplained: tuple[Unexplained, ...] | None = None
 
 
 class Reporter:
-    def __init__(self, job: Job, roles: Roles, trials: Trials) -> None:
-        self._job, self._roles, self._trials = job, roles, trials
+    def __init__(self, job: Job, roles: Roles, tester: Tester) -> None:
+        self._job, self._roles, self._tester = job, roles, tester
 
     def bare(self, best: Candidate) -> Repair:
         """The rules and their edits, for which no plan needs replaying."""
-        return Repair(self._domain(best), edits=tuple(map(self._edit, best.changes)))
+        return Repair(self._domain(best), edits=tuple(map(self._edit, best.edits)))
 
     def with_evidence(self, repair: Repair, best: Candidate) -> Repair:
-        before, after = tuple(self._unexplained(self._trials.root)), tuple(self._unexplained(best))
+        before, after = tuple(self._unexplained(self._tester.root)), tuple(self._unexplained(best))
         edits = tuple(
             replace(edit, forced_by=self._cause(best, change, after))
-            for edit, change in zip(repair.edits, best.changes, strict=True)
+            for edit, change in zip(repair.edits, best.edits, strict=True)
         )
         notes = (*self._unwritten(best, after), *first_goal_advice(before))
         return replace(repair, notes=notes, edits=edits, unexplained_before=before, unexplained=after)
 
-    def with_rivals(self, repair: Repair, fits: Fits, deadline: float) -> Repair:
+    def with_rivals(self, repair: Repair, fits: VersionSpace, deadline: float) -> Repair:
         equals = fits.equals()
         domains = [self._domain(fit) for fit in equals]
         # A plan that is wrong leads through states that cannot occur.
@@ -75,12 +75,12 @@ class Reporter:
         job = replace(job, valid=valid, invalid=invalid)
         found = disagreements(repair.domain, domains, job, self._roles.observed, deadline)
         # The same edit in another case of a rule is another repair, so it must not read the same.
-        worded = {fit: frozenset(map(self._edit, fit.changes)) for fit in (fits.best, *equals)}
+        worded = {fit: frozenset(map(self._edit, fit.edits)) for fit in (fits.best, *equals)}
         uses = Counter(worded.values())
         rivals = [
             Rival(
                 other,
-                tuple(map(self._edit if uses[worded[fit]] == 1 else self._placed, fit.changes)),
+                tuple(map(self._edit if uses[worded[fit]] == 1 else self._placed, fit.edits)),
                 disagreement,
             )
             for fit, other, disagreement in zip(equals, domains, found, strict=True)
@@ -90,30 +90,30 @@ class Reporter:
 
     def _domain(self, candidate: Candidate) -> Domain:
         given = self._job.domain
-        if not candidate.changes:
+        if not candidate.edits:
             return given
-        rules = applied(given.rules, map(tidied, candidate.changes))
+        rules = applied(given.rules, map(tidied, candidate.edits))
         invented = {r.head.predicate: r.variables for r in rules if r.head.predicate not in given.predicates}
         return replace(given, rules=rules, predicates={**given.predicates, **invented})
 
-    def _edit(self, change: Change) -> Edit:
+    def _edit(self, change: Edit) -> ReportedEdit:
         change, name = tidied(change), change.rule.head.predicate
         own = [n for n, rule in enumerate(self._job.domain.rules) if rule.head.predicate == name]
         old, new = _quote(change.old), _quote(change.new)
         if change.number is None:
             invented = " (a new helper)" * (name not in self._job.domain.predicates)
-            return Edit(name, f"add a rule for {change.rule.head}{invented}: {new}")
+            return ReportedEdit(name, f"add a rule for {change.rule.head}{invented}: {new}")
         rule = f"rule {own.index(change.number) + 1} of {name}" if len(own) > 1 else f"the rule of {name}"
         part = "case" if change.junction is Or else "condition"
         if old and new:
-            return Edit(name, f"in {rule}, change {old} to {new}")
+            return ReportedEdit(name, f"in {rule}, change {old} to {new}")
         if old:
-            return Edit(name, f"in {rule}, drop the {part} {old}" if change.path else f"drop {rule}: {old}")
+            return ReportedEdit(name, f"in {rule}, drop the {part} {old}" if change.path else f"drop {rule}: {old}")
         there = at(change.rule.body, change.path)
         beside = f" beside {_quote(there)}" if type(there) is not change.junction and change.path else ""
-        return Edit(name, f"in {rule}, add the {part} {new}{beside}")
+        return ReportedEdit(name, f"in {rule}, add the {part} {new}{beside}")
 
-    def _placed(self, change: Change) -> Edit:
+    def _placed(self, change: Edit) -> ReportedEdit:
         edit, path = self._edit(change), change.path if change.old is None else change.path[:-1]
         place = ".".join(str(position + 1) for position in change.path)
         where = f", at part {place}, in {_quote(at(change.rule.body, path))}" if place else ""
@@ -121,20 +121,20 @@ class Reporter:
         whole = f", in full {new}" if new and _quote(new) != str(new) else ""
         return replace(edit, description=edit.description + where + whole)
 
-    def _cause(self, best: Candidate, change: Change, anyway: Sequence[Unexplained]) -> Unexplained | None:
+    def _cause(self, best: Candidate, change: Edit, anyway: Sequence[Unexplained]) -> Unexplained | None:
         undone, name = [change], change.rule.head.predicate
         if name not in self._job.domain.predicates:  # an invented helper cannot go without its users
-            undone += [other for other in best.changes if other.new and name in predicates_in(other.new)]
-        lesser, known = self._trials.without(best, undone), {id(each.attempt) for each in anyway}
+            undone += [other for other in best.edits if other.new and name in predicates_in(other.new)]
+        lesser, known = self._tester.without(best, undone), {id(each.attempt) for each in anyway}
         found = self._unexplained(lesser) if lesser else ()
         return next((each for each in found if id(each.attempt) not in known), None)
 
     def _unexplained(self, candidate: Candidate) -> Iterator[Unexplained]:
-        for case in self._trials.cases:
-            outcome = self._trials.outcome(candidate, case)
+        for batch in self._tester.batches:
+            outcome = self._tester.outcome(candidate, batch)
             # Replayed afresh, since the search gives up on a dear candidate before its states are right.
-            model = case.runs.replayed(candidate.program, outcome.firings) if outcome.loss else None
-            yield from complaints(case, model)
+            model = batch.runs.replayed(candidate.program, outcome.firings) if outcome.loss else None
+            yield from complaints(batch, model)
 
     def _unwritten(self, best: Candidate, after: Sequence[Unexplained]) -> Iterator[str]:
         defined = {rule.head.predicate for rule in best.rules}

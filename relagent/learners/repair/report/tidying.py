@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
 
-from relagent.learners.repair.edits import Change
+from relagent.learners.repair.edits import Edit
 from relagent.logic.formulas import (
     EQUALS,
     And,
@@ -24,20 +24,20 @@ from relagent.logic.formulas import (
 )
 
 
-def tidied(change: Change) -> Change:
-    if change.new is None:
-        return change
-    new = _tidy(change.new)
+def tidied(edit: Edit) -> Edit:
+    if edit.new is None:
+        return edit
+    new = _tidy(edit.new)
     return replace(
-        change, new=new, rule=change.rule if change.number is not None else replace(change.rule, body=new)
+        edit, new=new, rule=edit.rule if edit.number is not None else replace(edit.rule, body=new)
     )
 
 
-def gist(changes: Iterable[Change]) -> Hashable:
+def gist(edits: Iterable[Edit]) -> Hashable:
     """Equal for repairs that read the same once tidied, but for the order of things."""
     return frozenset(
         (c.rule.head, c.rule.variables, c.number, c.path, c.old, c.junction, c.new and _unordered(c.new))
-        for c in map(tidied, changes)
+        for c in map(tidied, edits)
     )
 
 

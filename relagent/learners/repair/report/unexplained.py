@@ -4,24 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from relagent.learners.repair.evidence.batches import Case
-from relagent.learners.repair.evidence.constraints import Check, Claim, Kind, place_of
-from relagent.learners.repair.evidence.plans import Testimony
+from relagent.learners.repair.evidence.batches import Batch
+from relagent.learners.repair.evidence.constraints import Check, Constraint, Demand, place_of
+from relagent.learners.repair.evidence.plans import PlanEvidence
 from relagent.logic.evaluator import Model
 from relagent.planning.unexplained import Unexplained
 
 _EARLY = "reaches its goal early"
 
 
-def complaints(case: Case, model: Model | None) -> Iterator[Unexplained]:
+def complaints(batch: Batch, model: Model | None) -> Iterator[Unexplained]:
     """`model` has the states under the rules in question. None stands for rules that meet every claim."""
     first: dict[int, Unexplained] = {}
-    for testimony, claim, failed in case.unmet(model) if model else ():
+    for evidence, constraint, failed in batch.unmet(model) if model else ():
         # A step that fails says more than the effect that was to blame for it, which is found later.
-        if id(testimony) not in first:
-            first[id(testimony)] = _complaint(case, testimony, claim, failed)
-    for testimony in case.testimonies:
-        if found := testimony.obstacle or first.get(id(testimony)):
+        if id(evidence) not in first:
+            first[id(evidence)] = _complaint(batch, evidence, constraint, failed)
+    for evidence in batch.plan_evidence:
+        if found := evidence.obstacle or first.get(id(evidence)):
             yield found
 
 
@@ -34,18 +34,18 @@ def first_goal_advice(found: Sequence[Unexplained]) -> Iterator[str]:
         )
 
 
-def _complaint(case: Case, testimony: Testimony, claim: Claim, failed: list[Check]) -> Unexplained:
-    plan = testimony.attempt.plan
-    where = place_of(plan, claim.step)
-    if claim.kind is Kind.WORKS:
-        basic = [check for check in failed if case.conditions.are_basic([check])]
+def _complaint(batch: Batch, evidence: PlanEvidence, constraint: Constraint, failed: list[Check]) -> Unexplained:
+    plan = evidence.attempt.plan
+    where = place_of(plan, constraint.step)
+    if constraint.demand is Demand.WORKS:
+        basic = [check for check in failed if batch.conditions.are_basic([check])]
         condition, args = (basic or failed)[0]
         switched = ", though the rules decide an effect on it" if basic else ""
-        return testimony.refusal(claim.step, f"{condition.ground(args)} is not met{switched}", bool(basic))
-    if claim.kind is Kind.UNFINISHED:
+        return evidence.refusal(constraint.step, f"{condition.ground(args)} is not met{switched}", bool(basic))
+    if constraint.demand is Demand.UNFINISHED:
         message = f"{_EARLY}, before {where}"
-    elif claim.kind is Kind.FAILS:
+    elif constraint.demand is Demand.FAILS:
         message = f"should fail at {where}, but does not" if plan.fails_at else "should fail, but works"
     else:
         message = f"{where} needs an earlier conditional effect to go the other way"
-    return Unexplained(testimony.attempt, testimony.valid, message, claim.step)
+    return Unexplained(evidence.attempt, evidence.valid, message, constraint.step)

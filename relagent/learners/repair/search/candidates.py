@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relagent.budget import OutOfTimeError
-from relagent.learners.repair.cost.description_length import Prices
-from relagent.learners.repair.edits import Change, Rules, applied, differences
-from relagent.learners.repair.evidence.batches import Case
+from relagent.learners.repair.cost.description_length import DescriptionLength
+from relagent.learners.repair.edits import Edit, Rules, applied, differences
+from relagent.learners.repair.evidence.batches import Batch
 from relagent.learners.repair.evidence.runs import Firings
 from relagent.logic.evaluator import Model, Test, TooManyRowsError
 from relagent.logic.formulas import EQUALS
@@ -26,11 +26,11 @@ _DEARER_BY = 40  # a candidate that needs this many times its parent's rows, and
 _ALLOWANCE = 30_000
 _ROWS_A_TRIAL = 400  # the fixed cost of one trial, as rows that take as long
 _MODELS_KEPT = 300
-_CASES_FOR_BLAME = 3
+_BATCHES_FOR_BLAME = 3
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
+class Fitness:
     """Of one candidate on one case. The loss is infinite if the rules are too dear to evaluate."""
 
     loss: float
@@ -42,45 +42,45 @@ class Outcome:
     def weighed(self, caution: float) -> float:
         return self.loss - (1 - caution) * self.fresh
 
-    def mends(self, before: Outcome) -> bool:
+    def mends(self, before: Fitness) -> bool:
         return any(old & ~new for old, new in zip(before.violations, self.violations, strict=True))
 
 
 @dataclass(eq=False)
 class Candidate:
-    """Rules to try, with their `changes` from the user's and what `Prices.of` asks for those."""
+    """Rules to try, with their `edits` from the user's and what `DescriptionLength.of` asks for those."""
 
     rules: Rules
     program: Program
-    changes: list[Change]
-    price: float
-    oddness: float
+    edits: list[Edit]
+    cost: float
+    surprise: float
     parent: Candidate | None
-    outcomes: dict[Case, Outcome] = field(default_factory=dict)
-    order: list[Case] = field(default_factory=list)  # see `Trials.telling_order`
+    outcomes: dict[Batch, Fitness] = field(default_factory=dict)
+    order: list[Batch] = field(default_factory=list)  # see `Tester.telling_order`
 
     def __str__(self) -> str:
-        edits = (f"{c.rule.head.predicate} -{c.old or ''} +{c.new or ''}" for c in self.changes)
-        return f"price {self.price:.1f}: {'; '.join(edits)}"
+        edits = (f"{c.rule.head.predicate} -{c.old or ''} +{c.new or ''}" for c in self.edits)
+        return f"price {self.cost:.1f}: {'; '.join(edits)}"
 
 
-class Trials:
+class Tester:
     """`pool` has the cases that guide the search. The others only check a candidate that fits those."""
 
-    def __init__(self, cases: Sequence[Case], prices: Prices) -> None:
-        self.cases = cases
-        self.pool: list[Case] = []
-        self.prices = prices
+    def __init__(self, batches: Sequence[Batch], costs: DescriptionLength) -> None:
+        self.batches = batches
+        self.pool: list[Batch] = []
+        self.costs = costs
         self.deadline = inf
         self.ceiling = inf  # no dearer candidate is of interest
         self.work = 0  # a clock that reads the same on every machine
-        self.least_loss = min((weight for case in cases for weight in case.weights), default=1.0)
-        program = cases[0].task.program
+        self.least_loss = min((weight for batch in batches for weight in batch.weights), default=1.0)
+        program = batches[0].task.program
         self.root = Candidate(program.rules, program, [], 0.0, 0.0, None)
         self._known = {self.root.rules: self.root}
-        self._nameable = {EQUALS, *cases[0].task.domain.predicates}
+        self._nameable = {EQUALS, *batches[0].task.domain.predicates}
         self._focus = self.root
-        self._models: dict[tuple[Case, Firings], Model] = {}
+        self._models: dict[tuple[Batch, Firings], Model] = {}
 
     def spend(self, rows: int) -> None:
         self.work += rows + _ROWS_A_TRIAL
@@ -97,12 +97,12 @@ class Trials:
         without_rules = set().union(*program.below.values()) - program.below.keys()
         if not without_rules <= self._nameable:
             return None
-        changes = differences(self.root.rules, rules)
-        return Candidate(rules, program, changes, *self.prices.of(rules, changes), parent)
+        edits = differences(self.root.rules, rules)
+        return Candidate(rules, program, edits, *self.costs.of(rules, edits), parent)
 
-    def without(self, candidate: Candidate, undone: Sequence[Change]) -> Candidate | None:
+    def without(self, candidate: Candidate, undone: Sequence[Edit]) -> Candidate | None:
         """The candidate with some of its changes taken back."""
-        rules = applied(self.root.rules, [change for change in candidate.changes if change not in undone])
+        rules = applied(self.root.rules, [edit for edit in candidate.edits if edit not in undone])
         found = self.candidate(rules, candidate)
         return found and self.keep(found)
 
@@ -119,78 +119,78 @@ class Trials:
             bound = Candidate(rules, parent.program.revised(rules), [], inf, 0.0, parent)
         except NotStratifiedError:
             return False
-        wrong = [case for case in self.telling_order(parent) if parent.outcomes[case].loss][:_CASES_FOR_BLAME]
-        outcomes = ((self.outcome(bound, case), parent.outcomes[case]) for case in wrong)
+        wrong = [batch for batch in self.telling_order(parent) if parent.outcomes[batch].loss][:_BATCHES_FOR_BLAME]
+        outcomes = ((self.outcome(bound, batch), parent.outcomes[batch]) for batch in wrong)
         return any(now.loss == inf or now.mends(before) for now, before in outcomes)
 
     def keep(self, candidate: Candidate) -> Candidate:
         """The one candidate that stands for these changes, by whichever edits they were reached."""
-        rules = applied(self.root.rules, candidate.changes)
+        rules = applied(self.root.rules, candidate.edits)
         if rules not in self._known:
             self._known[rules] = candidate
             if rules != candidate.rules:
                 candidate.rules, candidate.program = rules, self.root.program.revised(rules)
         return self._known[rules]
 
-    def base(self, parent: Candidate, case: Case, firings: Firings) -> Model:
+    def base(self, parent: Candidate, batch: Batch, firings: Firings) -> Model:
         """The parent's rules on given states, kept so that its children share what they leave alone."""
         if parent is not self._focus or len(self._models) > _MODELS_KEPT:
             self._focus, self._models = parent, {}
-        if (case, firings) not in self._models:
-            self._models[case, firings] = Model(parent.program, case.runs.database(firings))
-        return self._models[case, firings]
+        if (batch, firings) not in self._models:
+            self._models[batch, firings] = Model(parent.program, batch.runs.database(firings))
+        return self._models[batch, firings]
 
     def settle(
-        self, program: Program, parent: Candidate, case: Case, tests: Mapping[str, Test] | None = None
+        self, program: Program, parent: Candidate, batch: Batch, tests: Mapping[str, Test] | None = None
     ) -> tuple[Model, Firings]:
         """Replays the plans under a program. Each round gets at least one more step of every plan right."""
-        known = parent.outcomes.get(case)
-        firings = known.firings if known else case.runs.idle
+        known = parent.outcomes.get(batch)
+        firings = known.firings if known else batch.runs.idle
         while True:
-            model = self.base(parent, case, firings).revised(program, tests, self.budget(parent, case))
-            found = case.runs.firings(model)
+            model = self.base(parent, batch, firings).revised(program, tests, self.budget(parent, batch))
+            found = batch.runs.firings(model)
             if found == firings:
                 return model, firings
             self.spend(model.work)
             firings = found
 
-    def budget(self, parent: Candidate, case: Case) -> float:
+    def budget(self, parent: Candidate, batch: Batch) -> float:
         """The rows that a child of the parent may make on a case."""
-        known = parent.outcomes.get(case)
-        return _ALLOWANCE + _DEARER_BY * (known.work + len(case.task.problem.init)) if known else inf
+        known = parent.outcomes.get(batch)
+        return _ALLOWANCE + _DEARER_BY * (known.work + len(batch.task.problem.init)) if known else inf
 
-    def outcome(self, candidate: Candidate, case: Case) -> Outcome:
-        if case not in candidate.outcomes:
+    def outcome(self, candidate: Candidate, batch: Batch) -> Fitness:
+        if batch not in candidate.outcomes:
             parent = candidate.parent or candidate
             try:
-                outcome = self._try(candidate, parent, case)
-                candidate.outcomes[case], work = outcome, outcome.work
+                outcome = self._try(candidate, parent, batch)
+                candidate.outcomes[batch], work = outcome, outcome.work
             except TooManyRowsError:
                 if candidate is self.root:
                     raise
-                candidate.outcomes[case] = Outcome(inf, 0, [-1] * len(case.weights), case.runs.idle, 0)
-                work = int(min(self.budget(parent, case), 10 * _ALLOWANCE))
+                candidate.outcomes[batch] = Fitness(inf, 0, [-1] * len(batch.weights), batch.runs.idle, 0)
+                work = int(min(self.budget(parent, batch), 10 * _ALLOWANCE))
             self.spend(work)
-        return candidate.outcomes[case]
+        return candidate.outcomes[batch]
 
-    def _try(self, candidate: Candidate, parent: Candidate, case: Case) -> Outcome:
-        model, firings = self.settle(candidate.program, parent, case)
-        masks = case.violations(model)
-        old = masks if candidate is self.root else self.root.outcomes[case].violations
+    def _try(self, candidate: Candidate, parent: Candidate, batch: Batch) -> Fitness:
+        model, firings = self.settle(candidate.program, parent, batch)
+        masks = batch.violations(model)
+        old = masks if candidate is self.root else self.root.outcomes[batch].violations
         loss = fresh = 0.0
-        for weight, mask, before in zip(case.weights, masks, old, strict=True):
+        for weight, mask, before in zip(batch.weights, masks, old, strict=True):
             if mask:
                 loss += weight * mask.bit_count()
                 fresh += weight * (mask & ~before).bit_count()
-        work = model.work + self.base(parent, case, firings).work * (parent is candidate)
-        return Outcome(loss, fresh, masks, firings, work)
+        work = model.work + self.base(parent, batch, firings).work * (parent is candidate)
+        return Fitness(loss, fresh, masks, firings, work)
 
-    def model(self, candidate: Candidate, case: Case) -> Model:
-        firings = self.outcome(candidate, case).firings
-        return self.base(candidate, case, firings)
+    def model(self, candidate: Candidate, batch: Batch) -> Model:
+        firings = self.outcome(candidate, batch).firings
+        return self.base(candidate, batch, firings)
 
-    def loss(self, candidate: Candidate, cases: Iterable[Case] | None = None, caution: float = 1.0) -> float:
-        return sum(self.outcome(candidate, case).weighed(caution) for case in cases or self.pool)
+    def loss(self, candidate: Candidate, batches: Iterable[Batch] | None = None, caution: float = 1.0) -> float:
+        return sum(self.outcome(candidate, batch).weighed(caution) for batch in batches or self.pool)
 
     def bits(self, loss: float) -> float:
         """A loss in the units of a price."""
@@ -199,15 +199,15 @@ class Trials:
     def many_bits(self, losses: NDArray[np.float64]) -> NDArray[np.float64]:
         return _BITS_FOR_HALVING * np.log2(1 + losses / self.least_loss)
 
-    def telling_order(self, parent: Candidate) -> list[Case]:
+    def telling_order(self, parent: Candidate) -> list[Batch]:
         """The pool, with two cases that the parent gets wrong for each that it gets right.
 
         First come the small ones with much loss, and of sorts that the cases before them do not show.
         """
         if len(parent.order) != len(self.pool):
-            losses = {case: self._losses_by_sort(parent, case) for case in self.pool}
+            losses = {batch: self._losses_by_sort(parent, batch) for batch in self.pool}
             shown: Counter[Hashable] = Counter()
-            waiting, rank = [case for case in self.pool if losses[case]], dict[Case, float]()
+            waiting, rank = [batch for batch in self.pool if losses[batch]], dict[Batch, float]()
             while waiting:
                 best = max(
                     waiting,
@@ -216,14 +216,14 @@ class Trials:
                 waiting.remove(best)
                 shown.update(losses[best].keys())
                 rank[best] = len(rank)
-            rank |= {case: 2 * n + 1.5 for n, case in enumerate(c for c in self.pool if not losses[c])}
+            rank |= {batch: 2 * n + 1.5 for n, batch in enumerate(c for c in self.pool if not losses[c])}
             parent.order = sorted(self.pool, key=rank.__getitem__)
         return parent.order
 
-    def _losses_by_sort(self, candidate: Candidate, case: Case) -> dict[Hashable, float]:
+    def _losses_by_sort(self, candidate: Candidate, batch: Batch) -> dict[Hashable, float]:
         found: dict[Hashable, float] = {}
-        masks = self.outcome(candidate, case).violations
-        for (sort, _), weight, mask in zip(case.sorts, case.weights, masks, strict=True):
+        masks = self.outcome(candidate, batch).violations
+        for (sort, _), weight, mask in zip(batch.sorts, batch.weights, masks, strict=True):
             if mask:
                 found[sort] = found.get(sort, 0.0) + weight * mask.bit_count()
         return found

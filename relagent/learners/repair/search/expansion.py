@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from functools import partial
 from math import inf
 
-from relagent.learners.repair.edits import Change, Rules
-from relagent.learners.repair.operators.families import Moves
-from relagent.learners.repair.operators.language import Vocabulary
+from relagent.learners.repair.edits import Edit, Rules
+from relagent.learners.repair.operators.families import Operators
+from relagent.learners.repair.operators.language import LanguageBias
 from relagent.learners.repair.roles import Roles
-from relagent.learners.repair.search.candidates import Candidate, Trials
-from relagent.learners.repair.search.version_space import Fits
+from relagent.learners.repair.search.candidates import Candidate, Tester
+from relagent.learners.repair.search.version_space import VersionSpace
 
 _PLAIN_SLIP = 7.0  # a single change at this price or less is not worth a longer search
 _COMPOSING_SHARE = 0.4  # of all work, the most that goes on writing whole rules
@@ -25,12 +25,12 @@ _HARDLY_BETTER = 0.9
 
 # After a first fit, work goes on looking for a cheaper one, up to the least of these three.
 _SECOND_THOUGHTS = 18_000_000
-_SECOND_THOUGHTS_BY_PRICE = 1_000_000
+_SECOND_THOUGHTS_BY_COST = 1_000_000
 _SECOND_THOUGHTS_BY_FIRST_EXPANSION = 50
 
 
 @dataclass(frozen=True)
-class Stage:
+class SearchStage:
     sweeps: int
     width: int  # of the beam that writes a new rule
     thorough: bool
@@ -40,23 +40,23 @@ class SatisfiedError(Exception):
     """A fit is at hand, and enough has been spent on looking for a cheaper one."""
 
 
-class Expander:
+class NodeExpander:
     """`columns` gathers the children that do not fit, by their number of changes."""
 
-    def __init__(self, trials: Trials, vocabulary: Vocabulary, roles: Roles, fits: Fits) -> None:
-        self.columns: dict[int, dict[Candidate, None]] = {0: {trials.root: None}}
-        self._trials, self._fits = trials, fits
-        self._moves = partial(Moves, trials, vocabulary, targets=roles.targets)
+    def __init__(self, tester: Tester, language: LanguageBias, roles: Roles, fits: VersionSpace) -> None:
+        self.columns: dict[int, dict[Candidate, None]] = {0: {tester.root: None}}
+        self._tester, self._fits = tester, fits
+        self._operators = partial(Operators, tester, language, targets=roles.targets)
         self._unwritten = [name for name in roles.targets if name in roles.undefined]
         self._done: set[tuple[Candidate, object]] = set()
-        self._gains: dict[Change, float] = {}
+        self._gains: dict[Edit, float] = {}
         self._barren: dict[Rules, float] = {}  # definitions in which no edit helped, and at what loss
         self._composing_work = 0
         self._first_expansion = inf
 
-    def expand(self, parent: Candidate, stage: Stage, spare: bool = False) -> None:
+    def expand(self, parent: Candidate, stage: SearchStage, spare: bool = False) -> None:
         """If `spare`, definitions in which no edit has lately helped are tried only if no other helps."""
-        loss, definitions = self._trials.loss(parent), parent.program.rules_of
+        loss, definitions = self._tester.loss(parent), parent.program.rules_of
         barren = [
             name for name, rules in definitions.items() if self._barren.get(tuple(rules), inf) < 3 * loss
         ]
@@ -65,59 +65,59 @@ class Expander:
         children += self._define(parent, stage, [name for name in self._unwritten if name not in definitions])
         if resting and self._share_left(parent, children) > _MUCH_BETTER:
             children += self._edit(parent, stage, tuple(name for name in definitions if name not in resting))
-        self._first_expansion = min(self._first_expansion, self._trials.work)
+        self._first_expansion = min(self._first_expansion, self._tester.work)
         self._stop_if_plain()
 
         left = self._share_left(parent, children)
         if left < _BETTER:
             self._note_barren(parent, children, resting)
-        stuck = not any(c.price + c.oddness < parent.price + parent.oddness for c in children)
-        if parent is self._trials.root or (stuck and left > _HARDLY_BETTER):
-            self._attempt(parent, "flip", self._moves(parent).flip)
+        stuck = not any(c.cost + c.surprise < parent.cost + parent.surprise for c in children)
+        if parent is self._tester.root or (stuck and left > _HARDLY_BETTER):
+            self._attempt(parent, "flip", self._operators(parent).flip)
             self._stop_if_plain()
         if stuck and left > _HARDLY_BETTER:
-            self._attempt(parent, "loosen", self._moves(parent).loosen)
+            self._attempt(parent, "loosen", self._operators(parent).loosen)
         if stuck and left > _MUCH_BETTER and self.can_compose(parent, stage):
             self.compose(parent, stage)
 
     def reshape(self, parent: Candidate, resting: tuple[str, ...] = ()) -> list[Candidate]:
         lent = sorted(self._gains, key=self._gains.__getitem__, reverse=True)[:_LENT]
         return self._attempt(
-            parent, ("reshape", resting), partial(self._moves(parent, resting=resting).reshape, lent)
+            parent, ("reshape", resting), partial(self._operators(parent, resting=resting).reshape, lent)
         )
 
-    def can_compose(self, parent: Candidate, stage: Stage) -> bool:
-        affordable = self._composing_work < _COMPOSING_SHARE * self._trials.work
+    def can_compose(self, parent: Candidate, stage: SearchStage) -> bool:
+        affordable = self._composing_work < _COMPOSING_SHARE * self._tester.work
         return affordable and (parent, stage) not in self._done
 
-    def compose(self, parent: Candidate, stage: Stage) -> None:
+    def compose(self, parent: Candidate, stage: SearchStage) -> None:
         """Writes whole rules."""
-        start = self._trials.work
+        start = self._tester.work
         self.redefine(parent, stage)
-        self._attempt(parent, stage, partial(self._moves(parent).compose, stage.width, stage.thorough))
-        self._composing_work += self._trials.work - start
+        self._attempt(parent, stage, partial(self._operators(parent).compose, stage.width, stage.thorough))
+        self._composing_work += self._tester.work - start
         self._stop_if_plain()
 
-    def redefine(self, parent: Candidate, stage: Stage) -> None:
+    def redefine(self, parent: Candidate, stage: SearchStage) -> None:
         """Adds to each definition that the user left unwritten, and also starts it afresh."""
         for name in self._unwritten:
-            own = [change for change in parent.changes if change.rule.head.predicate == name]
-            if own and (blank := self._trials.without(parent, own)):
+            own = [edit for edit in parent.edits if edit.rule.head.predicate == name]
+            if own and (blank := self._tester.without(parent, own)):
                 self._define(blank, stage, [name])
         self._define(parent, stage, self._unwritten)
 
-    def _edit(self, parent: Candidate, stage: Stage, resting: tuple[str, ...]) -> list[Candidate]:
-        moves = self._moves(parent, resting=resting)
+    def _edit(self, parent: Candidate, stage: SearchStage, resting: tuple[str, ...]) -> list[Candidate]:
+        operators = self._operators(parent, resting=resting)
         return [
             *self.reshape(parent, resting),
             *self._attempt(
-                parent, ("extend", stage.thorough, resting), partial(moves.extend, stage.thorough)
+                parent, ("extend", stage.thorough, resting), partial(operators.extend, stage.thorough)
             ),
-            *self._attempt(parent, ("reword", resting), moves.reword),
+            *self._attempt(parent, ("reword", resting), operators.reword),
         ]
 
-    def _define(self, parent: Candidate, stage: Stage, names: Sequence[str]) -> list[Candidate]:
-        define = partial(self._moves(parent).define, width=stage.width, thorough=stage.thorough)
+    def _define(self, parent: Candidate, stage: SearchStage, names: Sequence[str]) -> list[Candidate]:
+        define = partial(self._operators(parent).define, width=stage.width, thorough=stage.thorough)
         return [
             child for name in names for child in self._attempt(parent, (name, stage), partial(define, name))
         ]
@@ -131,47 +131,47 @@ class Expander:
         self._stop_if_spent()
         self._done.add((parent, key))
         children = family()
-        for child in sorted(children, key=lambda child: child.price):
+        for child in sorted(children, key=lambda child: child.cost):
             if not self._fits.admit(child):
-                self.columns.setdefault(len(child.changes), {})[child] = None
+                self.columns.setdefault(len(child.edits), {})[child] = None
             self._note_gain(parent, child)
         return children
 
     def _note_gain(self, parent: Candidate, child: Candidate) -> None:
         """A change that helped here may be lent to other candidates."""
-        trials = self._trials
-        gain = trials.bits(trials.loss(parent)) - trials.bits(trials.loss(child))
-        gain += 4 * (parent.price + parent.oddness - child.price - child.oddness)
-        for change in child.changes:
-            if gain > 0 and change not in parent.changes:
-                self._gains[change] = max(gain, self._gains.get(change, 0))
+        tester = self._tester
+        gain = tester.bits(tester.loss(parent)) - tester.bits(tester.loss(child))
+        gain += 4 * (parent.cost + parent.surprise - child.cost - child.surprise)
+        for edit in child.edits:
+            if gain > 0 and edit not in parent.edits:
+                self._gains[edit] = max(gain, self._gains.get(edit, 0))
 
     def _share_left(self, parent: Candidate, children: Sequence[Candidate]) -> float:
         """How much of the parent's loss its best child still has."""
-        return min(map(self._trials.loss, children), default=inf) / (self._trials.loss(parent) or 1)
+        return min(map(self._tester.loss, children), default=inf) / (self._tester.loss(parent) or 1)
 
     def _note_barren(self, parent: Candidate, children: Sequence[Candidate], resting: Sequence[str]) -> None:
         better = [
             c
             for c in children
-            if self._share_left(parent, [c]) < _HARDLY_BETTER or c.oddness < parent.oddness - 1
+            if self._share_left(parent, [c]) < _HARDLY_BETTER or c.surprise < parent.surprise - 1
         ]
         helped = {
-            change.rule.head.predicate for c in better for change in c.changes if change not in parent.changes
+            edit.rule.head.predicate for c in better for edit in c.edits if edit not in parent.edits
         }
         for name, rules in parent.program.rules_of.items():
             if name not in helped and name not in resting:
-                self._barren[tuple(rules)] = self._trials.loss(parent)
+                self._barren[tuple(rules)] = self._tester.loss(parent)
 
     def _stop_if_plain(self) -> None:
-        if self._fits.least_price <= _PLAIN_SLIP and len(self._fits.best.changes) == 1:
+        if self._fits.least_cost <= _PLAIN_SLIP and len(self._fits.best.edits) == 1:
             raise SatisfiedError
 
     def _stop_if_spent(self) -> None:
         patience = min(
             _SECOND_THOUGHTS,
-            _SECOND_THOUGHTS_BY_PRICE * self._fits.least_price,
+            _SECOND_THOUGHTS_BY_COST * self._fits.least_cost,
             _SECOND_THOUGHTS_BY_FIRST_EXPANSION * self._first_expansion,
         )
-        if self._trials.work > 1.5 * self._fits.first_found + patience:
+        if self._tester.work > 1.5 * self._fits.first_found + patience:
             raise SatisfiedError

@@ -13,12 +13,12 @@ from dataclasses import dataclass
 from itertools import combinations
 from math import inf
 
-from relagent.learners.repair.operators.language import Vocabulary
+from relagent.learners.repair.operators.language import LanguageBias
 from relagent.learners.repair.roles import Roles
-from relagent.learners.repair.search.candidates import Candidate, Trials
-from relagent.learners.repair.search.expansion import Expander, SatisfiedError, Stage
+from relagent.learners.repair.search.candidates import Candidate, Tester
+from relagent.learners.repair.search.expansion import NodeExpander, SatisfiedError, SearchStage
 from relagent.learners.repair.search.racing import BOLD
-from relagent.learners.repair.search.version_space import Fits
+from relagent.learners.repair.search.version_space import VersionSpace
 
 log = logging.getLogger(__name__)
 
@@ -29,22 +29,22 @@ _EDITS_FIRST = 10  # expansions before whole rules are written for candidates th
 
 
 @dataclass(frozen=True)
-class View:
+class Weighting:
     thrift: float  # how much the price counts against the loss
     caution: float  # how much a violation counts that the user's rules did not have
     tidiness: float = 0.0  # how much oddness counts over and above its price
 
 
 # Two faults can hide each other, so that mending one breaks as much as it mends. A bold view still takes it.
-_VIEWS = [View(4, 1, 1), View(6, BOLD, 1), View(1.5, 1), View(10, 1, 1), View(2, BOLD)]
-_STAGES = [Stage(5, 4, False), Stage(10, 8, True), Stage(20, 14, True), Stage(40, 24, True)]
+_WEIGHTINGS = [Weighting(4, 1, 1), Weighting(6, BOLD, 1), Weighting(1.5, 1), Weighting(10, 1, 1), Weighting(2, BOLD)]
+_STAGES = [SearchStage(5, 4, False), SearchStage(10, 8, True), SearchStage(20, 14, True), SearchStage(40, 24, True)]
 
 
-class Search:
-    def __init__(self, trials: Trials, vocabulary: Vocabulary, roles: Roles, tolerate: int) -> None:
-        self.trials = trials
-        self.fits = Fits(trials, roles.observed, tolerate)
-        self._expander = Expander(trials, vocabulary, roles, self.fits)
+class RevisionSearch:
+    def __init__(self, tester: Tester, language: LanguageBias, roles: Roles, tolerate: int) -> None:
+        self.tester = tester
+        self.fits = VersionSpace(tester, roles.observed, tolerate)
+        self._expander = NodeExpander(tester, language, roles, self.fits)
         self._from_nothing = not set(roles.targets).isdisjoint(roles.undefined)
         self._polished: set[Candidate] = set()
 
@@ -52,53 +52,53 @@ class Search:
         """Raises `OutOfTimeError` at the deadline. Either way, `fits` has the best found."""
         if self.fits.admit_root():
             return
-        self.trials.deadline = deadline
+        self.tester.deadline = deadline
         try:
             for stage in _STAGES:
                 expanded: dict[Candidate, None] = {}  # not a set, whose order would differ between runs
                 for number in range(stage.sweeps):
-                    self._sweep(_VIEWS[number % len(_VIEWS)], stage, expanded)
+                    self._sweep(_WEIGHTINGS[number % len(_WEIGHTINGS)], stage, expanded)
                     self._press_on(stage)
                     self._polish(stage)
         except SatisfiedError:
             pass
         finally:
-            self.trials.deadline = inf
+            self.tester.deadline = inf
 
-    def _sweep(self, view: View, stage: Stage, expanded: dict[Candidate, None]) -> None:
+    def _sweep(self, weighting: Weighting, stage: SearchStage, expanded: dict[Candidate, None]) -> None:
         expander, columns = self._expander, self._expander.columns
         record, idle, column = inf, 0, -1
         while idle < _PATIENCE and (column := column + 1) <= max(columns):
             # An edit can make several changes at once, so its result may stand a column or two further on.
             near = range(column, column + (3 if record < inf else 1))
             waiting = (c for n in near for c in columns.get(n, ()) if c not in expanded)
-            if parent := self._best(view, waiting, expanded):
+            if parent := self._best(weighting, waiting, expanded):
                 expanded[parent] = None
-                column, score = len(parent.changes), self._score(view, parent)
+                column, score = len(parent.edits), self._score(weighting, parent)
                 record, idle = min(record, score), 0 if score < record - 1 else idle + 1
-                log.debug("%s expands %s", view, parent)
+                log.debug("%s expands %s", weighting, parent)
                 expander.expand(parent, stage, spare=not stage.thorough)
             if stage.thorough or len(expanded) > _EDITS_FIRST:
                 ready = (
                     c for c in columns.get(column, ()) if c in expanded and expander.can_compose(c, stage)
                 )
-                if parent := self._best(view, ready):
+                if parent := self._best(weighting, ready):
                     expander.compose(parent, stage)
 
     def _best(
-        self, view: View, candidates: Iterable[Candidate], seen: Iterable[Candidate] = ()
+        self, weighting: Weighting, candidates: Iterable[Candidate], seen: Iterable[Candidate] = ()
     ) -> Candidate | None:
         """Of those whose children could still be cheaper than the best fit."""
-        loss, bound = self.trials.loss, self.fits.least_price - _SMALLEST_STEP
+        loss, bound = self.tester.loss, self.fits.least_cost - _SMALLEST_STEP
         repeats = Counter(round(loss(candidate), 9) for candidate in seen)
-        hopeful = (candidate for candidate in candidates if candidate.price < bound and loss(candidate) < inf)
-        return min(hopeful, key=lambda c: self._score(view, c, repeats[round(loss(c), 9)]), default=None)
+        hopeful = (candidate for candidate in candidates if candidate.cost < bound and loss(candidate) < inf)
+        return min(hopeful, key=lambda c: self._score(weighting, c, repeats[round(loss(c), 9)]), default=None)
 
-    def _score(self, view: View, candidate: Candidate, repeats: int = 0) -> float:
-        price = candidate.price + view.tidiness * candidate.oddness + _SAME_AGAIN * repeats
-        return view.thrift * price + self.trials.bits(self.trials.loss(candidate, caution=view.caution))
+    def _score(self, weighting: Weighting, candidate: Candidate, repeats: int = 0) -> float:
+        cost = candidate.cost + weighting.tidiness * candidate.surprise + _SAME_AGAIN * repeats
+        return weighting.thrift * cost + self.tester.bits(self.tester.loss(candidate, caution=weighting.caution))
 
-    def _press_on(self, stage: Stage) -> None:
+    def _press_on(self, stage: SearchStage) -> None:
         """A definition written from nothing rests on the others, so each is redone as they get better."""
         last = None
         while self._from_nothing and not self.fits.found and self.fits.best is not last:
@@ -106,16 +106,16 @@ class Search:
             self._expander.expand(last, stage)
             self._expander.redefine(last, stage)
 
-    def _polish(self, stage: Stage) -> None:
+    def _polish(self, stage: SearchStage) -> None:
         """Takes back one or two changes of the best fit, and looks for a cheaper way to do their work."""
         while self.fits.found and (best := self.fits.best) not in self._polished:
             self._polished.add(best)
-            undoings = [*combinations(best.changes, 1), *combinations(best.changes, 2)]
-            starts = [start for undone in undoings if (start := self.trials.without(best, undone))]
-            for start in starts[: len(best.changes)]:
+            undoings = [*combinations(best.edits, 1), *combinations(best.edits, 2)]
+            starts = [start for undone in undoings if (start := self.tester.without(best, undone))]
+            for start in starts[: len(best.edits)]:
                 self._expander.reshape(start)
-            if len(best.changes) <= 2:
-                self._expander.compose(self.trials.root, stage)
+            if len(best.edits) <= 2:
+                self._expander.compose(self.tester.root, stage)
             for start in starts:
                 if self.fits.best is best:
                     self._expander.expand(start, stage)
