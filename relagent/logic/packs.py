@@ -15,13 +15,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relagent.logic.evaluator import Model, Table
-from relagent.logic.formulas import EQUALS, Types
+from relagent.logic.formulas import EQUALS, And, Atom, Not, Types, Variable, for_some
 from relagent.logic.relations import Database, Relation
 
 Words: TypeAlias = NDArray[Any]  # the last axis holds one mask
 Numbers: TypeAlias = NDArray[np.intp]
 
-_MOST_CELLS = 8_000_000  # a predicate with a larger table is taken to be false
+_MOST_CELLS = 8_000_000  # a predicate with a larger table is left to the evaluator
 
 
 @dataclass(frozen=True, slots=True)
@@ -137,7 +137,21 @@ class Tables:
                             terms[number] = wildcard_slots[axis].get(term, 0)
                     flat += (terms * prod(cells.shape[axis + 1 : -1]))[args[:, axis]]
                 found[into] = cells.reshape(-1, self.lanes.words).take(flat, axis=0)
+            elif self.model.facts(predicate):
+                for row, position in zip(into, positions[chosen], strict=True):
+                    found[row] = self._evaluated(pack.probes[position], bindings)
         return found
+
+    def _evaluated(self, probe: Probe, bindings: Table) -> Words:
+        args = [f"?some {n}" if isinstance(arg, Some) else arg for n, arg in enumerate(probe.args)]
+        new = {name: some for name, some in zip(args, probe.args, strict=True) if isinstance(some, Some)}
+        traits = [(Atom(some.trait, (name,)), some.has_trait) for name, some in new.items() if some.trait]
+        body = And(
+            (Atom(probe.predicate, tuple(args)), *(atom if has else Not(atom) for atom, has in traits))
+        )
+        given = Table(bindings.columns, dict.fromkeys(bindings.rows, self.model.everywhere))
+        rows = self.model.solve(for_some((Variable(n, s.types) for n, s in new.items()), body), given).rows
+        return self.lanes.array(rows.get(row, 0) for row in bindings.rows)[:, 0]
 
     def _table(
         self, predicate: str, wildcards: tuple[tuple[Some, ...], ...]

@@ -42,6 +42,10 @@ def at(formula: Formula, path: Path) -> Formula:
     return formula
 
 
+def place_at(formula: Formula, path: Path, scope: tuple[Variable, ...] = ()) -> Place:
+    return next(place for place in places(formula, scope) if place.path == path)
+
+
 def replaced(formula: Formula, path: Path, new: Formula | None) -> Formula:
     """The formula with `new` at the path. None removes a part of an `and` or an `or`."""
     if not path:

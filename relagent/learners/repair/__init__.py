@@ -3,9 +3,9 @@
 Start at `repair.refine`, which gathers the evidence, runs the search and writes the report.
 
 What the plans say:
-    claims        what one plan says about conditions in its states
-    switches      further claims, about conditional effects that the rules decide
-    testimony     a plan with its claims, or the reason why no rules can explain it
+    constraints        what one plan says about conditions in its states
+    switches      further constraints, about conditional effects that the rules decide
+    testimony     a plan with its constraints, or the reason why no rules can explain it
     runs          the states along the plans of a problem, under any rules
     evidence      a case: the plans of a problem, packed to test rules quickly
 
@@ -18,7 +18,7 @@ The search, from the outside in:
     fits          the candidates that explain the plans, and the best of them
 
 How the families make their proposals:
-    sites         the places in the rules where an edit can go
+    points         the places in the rules where an edit can go
     edits         dropping, negating, rewording and mirroring what is there
     additions     adding one literal
     composer      writing a whole rule, case or exception
@@ -29,8 +29,8 @@ How the families make their proposals:
 
 What a repair costs:
     changes       a candidate as its differences from the user's rules
-    prices        the price of those
-    oddness       traces of faults, whose removal lowers the price
+    prices        the cost of those
+    surprise       traces of faults, whose removal lowers the cost
     likeness      which cases mirror each other
     idioms        which literals go together elsewhere in the domain
     conduct       a surcharge for how a fit behaves on the states

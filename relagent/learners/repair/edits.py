@@ -1,27 +1,12 @@
-"""The difference between the user's rules and a repair, as changes that can be made one without another."""
+"""An edit to the user's rules. A repair is a set of edits, each of which can be made without the others."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from functools import lru_cache
-from typing import Any, TypeAlias
+from dataclasses import dataclass, field, replace
+from typing import TypeAlias
 
-from relagent.logic.formulas import (
-    And,
-    Exists,
-    Forall,
-    Formula,
-    Imply,
-    Not,
-    Or,
-    Rule,
-    children,
-    is_literal,
-    signed_atoms,
-    size,
-    with_children,
-)
+from relagent.logic.formulas import TRUE, And, Atom, Formula, Or, Rule, Variable, children, with_children
 from relagent.logic.paths import Path
 
 Rules: TypeAlias = tuple[Rule, ...]
@@ -32,57 +17,54 @@ Junction: TypeAlias = type[And] | type[Or]
 class Edit:
     """`old` is dropped, or replaced by `new`, or `new` is joined to what stands there.
 
-    The place is `path` in the user's rule of that `number`. A new rule has no number, and `rule` is itself.
+    The place is `path` in the user's rule of that `number`. A new rule has no number, and `new` is its body.
     """
 
-    rule: Rule
+    rule: Rule = field(hash=False)
     number: int | None
     path: Path
     old: Formula | None
     new: Formula | None
     junction: Junction | None = None  # of a dropped or added part; `Or` for a whole rule
 
+    @property
+    def head(self) -> str:
+        return self.rule.head.predicate
 
-def differences(original: Rules, rules: Rules) -> list[Edit]:
-    kept = {id(rule) for rule in rules} & {id(rule) for rule in original}
-    old = {number: rule for number, rule in enumerate(original) if id(rule) not in kept}
-    new = dict(enumerate(rule for rule in rules if id(rule) not in kept))
-    options = [
-        (_extent(edits) - size(before.body) - size(after.body), number, other, edits)
-        for number, before in old.items()
-        for other, after in new.items()
-        if (before.head, before.variables) == (after.head, after.variables)
-        for edits in [_compare_rules(before, number, after.body)]
-    ]
-    found = _pair_off(options, old, new)
-    found += [Edit(rule, number, (), rule.body, None, Or) for number, rule in old.items()]
-    found += [Edit(rule, None, (), None, rule.body, Or) for rule in new.values()]
-    return sorted(found, key=lambda c: (len(original) if c.number is None else c.number, c.path, str(c.new)))
+    def removes(self, number: int | None, path: Path) -> bool:
+        """Whether it drops or replaces the part at a place, or one around it."""
+        return self.old is not None and self.number == number and path[: len(self.path)] == self.path
+
+    def clashes(self, other: Edit) -> bool:
+        return (
+            self == other or self.removes(other.number, other.path) or other.removes(self.number, self.path)
+        )
 
 
-@lru_cache(maxsize=2000)
-def _compare_rules(before: Rule, number: int, body: Formula) -> list[Edit]:
-    return _compare(before.body, body, Edit(before, number, (), None, None))
+Edits: TypeAlias = tuple[Edit, ...]
 
 
-def applied(original: Rules, edits: Iterable[Edit]) -> Rules:
-    """The user's rules with the changes made. Rules that stay are the same objects."""
-    by_rule: dict[int | None, list[Edit]] = {}
-    for edit in edits:
-        by_rule.setdefault(edit.number, []).append(edit)
-    rules = []
-    for number, rule in enumerate(original):
-        body = _rebuilt(rule.body, (), by_rule.get(number, []))
-        if body is not None:
-            rules.append(rule if body is rule.body else replace(rule, body=body))
-    return (*rules, *(edit.rule for edit in by_rule.get(None, [])))
+def new_rule(head: Atom, variables: tuple[Variable, ...], body: Formula) -> Edit:
+    return Edit(Rule(head, variables, TRUE), None, (), None, body, Or)
 
 
-def _rebuilt(formula: Formula, path: Path, edits: Sequence[Edit]) -> Formula | None:
+def in_order(edits: Iterable[Edit]) -> Edits:
+    """One order for each set of edits: that of the file, with new rules last."""
+    return tuple(sorted(set(edits), key=lambda e: (e.number is None, e.number, e.path, e.head, str(e.new))))
+
+
+def edited(rule: Rule, edits: Sequence[Edit]) -> Rule | None:
+    """A rule with its own edits made, or None if one drops it."""
+    body = edited_part(rule.body, (), edits)
+    return None if body is None else replace(rule, body=body)
+
+
+def edited_part(formula: Formula, path: Path, edits: Sequence[Edit]) -> Formula | None:
+    """The formula that stands at a path of a rule, with those edits of the rule made that lie in it."""
     edits = [edit for edit in edits if edit.path[: len(path)] == path]
     if not edits:
         return formula
-    parts = (_rebuilt(child, (*path, i), edits) for i, child in enumerate(children(formula)))
+    parts = (edited_part(child, (*path, i), edits) for i, child in enumerate(children(formula)))
     result: Formula | None = with_children(formula, (part for part in parts if part is not None))
     here = [edit for edit in edits if edit.path == path]
     for edit in here:
@@ -97,81 +79,3 @@ def _rebuilt(formula: Formula, path: Path, edits: Sequence[Edit]) -> Formula | N
 
 def joined(formula: Formula, part: Formula, junction: Junction) -> Formula:
     return junction((*formula.parts, part)) if isinstance(formula, junction) else junction((formula, part))
-
-
-def _compare(old: Formula, new: Formula, place: Edit) -> list[Edit]:
-    if old == new:
-        return []
-    if isinstance(new, And | Or) and type(old) is type(new):
-        return _compare_parts(old, new, place)
-    options = [[replace(place, old=old, new=new)]]
-    if isinstance(old, And | Or) and any(new in (part, *children(part)[:1]) for part in old.parts):
-        # All parts but one have gone, and the connective with them.
-        options.insert(0, _compare_parts(old, type(old)((new,)), place))
-    elif isinstance(new, And | Or) and new.parts:
-        # The old formula may have been wrapped in a new connective, as its first part.
-        first, *added = new.parts
-        inner = _compare(old, first, place)
-        wrapped_twice = any(edit.path == place.path and edit.old is None for edit in inner)
-        if isinstance(old, And | Or) or not wrapped_twice:
-            options.insert(0, inner + [replace(place, new=part, junction=type(new)) for part in added])
-    elif _same_connective(old, new):
-        pairs = enumerate(zip(children(old), children(new), strict=True))
-        return [c for i, (a, b) in pairs for c in _compare(a, b, replace(place, path=(*place.path, i)))]
-    return min(options, key=_extent)
-
-
-def _same_connective(old: Formula, new: Formula) -> bool:
-    if isinstance(old, Exists | Forall) and isinstance(new, Exists | Forall):
-        return type(old) is type(new) and old.variables == new.variables
-    return (
-        type(old) is type(new) and isinstance(old, Not | Imply) and not (is_literal(old) and is_literal(new))
-    )
-
-
-def _compare_parts(before: Formula, after: And | Or, place: Edit) -> list[Edit]:
-    old, new = dict(enumerate(children(before))), dict(enumerate(after.parts))
-    for position, part in list(old.items()):
-        same = next((other for other, candidate in new.items() if candidate == part), None)
-        if same is not None:
-            del old[position], new[same]
-    options = [
-        (_extent(edits) - size(a) - size(b), position, other, edits)
-        for position, a in old.items()
-        for other, b in new.items()
-        for edits in [_compare(a, b, replace(place, path=(*place.path, position)))]
-    ]
-    found, junction = _pair_off(options, old, new), type(after)
-    found += [replace(place, path=(*place.path, i), old=part, junction=junction) for i, part in old.items()]
-    return found + [replace(place, new=part, junction=junction) for part in new.values()]
-
-
-def _pair_off(
-    options: list[tuple[float, int, int, list[Edit]]], old: dict[int, Any], new: dict[int, Any]
-) -> list[Edit]:
-    """Pairs old with new where editing saves on dropping and adding, and removes those pairs."""
-    found = []
-    for saving, position, other, edits in sorted(options, key=lambda option: option[:3]):
-        if saving < 0 and position in old and other in new:
-            del old[position], new[other]
-            found += edits
-    return found
-
-
-def _extent(edits: Iterable[Edit]) -> float:
-    """The literals touched, by which one account of a difference is chosen over another."""
-    return sum(touched(edit) for edit in edits)
-
-
-def touched(edit: Edit) -> float:
-    """About how many literals a change touches. A slip within one literal counts for less than two."""
-    if edit.old is None or edit.new is None:
-        return size(edit.old or edit.new or And())
-    old, new = [*signed_atoms(edit.old)], [*signed_atoms(edit.new)]
-    if [atom for atom, _ in old] == [atom for atom, _ in new]:
-        return 1.0  # a negation, a connective or a quantifier
-    if len(old) == len(new) == 1 and is_literal(edit.old) and is_literal(edit.new):
-        (a, _), (b, _) = old[0], new[0]
-        if a.predicate == b.predicate or a.args == b.args:
-            return 1.5
-    return len(old) + len(new) + 0.5

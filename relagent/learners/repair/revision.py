@@ -1,12 +1,11 @@
-"""The `refine` learner from end to end."""
+"""Theory revision from end to end: gather the evidence, search for edits, report them."""
 
 from __future__ import annotations
 
-import time
 from dataclasses import replace
 from math import inf
 
-from relagent.budget import until_cut_short
+from relagent.budget import Budget, until_cut_short
 from relagent.learners.repair.cost.description_length import DescriptionLength
 from relagent.learners.repair.evidence.batches import Batch, gather
 from relagent.learners.repair.job import Job
@@ -14,8 +13,9 @@ from relagent.learners.repair.operators.language import LanguageBias
 from relagent.learners.repair.report.summary import Repair, Reporter
 from relagent.learners.repair.report.unexplained import complaints
 from relagent.learners.repair.roles import Roles, roles_in
-from relagent.learners.repair.search.candidates import Candidate, Tester
+from relagent.learners.repair.search.candidates import Candidate, Scorer
 from relagent.learners.repair.search.sweeps import RevisionSearch
+from relagent.learners.repair.theory import Theory
 from relagent.pddl.model import tested_outside_rules
 from relagent.planning.unexplained import Unexplained
 
@@ -25,7 +25,7 @@ _SHARE_FOR_SEARCH = 0.95  # the rest of the time is for the report
 
 def refine(job: Job) -> Repair:
     """The user's domain with the cheapest repair that explains the plans, or the nearest to one."""
-    start, seconds = time.monotonic(), DEFAULT_TIME_LIMIT if job.time_limit is None else job.time_limit
+    budget = Budget(DEFAULT_TIME_LIMIT if job.time_limit is None else job.time_limit)
     # Each step leaves a result that is complete in itself, so Ctrl-C costs only the step that it hits.
     repair = Repair(job.domain)
     try:
@@ -34,15 +34,17 @@ def refine(job: Job) -> Repair:
         if not batches:
             return Repair(job.domain, unexplained_before=(), unexplained=())
         search = _search_for(job, roles, batches)
-        cut_short = until_cut_short(lambda: search.run(start + _SHARE_FOR_SEARCH * seconds))
-        reporter, best = Reporter(job, roles, search.tester), search.fits.best
+        cut_short = until_cut_short(
+            lambda: search.run(Budget(_SHARE_FOR_SEARCH * budget.seconds - budget.elapsed))
+        )
+        reporter, best = Reporter(job, roles, search.scorer), search.fits.best
         repair = replace(reporter.bare(best), cut_short=cut_short)
         if not search.fits.found:
-            best = _without_idle_changes(search.tester, best)
+            best = _without_idle_edits(search.scorer, best)
             repair = replace(reporter.bare(best), cut_short=cut_short)
         repair = reporter.with_evidence(repair, best)
         if cut_short != "interrupt":
-            repair = reporter.with_rivals(repair, search.fits, start + seconds)
+            repair = reporter.with_rivals(repair, search.fits, budget)
     except KeyboardInterrupt:
         return replace(repair, cut_short="interrupt")
     return repair
@@ -56,16 +58,18 @@ def contradictions(job: Job) -> list[Unexplained]:
 
 def _search_for(job: Job, roles: Roles, batches: list[Batch]) -> RevisionSearch:
     tested = tested_outside_rules(job.domain, (batch.task.problem for batch in batches))
-    tester = Tester(batches, DescriptionLength(job.domain, tested, roles.undefined))
+    scorer = Scorer(Theory(job.domain), batches, DescriptionLength(job.domain, tested, roles.undefined))
     hopeless = sum(bool(evidence.obstacle) for batch in batches for evidence in batch.plan_evidence)
-    return RevisionSearch(tester, LanguageBias(job.domain, roles.basic), roles, max(job.tolerate - hopeless, 0))
+    return RevisionSearch(
+        scorer, LanguageBias(job.domain, roles.basic), roles, max(job.tolerate - hopeless, 0)
+    )
 
 
-def _without_idle_changes(tester: Tester, miss: Candidate) -> Candidate:
-    """Where plans contradict each other, a change can win by weight and yet only trade one for the other."""
+def _without_idle_edits(scorer: Scorer, miss: Candidate) -> Candidate:
+    """Where plans contradict each other, an edit can win by weight and yet only trade one for the other."""
 
     def violations(candidate: Candidate) -> float:
-        outcomes = [tester.outcome(candidate, batch) for batch in tester.pool]
+        outcomes = [scorer.outcome(candidate, batch) for batch in scorer.pool]
         if any(outcome.loss == inf for outcome in outcomes):
             return inf
         return sum(mask.bit_count() for outcome in outcomes for mask in outcome.violations)
@@ -73,7 +77,7 @@ def _without_idle_changes(tester: Tester, miss: Candidate) -> Candidate:
     if not miss.edits:
         return miss
     for undone in (miss.edits, *([edit] for edit in miss.edits)):
-        lesser = tester.without(miss, undone)
+        lesser = scorer.without(miss, undone)
         if lesser and len(lesser.edits) < len(miss.edits) and violations(lesser) == violations(miss):
-            return _without_idle_changes(tester, lesser)
+            return _without_idle_edits(scorer, lesser)
     return miss

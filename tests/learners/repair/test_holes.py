@@ -10,9 +10,11 @@ from relagent.learners.repair.cost.description_length import DescriptionLength
 from relagent.learners.repair.evidence.batches import gather
 from relagent.learners.repair.operators.holes import Hole, Neighbourhood
 from relagent.learners.repair.operators.language import LanguageBias
-from relagent.learners.repair.operators.points import points
+from relagent.learners.repair.operators.points import revision_points
 from relagent.learners.repair.roles import roles_in
-from relagent.learners.repair.search.candidates import Tester
+from relagent.learners.repair.search.candidates import Scorer
+from relagent.learners.repair.theory import Theory
+from relagent.logic import packs
 from relagent.logic.formulas import And, Or, predicates_in
 from tests.learners.repair.towns import SWITCHES, Towns, good
 
@@ -23,22 +25,29 @@ GIVEN = good("(and (walled ?x) (forall (?y - town) (not (and (road ?y ?x) (rich 
 
 @pytest.mark.parametrize("junction", [And, Or])
 @pytest.mark.parametrize(
-    ("actions", "length"), [("", 8), ("", 70), (SWITCHES, 20)], ids=["short", "long", "switched"]
+    ("actions", "length", "cells"),
+    [("", 8, 10**6), ("", 70, 10**6), (SWITCHES, 20, 10**6), ("", 8, 1)],
+    ids=["short", "long", "switched", "tables too large"],
 )
-def test_the_estimate_is_exact_for_a_literal_that_does_not_depend_on_the_rule(junction, actions, length):
+def test_the_estimate_is_exact_for_a_literal_that_does_not_depend_on_the_rule(
+    junction, actions, length, cells, monkeypatch
+):
+    monkeypatch.setattr(packs, "_MOST_CELLS", cells)
     job, rng = Towns(TRUE_RULES, actions=actions).job(GIVEN, problems=3, length=length), random.Random(0)
     roles = roles_in(job)
-    tester = Tester(gather(job, roles), DescriptionLength(job.domain, roles.observed, roles.undefined))
-    tester.pool, root = list(tester.batches), tester.root
-    around, losses = Neighbourhood(tester, LanguageBias(job.domain, roles.basic), root), set()
+    scorer = Scorer(
+        Theory(job.domain), gather(job, roles), DescriptionLength(job.domain, roles.observed, roles.undefined)
+    )
+    scorer.pool, root = list(scorer.batches), scorer.root
+    around, losses = Neighbourhood(scorer, LanguageBias(job.domain, roles.basic), root), set()
     dependent = {"good", "lit"} if actions else {"good"}
-    for point in points(root.rules, roles.targets):
+    for point in revision_points(scorer.theory, (), roles.targets):
         hole = Hole(around, partial(point.joining, junction=junction), point.place.scope, traits=True)
         free = [n for n in hole.literals.tolist() if dependent.isdisjoint(predicates_in(hole.formula(n)))]
         literals = rng.sample(free, 8)
-        effects = hole.total(tester.batches, np.array(literals))
+        effects = hole.total(scorer.batches, np.array(literals))
         for literal, mended, broken in zip(literals, effects.mended, effects.broken, strict=True):
-            real = tester.loss(tester.candidate(hole.fill(hole.formula(literal)), root))
-            assert tester.loss(root) - mended + broken == pytest.approx(real), hole.formula(literal)
+            real = scorer.loss(scorer.candidate(hole.fill(hole.formula(literal)), root))
+            assert scorer.loss(root) - mended + broken == pytest.approx(real), hole.formula(literal)
             losses.add(real)
     assert len(losses) > 5

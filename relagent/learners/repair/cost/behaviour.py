@@ -1,4 +1,4 @@
-"""How a fit behaves on the states at hand, which tells apart repairs that look equally good on paper."""
+"""A prior on how a repair behaves in the states at hand. It parts repairs whose edits cost the same."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from math import log2
 from operator import itemgetter
 
-from relagent.learners.repair.search.candidates import Candidate, Tester
+from relagent.learners.repair.search.candidates import Candidate, Scorer
 from relagent.logic.evaluator import MOST_ROWS, TooManyRowsError
 from relagent.logic.formulas import And, Exists, Formula, Or, conjunction
 from relagent.logic.relations import differing
@@ -18,13 +18,13 @@ _MOST_WAYS = 16
 
 
 class BehaviouralPrior:
-    def __init__(self, tester: Tester, observed: Sequence[str]) -> None:
-        self._tester, self._observed = tester, observed
-        self._batches = tester.pool[:_BATCHES]
+    def __init__(self, scorer: Scorer, observed: Sequence[str]) -> None:
+        self._scorer, self._observed = scorer, observed
+        self._batches = scorer.pool[:_BATCHES]
         self._measures: dict[Candidate, tuple[int, float]] = {}
 
     def totals(self, fits: Iterable[Candidate]) -> dict[Candidate, float]:
-        """Each fit with its price and a surcharge for its conduct, the lowest first."""
+        """Each fit with its cost and a surcharge for its conduct, the lowest first."""
         measures = {fit: self._measured(fit) for fit in fits}
         least = min(changed for _, changed in measures.values())
         totals = {
@@ -44,20 +44,20 @@ class BehaviouralPrior:
     def _idle_cases(self, fit: Candidate) -> int:
         """The number of rules with a case that holds in no state of the pool."""
         idle = [(rule, way) for rule in fit.rules for way in _ways(rule.body)]
-        for batch in self._tester.pool:
+        for batch in self._scorer.pool:
             if idle:
-                model = self._tester.model(fit, batch)
+                model = self._scorer.model(fit, batch)
                 idle = [(r, way) for r, way in idle if not model.solve(way, None, r.variables, ()).rows]
         return len({id(rule) for rule, _ in idle})
 
     def _changed_facts(self, fit: Candidate) -> int:
         count = 0
         for batch in self._batches:
-            after = self._tester.model(fit, batch)
-            before = after.revised(self._tester.root.program)
+            after = self._scorer.model(fit, batch)
+            before = after.revised(self._scorer.root.program)
             for name in self._observed:
                 count += sum(map(int.bit_count, differing(before.facts(name), after.facts(name)).values()))
-            self._tester.spend(before.work + after.work)
+            self._scorer.spend(before.work + after.work)
         return count
 
 

@@ -1,6 +1,6 @@
-"""What a repair costs. Of those that fit the evidence, the cheapest is given back.
+"""What a repair costs: its description length, in bits, given the user's domain.
 
-A price is roughly how surprising the slip would be, in bits: a stray literal is a likelier mistake than a
+An edit costs about as much as the slip would be surprising. A stray literal is a likelier mistake than a
 forgotten one of any particular form, and a forgotten case is likely to resemble those that were written.
 """
 
@@ -12,7 +12,7 @@ from functools import lru_cache
 from relagent.learners.repair.cost.cooccurrence import CoOccurrence, neighbours
 from relagent.learners.repair.cost.prior import surprise
 from relagent.learners.repair.cost.symmetry import skeleton
-from relagent.learners.repair.edits import Edit, Rules, touched
+from relagent.learners.repair.edits import Edit, Rules
 from relagent.logic.formulas import (
     EQUALS,
     OBJECT,
@@ -29,7 +29,7 @@ from relagent.logic.formulas import (
     signed_atoms,
     size,
 )
-from relagent.logic.paths import at, places
+from relagent.logic.paths import at, place_at, places
 from relagent.logic.strata import dependencies, signed_predicates
 from relagent.pddl.model import Domain
 
@@ -47,7 +47,9 @@ NEGATIVE = 0.7
 CONSTANT = 1.2
 NEW_VARIABLE = 0.4
 STRANGER = 7.0
-CO_OCCURRENCE = 2.0  # off for adding a literal that is used in the same way elsewhere, and on for removing one
+CO_OCCURRENCE = (
+    2.0  # off for adding a literal that is used in the same way elsewhere, and on for removing one
+)
 COPIED = 1.2  # in place of LITERAL: a sibling case has the very same literal
 SHARED = -0.5  # in place of LITERAL: all of several sibling cases have it
 MIRROR_IMAGE = 5.5
@@ -57,12 +59,12 @@ NEW_DEPENDENCY = 2.5
 NEW_CYCLE = 4.0
 ABSTRACTION = -0.5  # a modeller prefers a derived predicate to the basic ones that it sums up
 NEW_HELPER = 4.0
-IN_A_HELPER = 0.25  # the share of its price that a literal costs in a helper, which comes from a template
+IN_A_HELPER = 0.25  # the share of its cost that a literal costs in a helper, which comes from a template
 ANOTHER_DEFINITION = 1.5
 UNUSED_BASIC = 1.0
 UNUSED_DERIVED = 3.0
 UNDEFINED = 6.0  # a predicate that is tested but has no rule
-LEAST = 0.5  # no change is free, however much tidier it makes the rules
+LEAST = 0.5  # no edit is free, however much tidier it makes the rules
 
 
 class DescriptionLength:
@@ -86,19 +88,19 @@ class DescriptionLength:
         self._of_change = lru_cache(maxsize=20_000)(self._change)
 
     def of(self, rules: Rules, edits: Sequence[Edit]) -> tuple[float, float]:
-        """The price, and how much odder than the user's the rules look, which is a part of it."""
+        """The cost, and how much more surprising than the user's the rules are, which is a part of it."""
         invented = {rule.head.predicate for rule in rules} - self._declared
-        edited = {edit.rule.head.predicate for edit in edits}
-        # One of the user's definitions may be wrong at no extra price, unless another is missing altogether.
+        edited = {edit.head for edit in edits}
+        # One of the user's definitions may be wrong at no extra cost, unless another is missing altogether.
         cost = ANOTHER_DEFINITION * max(len(edited & self._heads) - (edited <= self._heads), 0)
         for edit in edits:
-            cost += self._of_change(edit) * (IN_A_HELPER if edit.rule.head.predicate in invented else 1)
-        odder = (
+            cost += self._of_change(edit) * (IN_A_HELPER if edit.head in invented else 1)
+        excess = (
             self._surprise(tuple(r for r in rules if r.head.predicate not in invented))
             - self._surprise_at_first
         )
-        cost += NEW_HELPER * len(invented) + odder
-        return round(max(cost, LEAST * len(edits) + cost / 100), 6), round(odder, 6)
+        cost += NEW_HELPER * len(invented) + excess
+        return round(max(cost, LEAST * len(edits) + cost / 100), 6), round(excess, 6)
 
     def unused(self, rules: Rules) -> dict[str, float]:
         """The predicates that nothing tests, each with what a rule gains by using it."""
@@ -114,7 +116,7 @@ class DescriptionLength:
 
     def _change(self, edit: Edit) -> float:
         old, new = edit.old, edit.new
-        if old is not None and new is not None and touched(edit) < 2:
+        if old is not None and new is not None and _is_slip(old, new):
             kept = self._support(edit, old) - self._support(edit, new) if is_literal(old) else 0.0
             return _rewording(old, new) + CO_OCCURRENCE * kept / (1 if kept > 0 else 2)
         cost = 0.0
@@ -127,14 +129,15 @@ class DescriptionLength:
         return sum(shares) / len(shares) if shares else 0.0
 
     def _supports(self, edit: Edit, part: Formula) -> list[float]:
-        """For each literal of the old or the new part, how far the idioms of the domain bear it out."""
+        """For each literal of the old or the new part, how far the rest of the domain bears it out."""
         body = edit.rule.body
-        sign = next(place.positive for place in places(body) if place.path == edit.path)
+        sign = place_at(body, edit.path).positive
         around = [*neighbours(body, edit.path), *signed_atoms(part, sign)]
         if edit.old is None and edit.junction is And:
             around += signed_atoms(at(body, edit.path), sign)
         return [
-            self._cooccurrence.support(literal, around, part is edit.old) for literal in signed_atoms(part, sign)
+            self._cooccurrence.support(literal, around, part is edit.old)
+            for literal in signed_atoms(part, sign)
         ]
 
     def _reach(self, head: str, atom: Atom, positive: bool) -> float:
@@ -151,7 +154,7 @@ class DescriptionLength:
         )
 
     def _addition(self, edit: Edit, new: Formula) -> float:
-        head, cost = edit.rule.head.predicate, ADD
+        head, cost = edit.head, ADD
         siblings: Sequence[Formula] = ()
         if edit.number is None:
             siblings = [rule.body for rule in self._original if rule.head.predicate == head]
@@ -179,7 +182,7 @@ def _strangers(edit: Edit, new: Formula, variables: Sequence[Variable]) -> int:
     A rule for one object then speaks of any other. Plans whose goals name all objects alike often allow that.
     """
     rule = edit.rule
-    scope = next(place.scope for place in places(rule.body, rule.variables) if place.path == edit.path)
+    scope = place_at(rule.body, edit.path, rule.variables).scope
     groups = [set(atom.args) for atom, _ in signed_atoms(new)]
     own, count = {variable.name for variable in variables}, 0
     for variable in variables:
@@ -203,6 +206,14 @@ def recursion_cost(head: Atom, args: Sequence[object], stepped: Container[str]) 
     passed = any(arg == own for arg, own in zip(args, head.args, strict=True))
     stale = sum(arg in head.args and arg in stepped for arg in args)
     return moved + stale + 2.0 * (not steps) + (len(args) > 1 and not passed)
+
+
+def _is_slip(old: Formula, new: Formula) -> bool:
+    """Whether only a sign, a connective or a quantifier differs, or one literal's predicate or arguments."""
+    before, after = ([atom for atom, _ in signed_atoms(formula)] for formula in (old, new))
+    if is_literal(old) and is_literal(new):
+        return before[0].predicate == after[0].predicate or before[0].args == after[0].args
+    return before == after
 
 
 def _rewording(old: Formula, new: Formula) -> float:

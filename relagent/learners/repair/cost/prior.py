@@ -1,4 +1,4 @@
-"""How unlike a modeller's work some rules look, in the units of `costs`.
+"""A prior over rules: how surprising they would be as a modeller's work, in bits.
 
 Plans rarely pin a rule down, so many edits fit them. A fault tends to leave a trace, such as a variable that
 nothing uses or a case that no longer mirrors its sibling. The edit that removes the trace is the likely one.
@@ -134,7 +134,7 @@ def _likenesses(cases: Sequence[Formula]) -> Iterator[tuple[Hashable, float]]:
 def lonely_variables(
     rule: Rule, path: Iterable[int], counting: Formula = TRUE
 ) -> Iterator[tuple[str, float]]:
-    """The variables in scope at a path that the literals around it hardly use, each with its oddness.
+    """The variables in scope at a path that the literals around it hardly use, each with its surprise.
 
     The part at the path is left out of account, but the literals of `counting` are not.
     """

@@ -1,4 +1,4 @@
-"""The claims of all plans, packed so that a few queries test a set of rules on a whole problem."""
+"""The constraints of all plans, packed so that a few queries test a candidate on a whole problem."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ from math import ceil
 
 from relagent.learners.repair.evidence.constraints import (
     Check,
-    Constraint,
     Condition,
     Conditions,
+    Constraint,
     Moment,
     Truth,
     answers,
@@ -45,7 +45,9 @@ class Batch:
         self.plan_evidence = plan_evidence(self.runs, conditions, plans, first_goal)
         constraints = [constraint for evidence in self.plan_evidence for constraint in evidence.constraints]
         self._asked = queries(constraints, is_open=True)
-        self._required = queries((constraint for constraint in constraints if constraint.passes), is_open=True)
+        self._required = queries(
+            (constraint for constraint in constraints if constraint.passes), is_open=True
+        )
         self._refused: dict[tuple[Check, ...], int] = {}  # conjunctions, with the states where they must fail
         self._scattered: dict[tuple[Moment, ...], None] = {}  # must fail at one of several points
         for constraint in (constraint for constraint in constraints if not constraint.passes):
@@ -92,19 +94,22 @@ class Batch:
         return found + [_passes(points, truth, lanes) for points in self._scattered]
 
     def unmet(self, model: Model) -> Iterator[tuple[PlanEvidence, Constraint, list[Check]]]:
-        """Each claim that the model contradicts, plan by plan, with its checks that do not pass."""
+        """Each constraint that the model contradicts, plan by plan, with its checks that do not pass."""
         truth = answers(model, self._asked)
         for evidence in self.plan_evidence:
             for constraint in evidence.constraints:
                 if bool(_passes(constraint.points, truth)) != constraint.passes:
                     failed = [
-                        c for at, checks in constraint.points for c in checks if not _passes([(at, (c,))], truth)
+                        c
+                        for at, checks in constraint.points
+                        for c in checks
+                        if not _passes([(at, (c,))], truth)
                     ]
                     yield evidence, constraint, failed
 
 
 def gather(job: Job, roles: Roles) -> list[Batch]:
-    """The cases of a job, smallest first."""
+    """The batches of a job, smallest first."""
     conditions = Conditions(job.domain, roles.targets, roles.derived)
     by_problem: dict[int, tuple[Problem, list[tuple[Attempt, bool]]]] = {}
     for valid, attempts in ((True, job.valid), (False, job.invalid)):
@@ -113,7 +118,7 @@ def gather(job: Job, roles: Roles) -> list[Batch]:
     groups = sorted(by_problem.values(), key=lambda group: len(group[0].init))
     if not groups:
         return []
-    # All cases share one program, whose joins are ordered for a fairly small problem.
+    # All batches share one program, whose joins are ordered for a fairly small problem.
     typical = Task(job.domain, groups[len(groups) // 3][0])
     program = Program(job.domain.rules, Compiler(typical.database([typical.initial])))
     batches = []

@@ -2,8 +2,8 @@
 
 If a step needs a fact that only such an effect can have brought about, that effect's condition held. If it
 needs a fact that such an effect would have destroyed for good, the condition did not hold. Replay would find
-the same faults, but many steps late; these claims point at the state where the rule went wrong. If no effect
-at all can have given a step the fact that it needs, then no rules can make the plan work.
+the same faults, but many steps late; these constraints point at the state where the rule went wrong. If no
+effect at all can have given a step the fact that it needs, then no rules can make the plan work.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from relagent.learners.repair.evidence.constraints import Check, Constraint, Conditions, Demand, Moment
+from relagent.learners.repair.evidence.constraints import Check, Conditions, Constraint, Demand, Moment
 from relagent.logic.formulas import TRUE, Fact, atom_of, negate
 from relagent.pddl.model import Effect, Step
 from relagent.planning.task import Task, ground

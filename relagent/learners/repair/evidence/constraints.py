@@ -1,6 +1,6 @@
-"""What a plan says about the world, as claims that any right set of rules must meet.
+"""What a plan says about the world, as constraints that a right domain must meet.
 
-The claims are sound: they are about whole conditions, and label no atom that the plan leaves open.
+They are sound: they are about whole conditions, and label no atom that the plan leaves open.
 """
 
 from __future__ import annotations
@@ -150,7 +150,7 @@ def constraints_of(
 
 
 def queries(constraints: Iterable[Constraint], is_open: bool) -> Truth:
-    """Where the claims look at the open conditions, or at the others."""
+    """Where the constraints look at the open conditions, or at the others."""
     asked: Truth = {}
     for constraint in constraints:
         for state, checks in constraint.points:

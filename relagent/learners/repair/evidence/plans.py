@@ -1,4 +1,4 @@
-"""A plan with what it says about the rules, or with the reason why no rules can explain it."""
+"""A plan with its constraints, or with the reason why no allowed edit can explain it."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from relagent.learners.repair.evidence.conditional_effects import Unreachable, effect_constraints
 from relagent.learners.repair.evidence.constraints import (
     Check,
-    Constraint,
     Conditions,
+    Constraint,
     Demand,
     Moment,
     Truth,
@@ -52,12 +52,14 @@ class PlanEvidence:
 def plan_evidence(
     runs: Runs, conditions: Conditions, plans: Sequence[tuple[Attempt, bool]], first_goal: bool
 ) -> list[PlanEvidence]:
-    """For the plans of `runs`, each given with whether it is valid. Only open checks are left in claims."""
+    """For the plans of `runs`, each given with whether it is valid. Only open checks are left."""
     stated = [
         _stated(PlanEvidence(attempt, valid, ()), path, runs, conditions, first_goal)
         for (attempt, valid), path in zip(plans, runs.paths, strict=True)
     ]
-    closed = queries((constraint for evidence in stated for constraint in evidence.constraints), is_open=False)
+    closed = queries(
+        (constraint for evidence in stated for constraint in evidence.constraints), is_open=False
+    )
     settled = answers(Model(runs.task.program, runs.database(runs.idle)), closed)
     return [_without_settled(evidence, settled, conditions) for evidence in stated]
 
@@ -65,7 +67,7 @@ def plan_evidence(
 def _stated(
     blank: PlanEvidence, path: Sequence[int], runs: Runs, conditions: Conditions, first_goal: bool
 ) -> PlanEvidence:
-    """With all claims of the plan. `path` has its states, up to a step that is no action."""
+    """With all constraints of the plan. `path` has its states, up to a step that is no action."""
     task, plan = runs.task, blank.attempt.plan
     steps, working = plan.steps[: len(path) - 1], steps_that_work(plan, blank.valid)
     if len(steps) < working:
@@ -78,7 +80,7 @@ def _stated(
         if isinstance(found, Unreachable):
             condition, args = found.check
             reason = f"{condition.ground(args)} is not met, whichever effects take place"
-            # What is claimed of earlier steps is kept for now, as it may show an earlier obstacle.
+            # What is asked of earlier steps is kept for now, as it may show an earlier obstacle.
             earlier = tuple(c for c in constraints if c.passes and c.step and c.step < found.step)
             return replace(blank, constraints=earlier, obstacle=blank.refusal(found.step, reason, basic=True))
         constraints.append(found)
@@ -86,7 +88,7 @@ def _stated(
 
 
 def _without_settled(evidence: PlanEvidence, settled: Truth, conditions: Conditions) -> PlanEvidence:
-    """Keeps what is left of each claim once the checks that no rule can change are answered."""
+    """Keeps what is left of each constraint once the checks that no rule can change are answered."""
     constraints = []
     for constraint in evidence.constraints:
         if failed := _first_failed(constraint, settled):
@@ -108,11 +110,15 @@ def _first_failed(constraint: Constraint, settled: Truth) -> Check | None:
 
 
 def _open_points(constraint: Constraint) -> tuple[Moment, ...]:
-    points = ((state, tuple(check for check in checks if check[0].open)) for state, checks in constraint.points)
+    points = (
+        (state, tuple(check for check in checks if check[0].open)) for state, checks in constraint.points
+    )
     return tuple((state, checks) for state, checks in points if checks)
 
 
-def _cannot_work(evidence: PlanEvidence, constraint: Constraint, failed: Check, conditions: Conditions) -> Unexplained:
+def _cannot_work(
+    evidence: PlanEvidence, constraint: Constraint, failed: Check, conditions: Conditions
+) -> Unexplained:
     basic, (condition, args) = conditions.are_basic([failed]), failed
     unmet = condition.ground(args)
     reason = f"{unmet} is not met{'' if basic else _PROTECTED}"

@@ -1,4 +1,4 @@
-"""Edits that add one literal: as one more condition, or as one more way for something to hold."""
+"""Revision operators that add one literal: a condition specialises a rule, and a case generalises it."""
 
 from __future__ import annotations
 
@@ -9,26 +9,26 @@ from operator import itemgetter
 import numpy as np
 
 from relagent.learners.repair.cost.prior import UNUSED_VARIABLE, lonely_variables
-from relagent.learners.repair.edits import Junction, Rules
+from relagent.learners.repair.edits import Junction
 from relagent.learners.repair.operators.holes import Hole, Neighbourhood
 from relagent.learners.repair.operators.points import RevisionPoint
-from relagent.logic.formulas import FALSE, TRUE, And
+from relagent.logic.formulas import FALSE, TRUE, And, Formula
 
 _FINALISTS = 6
 _HUNCHES = 3
 _RACED = 30
-_MISJUDGED = 2.0  # by how much a hole may overprice a literal
+_MISJUDGED = 2.0  # by how much a hole may overrate a literal
 
 
 def can_help(around: Neighbourhood, point: RevisionPoint, junction: Junction) -> bool:
     """Whether the strongest part that could be joined here would mend any violation: the blame."""
-    return around.tester.can_mend(point.joining(FALSE if junction is And else TRUE, junction), around.parent)
+    return around.can_mend(point.joining(FALSE if junction is And else TRUE, junction))
 
 
 def new_literals(
     around: Neighbourhood, joinings: Sequence[tuple[RevisionPoint, Junction]], traits: bool
-) -> Iterator[tuple[RevisionPoint, Rules]]:
-    """The most promising literals of all the sites."""
+) -> Iterator[tuple[RevisionPoint, Junction, Formula]]:
+    """The most promising literals of all the points."""
     estimates, hunches = [], []
     for point, junction in joinings:
         blamed = can_help(around, point, junction)
@@ -36,17 +36,19 @@ def new_literals(
             continue
         hole = Hole(around, partial(point.joining, junction=junction), point.place.scope, traits)
         if blamed:
-            estimates += [(score, point, hole, literal) for literal, score in _best_literals(hole)]
-        hunches += [(float(hole.costs[literal]), point, hole, literal) for literal in _hunches(hole)]
+            estimates += [(score, point, junction, hole, literal) for literal, score in _best_literals(hole)]
+        hunches += [
+            (float(hole.costs[literal]), point, junction, hole, literal) for literal in _hunches(hole)
+        ]
     chosen = [entry for found in (estimates, hunches) for entry in sorted(found, key=itemgetter(0))[:_RACED]]
-    return ((point, hole.fill(hole.formula(literal))) for _, point, hole, literal in chosen)
+    return ((point, junction, hole.formula(literal)) for _, point, junction, hole, literal in chosen)
 
 
 def _best_literals(hole: Hole) -> list[tuple[int, float]]:
-    """Tries all literals on the first cases, and fewer on each further one. Gives each with its score."""
-    tester, parent, order = hole.around.tester, hole.around.parent, hole.around.order
-    literals, whole = hole.literals, tester.loss(parent)
-    literals = literals[parent.cost + hole.costs[literals] <= tester.ceiling + _MISJUDGED]
+    """Tries all literals on the first batches, and fewer on each further one. Gives each with its score."""
+    scorer, parent, order = hole.around.scorer, hole.around.parent, hole.around.order
+    literals, whole = hole.literals, scorer.loss(parent)
+    literals = literals[parent.cost + hole.costs[literals] <= scorer.ceiling + _MISJUDGED]
     wrong = sum(bool(parent.outcomes[batch].loss) for batch in order)
     mended, broken, scores = np.zeros((3, len(literals)))
     before = 0.0
@@ -56,7 +58,7 @@ def _best_literals(hole: Hole) -> list[tuple[int, float]]:
         before += parent.outcomes[batch].loss
         mended, broken = mended + effects.mended, broken + effects.broken
         losses = np.maximum(before - mended + broken, 0) * whole / (before or 1)
-        scores = hole.costs[literals] + tester.many_bits(losses)
+        scores = hole.costs[literals] + scorer.many_bits(losses)
         if number >= min(wrong, 2):
             ranked = np.argsort(scores, kind="stable")
             kept = ranked[mended[ranked] > 0][: max(_FINALISTS, len(literals) // 5)]
@@ -68,8 +70,8 @@ def _best_literals(hole: Hole) -> list[tuple[int, float]]:
 
 def _leaves_a_variable_unused(point: RevisionPoint) -> bool:
     """A condition is then probably missing, even if another fault hides what that does."""
-    rule = point.rules[point.number]
-    return UNUSED_VARIABLE in dict(lonely_variables(rule, point.place.path, counting=point.formula)).values()
+    lonely = () if point.within else lonely_variables(point.rule, point.place.path, counting=point.formula)
+    return UNUSED_VARIABLE in dict(lonely).values()
 
 
 def _hunches(hole: Hole) -> list[int]:

@@ -9,10 +9,12 @@ from itertools import takewhile, zip_longest
 
 import numpy as np
 
-from relagent.learners.repair.edits import Rules
+from relagent.ilp.beam import distinct
+from relagent.ilp.clause import Conjunction
+from relagent.learners.repair.edits import Edits
 from relagent.learners.repair.operators.holes import Hole, Neighbourhood
 from relagent.learners.repair.operators.language import Scope, quantified
-from relagent.logic.formulas import And, Exists, Formula, free_variables, is_literal, signed_atoms
+from relagent.logic.formulas import And, Formula, is_literal, signed_atoms
 
 _BATCHES = 4
 _MOST_NEW_VARIABLES = 5
@@ -21,35 +23,13 @@ _CAUTION = (1.0, 0.25)  # how much a new violation counts against a body that ma
 _OPENING_CAUTION = 0.03  # the same where a new variable has yet to be described
 
 
-@dataclass(frozen=True)
-class Body:
-    """A conjunction, for some values of its own variables."""
-
-    variables: Scope = ()
-    literals: tuple[Formula, ...] = ()
-
-    def formula(self, *more: Formula) -> Formula:
-        return quantified(self.variables, [*self.literals, *more])
-
-    @classmethod
-    def of(cls, formula: Formula) -> Body:
-        """The conjunction that a formula amounts to, if it is one; else with the rest as single parts."""
-        if isinstance(formula, Exists):
-            inner = cls.of(formula.body)
-            if {v.name for v in inner.variables}.isdisjoint(v.name for v in formula.variables):
-                return cls(formula.variables + inner.variables, inner.literals)
-        if isinstance(formula, And):
-            return cls.of(formula.parts[0]) if len(formula.parts) == 1 else cls((), formula.parts)
-        return cls((), (formula,))
-
-    def only(self, literals: Sequence[Formula]) -> Body:
-        used = free_variables(And(tuple(literals)))
-        return Body(tuple(v for v in self.variables if v.name in used), tuple(literals))
+def as_formula(body: Conjunction, *more: Formula) -> Formula:
+    return quantified(body.variables, [*body.literals, *more])
 
 
 @dataclass(frozen=True)
 class Draft:
-    body: Body
+    body: Conjunction
     cost: float
     mended: float  # as in `LiteralScores`
     broken: float
@@ -58,27 +38,29 @@ class Draft:
 
 @dataclass(frozen=True)
 class Blank:
-    """Where a new case goes: `fill` gives the rules with it."""
+    """Where a new case goes: `fill` gives the edits with it."""
 
-    fill: Callable[[Formula], Rules]
+    fill: Callable[[Formula], Edits]
     scope: Scope
 
 
-def grow(around: Neighbourhood, blank: Blank, seeds: Sequence[Body], width: int, depth: int) -> list[Draft]:
+def grow(
+    around: Neighbourhood, blank: Blank, seeds: Sequence[Conjunction], width: int, depth: int
+) -> list[Draft]:
     """The best bodies that extend a seed by at most `depth` literals, the best first."""
-    tester, batches = around.tester, around.order[:_BATCHES]
-    before, whole = tester.loss(around.parent, batches), tester.loss(around.parent)
+    scorer, batches = around.scorer, around.order[:_BATCHES]
+    before, whole = scorer.loss(around.parent, batches), scorer.loss(around.parent)
 
     def score(draft: Draft, caution: float = 1.0) -> float:
         loss = max(before - draft.mended, 0) + caution * draft.broken
-        return draft.cost + tester.bits(loss * whole / (before or 1))
+        return draft.cost + scorer.bits(loss * whole / (before or 1))
 
     beam = [Draft(seed, 1.2 * len(seed.literals), np.inf, np.inf, False) for seed in seeds]
     finished: dict[frozenset[Formula], Draft] = {}
-    allowed = tester.work + _WORK_FOR_A_DRAFT * (len(seeds) + width * depth)
+    allowed = scorer.work + _WORK_FOR_A_DRAFT * (len(seeds) + width * depth)
     for _ in range(depth):
         drafts = {}
-        for draft in takewhile(lambda _: tester.work < allowed, beam):
+        for draft in takewhile(lambda _: scorer.work < allowed, beam):
             for longer in _extensions(around, blank, draft, width, before, whole):
                 if (key := frozenset(longer.body.literals)) not in finished:
                     drafts[key] = finished[key] = longer
@@ -91,18 +73,17 @@ def grow(around: Neighbourhood, blank: Blank, seeds: Sequence[Body], width: int,
 
 def _next_beam(drafts: Sequence[Draft], score: Callable[..., float], width: int) -> list[Draft]:
     """The best by each degree of caution in turn."""
-    rankings = [_distinct(sorted(drafts, key=partial(score, caution=caution))) for caution in _CAUTION]
+    # Drafts that mend and break as much as each other are likely to mean the same.
+    rankings = [
+        distinct(
+            sorted(drafts, key=partial(score, caution=caution)),
+            lambda d: (round(d.mended, 9), round(d.broken, 9)),
+        )
+        for caution in _CAUTION
+    ]
     rankings.append(sorted((d for d in drafts if d.opens), key=partial(score, caution=_OPENING_CAUTION)))
     turns = zip_longest(*rankings)
     return list(dict.fromkeys(draft for turn in turns for draft in turn if draft))[:width]
-
-
-def _distinct(drafts: Sequence[Draft]) -> list[Draft]:
-    """The first of those that mend and break as much as each other, which are likely to mean the same."""
-    found: dict[tuple[float, float], Draft] = {}
-    for draft in drafts:
-        found.setdefault((round(draft.mended, 9), round(draft.broken, 9)), draft)
-    return list(found.values())
 
 
 def _extensions(
@@ -112,7 +93,7 @@ def _extensions(
     scope = (*blank.scope, *body.variables)
     hole = Hole(
         around,
-        lambda literal: blank.fill(body.formula(literal)),
+        lambda literal: blank.fill(as_formula(body, literal)),
         scope,
         traits=True,
         replays=True,
@@ -127,7 +108,7 @@ def _extensions(
     chosen: list[int] = []
     for caution, eligible in [*((c, narrows) for c in _CAUTION), (_OPENING_CAUTION, opens)]:
         losses = (np.maximum(before - effects.mended, 0) + caution * effects.broken) * whole / (before or 1)
-        ranked = np.argsort(costs + around.tester.many_bits(losses), kind="stable")
+        ranked = np.argsort(costs + around.scorer.many_bits(losses), kind="stable")
         chosen += ranked[(eligible & (effects.mended > 0))[ranked]][:width].tolist()
     for n in dict.fromkeys(chosen):
         literal = int(literals[n])
@@ -136,14 +117,14 @@ def _extensions(
             new, parts = (), [hole.formula(literal)]
         if len(body.variables) + len(new) <= _MOST_NEW_VARIABLES and parts[0] not in body.literals:
             variables = around.language.narrowed(body.variables, And(tuple(parts)), hole.signatures)
-            longer = Body((*variables, *new), (*body.literals, *parts))
+            longer = Conjunction((*variables, *new), (*body.literals, *parts))
             yield Draft(longer, draft.cost + costs[n], effects.mended[n], effects.broken[n], bool(new))
 
 
-def sibling_seeds(siblings: Sequence[Formula]) -> Iterator[Body]:
+def sibling_seeds(siblings: Sequence[Formula]) -> Iterator[Conjunction]:
     """For each sibling case, the part of it that the others resemble: a missing case probably has it too."""
-    bodies = [body for body in map(Body.of, siblings) if len(body.literals) > 2]
-    kinds = [{(atom.predicate, sign) for atom, sign in signed_atoms(body.formula())} for body in bodies]
+    bodies = [body for body in map(Conjunction.of, siblings) if len(body.literals) > 2]
+    kinds = [{(atom.predicate, sign) for atom, sign in signed_atoms(body.formula)} for body in bodies]
     for body in bodies:
         for longest in (len(body.literals) - 1, len(body.literals) - 2):
             yield body.only(body.literals[:longest])

@@ -17,11 +17,11 @@ from numpy.typing import NDArray
 
 from relagent.learners.repair.cost import description_length
 from relagent.learners.repair.cost.prior import lonely_variables
-from relagent.learners.repair.edits import Rules
+from relagent.learners.repair.edits import Edits
 from relagent.learners.repair.evidence.batches import Batch
 from relagent.learners.repair.evidence.runs import Firings
-from relagent.learners.repair.operators.language import Scope, LanguageBias
-from relagent.learners.repair.search.candidates import Candidate, Tester
+from relagent.learners.repair.operators.language import LanguageBias, Scope
+from relagent.learners.repair.search.candidates import Candidate, Scorer
 from relagent.logic.evaluator import Model, Table, TooManyRowsError
 from relagent.logic.formulas import OBJECT, TRUE, Atom, Formula, Rule, atom_over, children
 from relagent.logic.normal import TEST
@@ -41,21 +41,25 @@ class Neighbourhood:
     """What the holes in one candidate share. `helpers` are further rules that a literal may call on."""
 
     def __init__(
-        self, tester: Tester, language: LanguageBias, parent: Candidate, helpers: Rules = ()
+        self, scorer: Scorer, language: LanguageBias, parent: Candidate, helpers: Edits = ()
     ) -> None:
         self.helpers = helpers
-        self.program = parent.program.revised((*parent.rules, *helpers)) if helpers else parent.program
-        self.tester = tester
+        self.program = scorer.program((*parent.edits, *helpers), parent) if helpers else parent.program
+        self.signatures = language.signatures(self.program.rules)
+        self.scorer = scorer
         self.language = language
         self.parent = parent
-        self.order = tester.telling_order(parent)
-        self.unused = tester.costs.unused(parent.rules)
+        self.order = scorer.telling_order(parent)
+        self.unused = scorer.costs.unused(parent.rules)
         self._tables: dict[tuple[Batch, Firings], Tables] = {}
+
+    def can_mend(self, edits: Edits) -> bool:
+        return self.scorer.can_mend((*edits, *self.helpers), self.parent)
 
     def tables(self, batch: Batch, firings: Firings) -> Tables:
         if (batch, firings) not in self._tables:
             self._tables[batch, firings] = Tables(
-                self.tester.base(self.parent, batch, firings).revised(self.program)
+                self.scorer.base(self.parent, batch, firings).revised(self.program)
             )
         return self._tables[batch, firings]
 
@@ -69,7 +73,7 @@ class LiteralScores:
 
 
 class Hole:
-    """`fill` gives the rules with a formula at the place. Literal 2n is probe n; 2n + 1 is its negation.
+    """`fill` gives the edits with a formula at the place. Literal 2n is probe n; 2n + 1 is its negation.
 
     If `replays`, the plans are first replayed with the hole true; otherwise the parent's states are used.
     `traits` and `loose` widen the choice of literals, as in `LanguageBias.menu`.
@@ -78,7 +82,7 @@ class Hole:
     def __init__(
         self,
         around: Neighbourhood,
-        fill: Callable[[Formula], Rules],
+        fill: Callable[[Formula], Edits],
         scope: Scope,
         traits: bool,
         replays: bool = False,
@@ -86,15 +90,17 @@ class Hole:
     ) -> None:
         self.around, self.fill, self.scope, self._replays = around, fill, scope, replays
         self._atom = atom_over(_HOLE, scope)
-        self._program = around.program.revised((*fill(self._atom), *around.helpers))
+        self._program = around.program.revised(
+            around.scorer.theory.applied((*fill(self._atom), *around.helpers))
+        )
         self._rule, self._place = next(
             (rule, place)
             for rule in self._program.rules
             if _HOLE in self._program.below[rule.head.predicate]
             for place in places(rule.body)
-            if place.formula is self._atom
+            if place.formula == self._atom
         )
-        self.signatures = around.language.signatures(around.program.rules)
+        self.signatures = around.signatures
         self.menu = around.language.menu(scope, self.signatures, traits, loose)
 
     def probe(self, literal: int) -> Probe:
@@ -126,22 +132,22 @@ class Hole:
 
     @cached_property
     def costs(self) -> Floats:
-        """Roughly what each literal adds to the price, less the oddness that it removes."""
+        """Roughly what each literal adds to the cost, less the surprise that it removes."""
         menu, positive, unsigned = self.menu, self._place.positive, self._probe_costs()
         both = np.stack([unsigned, unsigned], axis=1)
         both[:, int(positive)] += description_length.NEGATIVE
-        helpers = [rule.head.predicate for rule in self.around.helpers]
+        helpers = [edit.head for edit in self.around.helpers]
         both[np.isin(menu.predicates, helpers)] += description_length.NEW_HELPER
         for name in self.signatures:
             main = menu.predicates == name
             both[main | (menu.traits == name)] -= self.around.unused.get(name, 0.0)
             for sign in (True, False):
-                if (name, sign == positive) in self.around.tester.costs.familiar:
+                if (name, sign == positive) in self.around.scorer.costs.familiar:
                     both[main, int(not sign)] -= description_length.CO_OCCURRENCE / 2
         return both.ravel()
 
     def _probe_costs(self) -> Floats:
-        """The part of the price that lies in a probe's arguments, and is the same for its negation."""
+        """The part of the cost that lies in a probe's arguments, and is the same for its negation."""
         menu = self.menu
         lonely = dict(lonely_variables(self._rule, self._place.path))
         base: Floats = menu.costs - menu.uses @ np.array([lonely.get(v.name, 0.0) for v in self.scope])
@@ -149,23 +155,23 @@ class Hole:
             anchored = menu.uses[:, [variable.types == types for variable in self.scope]].any(axis=1)
             base += description_length.STRANGER / 2 * (menu.opens_type.get(types, False) & ~anchored)
         beside = [part for part in children(self._place.parent or TRUE) if isinstance(part, Atom)]
-        stepped = {
-            arg for atom in beside if len(atom.args) > 1 and atom is not self._atom for arg in atom.args
-        }
+        stepped = {arg for atom in beside if len(atom.args) > 1 and atom != self._atom for arg in atom.args}
         for number in np.flatnonzero(menu.predicates == self._rule.head.predicate).tolist():
-            base[number] += description_length.recursion_cost(self._rule.head, menu.pack.probes[number].args, stepped)
+            base[number] += description_length.recursion_cost(
+                self._rule.head, menu.pack.probes[number].args, stepped
+            )
         return base
 
     def effects(self, batch: Batch, literals: Numbers) -> LiteralScores | None:
-        """None if the place has too many bindings in this case."""
+        """None if the place has too many bindings in this batch."""
         try:
             return self._effects(batch, literals)
         except TooManyRowsError:
-            self.around.tester.spend(30_000)
+            self.around.scorer.spend(30_000)
             return None
 
     def _effects(self, batch: Batch, literals: Numbers) -> LiteralScores | None:
-        tester, parent = self.around.tester, self.around.parent
+        scorer, parent = self.around.scorer, self.around.parent
         firings, bindings = self._bindings(batch)
         if not bindings:
             return LiteralScores(np.zeros(len(literals)), np.zeros(len(literals)))
@@ -181,31 +187,34 @@ class Hole:
         starts = lanes.starts(len(truth))
         model = self._replayed(batch, tables.repeated(starts), starts, masks, firings)
         now = lanes.array(batch.violations(model, starts), len(truth))
-        tester.spend(3 * model.work + answers.size // 20 + 2000)
+        scorer.spend(3 * model.work + answers.size // 20 + 2000)
         before, weights = lanes.array(parent.outcomes[batch].violations), np.array(batch.weights)
         mended, broken = (_weigh(weights, words)[lane_of] for words in (before & ~now, now & ~before))
         return LiteralScores(mended, broken)
 
     def _replayed(self, batch: Batch, database: Database, starts: int, truth: Rows, start: Firings) -> Model:
         """Each lane gets the states that its own literal leads to."""
-        tester = self.around.tester
+        scorer = self.around.scorer
         firings = tuple(frozenset((row, mask * starts) for row, mask in fired) for fired in start)
         while True:
             model = Model(
-                self._program, database, {_HOLE: lambda _: truth}, 4 * tester.budget(self.around.parent, batch)
+                self._program,
+                database,
+                {_HOLE: lambda _: truth},
+                4 * scorer.allowance(self.around.parent, batch),
             )
             if (
                 not batch.runs.decided_by(self.circular)
                 or (found := batch.runs.firings(model, starts)) == firings
             ):
                 return model
-            tester.spend(3 * model.work)
+            scorer.spend(3 * model.work)
             firings = found
             database.relations.update(batch.runs.switched_relations(firings, starts))
 
     def _bindings(self, batch: Batch) -> tuple[Firings, Rows]:
         """The states to use, and all bindings on which the hole is asked when its rule derives the most."""
-        tester, parent = self.around.tester, self.around.parent
+        scorer, parent = self.around.scorer, self.around.parent
         asked: Rows = {}
 
         def widest(rows: Iterable[Row]) -> Rows:
@@ -214,14 +223,14 @@ class Hole:
 
         firings = parent.outcomes[batch].firings
         if self._replays and firings:
-            _, firings = tester.settle(self._program, parent, batch, {_HOLE: widest})
+            _, firings = scorer.settle(self._program, parent, batch, {_HOLE: widest})
             asked.clear()
         model = self.around.tables(batch, firings).model.revised(
-            self._program, {_HOLE: widest}, tester.budget(parent, batch)
+            self._program, {_HOLE: widest}, scorer.allowance(parent, batch)
         )
         batch.violations(model)
         batch.runs.firings(model)
-        tester.spend(model.work)
+        scorer.spend(model.work)
         return firings, asked
 
     def total(self, batches: Sequence[Batch], literals: Numbers) -> LiteralScores | None:

@@ -1,4 +1,4 @@
-"""The literals that may be written at a place in a rule, with their types respected."""
+"""The language bias: the literals that may be written at a place in a rule, with their types respected."""
 
 from __future__ import annotations
 
@@ -37,6 +37,7 @@ _MOST_SUBTYPES = 6
 _MENUS_KEPT = 400
 
 Scope = tuple[Variable, ...]
+Signatures = Mapping[str, Scope]  # the predicates that a literal may name, with their parameters
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ class LanguageBias:
         variables = dict.fromkeys(variable.name for variable in scope if self.fits(variable.types, wanted))
         return [*variables] + (constants if len(constants) <= _MOST_CONSTANTS else [])
 
-    def menu(self, scope: Scope, signatures: Mapping[str, Scope], traits: bool, loose: int = 0) -> LiteralSet:
+    def menu(self, scope: Scope, signatures: Signatures, traits: bool, loose: int = 0) -> LiteralSet:
         """With `traits`, one new variable of a literal may be narrowed by a unary predicate.
 
         The last `loose` variables of the scope may also stand where a subtype of theirs is wanted.
@@ -94,9 +95,7 @@ class LanguageBias:
             self._menus[key] = _menu([*probes, *self._equations(scope)], scope)
         return self._menus[key]
 
-    def spelt_out(
-        self, probe: Probe, scope: Scope, signatures: Mapping[str, Scope]
-    ) -> tuple[Scope, list[Formula]]:
+    def spelt_out(self, probe: Probe, scope: Scope, signatures: Signatures) -> tuple[Scope, list[Formula]]:
         """A probe's new variables, named after the predicate's own parameters, and its literals."""
         new: list[Variable] = []
         args, traits = [], []
@@ -110,7 +109,7 @@ class LanguageBias:
             args.append(new[-1].name if isinstance(arg, Some) else arg)
         return tuple(new), [Atom(probe.predicate, tuple(args)), *traits]
 
-    def narrowed(self, variables: Scope, formula: Formula, signatures: Mapping[str, Scope]) -> Scope:
+    def narrowed(self, variables: Scope, formula: Formula, signatures: Signatures) -> Scope:
         """The variables, each with the narrowest type that the formula's literals want of it."""
         types = {variable.name: variable.types for variable in variables}
         for atom, _ in signed_atoms(formula):
@@ -119,7 +118,7 @@ class LanguageBias:
                     types[arg] = parameter.types
         return tuple(Variable(name, own) for name, own in types.items())
 
-    def formula(self, probe: Probe, positive: bool, scope: Scope, signatures: Mapping[str, Scope]) -> Formula:
+    def formula(self, probe: Probe, positive: bool, scope: Scope, signatures: Signatures) -> Formula:
         formula = quantified(*self.spelt_out(probe, scope, signatures))
         return formula if positive else Not(formula)
 
@@ -209,6 +208,10 @@ def _cost(probe: Probe) -> float:
     cost += STRAY_LITERAL * looks_stray(probe.args)
     for arg in probe.args:
         if isinstance(arg, Some):
-            trait = description_length.literal_cost(Atom(arg.trait), arg.has_trait) if arg.trait else LONE_VARIABLE
+            trait = (
+                description_length.literal_cost(Atom(arg.trait), arg.has_trait)
+                if arg.trait
+                else LONE_VARIABLE
+            )
             cost += description_length.NEW_VARIABLE + trait
     return cost

@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 
-from relagent.learners.repair.operators.bodies import Blank, Body, grow, sibling_seeds
+from relagent.ilp.clause import Conjunction
+from relagent.learners.repair.edits import new_rule
+from relagent.learners.repair.operators.bodies import Blank, as_formula, grow, sibling_seeds
 from relagent.learners.repair.operators.holes import Neighbourhood
 from relagent.learners.repair.operators.language import Scope
 from relagent.learners.repair.operators.points import RevisionPoint
 from relagent.learners.repair.operators.recursion import links, recursive_steps
 from relagent.learners.repair.search.candidates import Candidate
 from relagent.learners.repair.search.racing import race
-from relagent.logic.formulas import TRUE, And, Atom, Formula, Or, Rule, children, negate
+from relagent.logic.formulas import TRUE, And, Atom, Or, children, negate
 
 _CHILDREN = 5
 
@@ -25,49 +27,50 @@ class RuleWriter:
 
     def rules_for(self, head: Atom, scope: Scope) -> list[Candidate]:
         around, rules = self._around, self._around.parent.rules
-        blank = Blank(lambda body: (*rules, Rule(head, scope, body)), scope)
-        if not self._can_mend(blank, TRUE):
+        blank = Blank(lambda body: (*around.parent.edits, new_rule(head, scope, body)), scope)
+        if not around.can_mend(blank.fill(TRUE)):
             return []
         found = self._write(
-            blank, [Body(), *sibling_seeds([rule.body for rule in rules if rule.head == head])]
+            blank, [Conjunction(), *sibling_seeds([rule.body for rule in rules if rule.head == head])]
         )
         if head.predicate in around.program.rules_of:
             steps = list(recursive_steps(around.language, rules, head, scope))
             return found + self._write(blank, steps, depth=2)
         # A predicate without a rule may be easier to say by when it does not hold.
-        if (always := around.tester.candidate(blank.fill(TRUE), around.parent)) is not None:
-            writer = RuleWriter(Neighbourhood(around.tester, around.language, always), self._width, self._depth)
-            found += writer._write(Blank(lambda body: blank.fill(negate(body)), scope), [Body()])
+        if (always := around.scorer.candidate(blank.fill(TRUE), around.parent)) is not None:
+            writer = RuleWriter(
+                Neighbourhood(around.scorer, around.language, always), self._width, self._depth
+            )
+            found += writer._write(Blank(lambda body: blank.fill(negate(body)), scope), [Conjunction()])
         return found
 
     def rules_with_helpers(self, head: Atom, scope: Scope) -> list[Candidate]:
         """A helper gains nothing until its far end is described, so each is given a start of its own."""
-        around, rules = self._around, self._around.parent.rules
-        blank = Blank(lambda body: (*rules, Rule(head, scope, body)), scope)
-        if not self._can_mend(blank, TRUE):
+        around = self._around
+        blank = Blank(lambda body: (*around.parent.edits, new_rule(head, scope, body)), scope)
+        if not around.can_mend(blank.fill(TRUE)):
             return []
-        signatures = around.language.signatures(around.program.rules)
+        signatures = dict(around.signatures)
         signatures.pop(head.predicate, None)
         seeds = [
             link for variable in scope for link, _ in links(around.language, signatures, variable, scope)
         ]
-        return self._write(blank, [Body(), *seeds])
+        return self._write(blank, [Conjunction(), *seeds])
 
     def case_at(self, point: RevisionPoint) -> list[Candidate]:
         blank = Blank(partial(point.joining, junction=Or), point.place.scope)
-        return self._write(blank, [Body(), *sibling_seeds(children(point.formula))])
+        return self._write(blank, [Conjunction(), *sibling_seeds(children(point.formula))])
 
     def exception_at(self, point: RevisionPoint) -> list[Candidate]:
-        return self._write(Blank(lambda body: point.joining(negate(body), And), point.place.scope), [Body()])
+        return self._write(
+            Blank(lambda body: point.joining(negate(body), And), point.place.scope), [Conjunction()]
+        )
 
-    def _can_mend(self, blank: Blank, body: Formula) -> bool:
-        return self._around.tester.can_mend((*blank.fill(body), *self._around.helpers), self._around.parent)
-
-    def _write(self, blank: Blank, seeds: Sequence[Body], depth: int | None = None) -> list[Candidate]:
+    def _write(self, blank: Blank, seeds: Sequence[Conjunction], depth: int | None = None) -> list[Candidate]:
         around = self._around
-        seeds = [seed for seed in dict.fromkeys(seeds) if self._can_mend(blank, seed.formula())]
+        seeds = [seed for seed in dict.fromkeys(seeds) if around.can_mend(blank.fill(as_formula(seed)))]
         drafts = grow(around, blank, seeds, self._width, depth or self._depth)[: 5 * self._width]
-        bodies = [body.formula() for body in (*seeds, *(draft.body for draft in drafts)) if body.literals]
+        bodies = [as_formula(body) for body in (*seeds, *(draft.body for draft in drafts)) if body.literals]
         return race(
-            around.tester, around.parent, [(*blank.fill(body), *around.helpers) for body in bodies], _CHILDREN
+            around.scorer, around.parent, [(*blank.fill(body), *around.helpers) for body in bodies], _CHILDREN
         )

@@ -6,16 +6,16 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import combinations, permutations, product
 
-from relagent.learners.repair.edits import Rules
-from relagent.learners.repair.operators.bodies import Body
-from relagent.learners.repair.operators.language import Scope, LanguageBias, quantified
+from relagent.ilp.clause import Conjunction
+from relagent.learners.repair.edits import Edits, Rules, new_rule
+from relagent.learners.repair.operators.language import LanguageBias, Scope, Signatures, quantified
 from relagent.logic.formulas import (
     EQUALS,
+    TRUE,
     Atom,
     Formula,
     Not,
     Or,
-    Rule,
     Types,
     Variable,
     conjunction,
@@ -29,8 +29,8 @@ _MOST_HELPERS = 48
 
 
 def links(
-    language: LanguageBias, signatures: Mapping[str, Scope], start: Variable, scope: Scope
-) -> Iterator[tuple[Body, Variable]]:
+    language: LanguageBias, signatures: Signatures, start: Variable, scope: Scope
+) -> Iterator[tuple[Conjunction, Variable]]:
     """Each literal that leads from a variable to a new one, with that new variable."""
     for name, parameters in signatures.items():
         for here, there in permutations(range(len(parameters)), 2):
@@ -38,10 +38,10 @@ def links(
                 args: list[Term] = [Some(parameter.types) for parameter in parameters]
                 args[here] = start.name
                 new, literals = language.spelt_out(Probe(name, tuple(args)), scope, signatures)
-                yield Body(new, tuple(literals)), new[there - (there > here)]
+                yield Conjunction(new, tuple(literals)), new[there - (there > here)]
 
 
-def recursive_steps(language: LanguageBias, rules: Rules, head: Atom, scope: Scope) -> Iterator[Body]:
+def recursive_steps(language: LanguageBias, rules: Rules, head: Atom, scope: Scope) -> Iterator[Conjunction]:
     """Bodies that say: the head holds with a neighbour in place of one argument."""
     signatures = language.signatures(rules)
     edges = {name: own for name, own in signatures.items() if name != head.predicate}
@@ -51,10 +51,10 @@ def recursive_steps(language: LanguageBias, rules: Rules, head: Atom, scope: Sco
                 continue
             narrow = neighbour if language.domain.is_subtype(neighbour.types, variable.types) else variable
             new = tuple(Variable(v.name, narrow.types) if v is neighbour else v for v in link.variables)
-            yield Body(new, (*link.literals, substitute(head, {variable.name: neighbour.name})))
+            yield Conjunction(new, (*link.literals, substitute(head, {variable.name: neighbour.name})))
 
 
-def path_helpers(language: LanguageBias, rules: Rules) -> Rules:
+def path_helpers(language: LanguageBias, rules: Rules) -> Edits:
     """Rules for invented predicates: chains of one basic relation, perhaps only where a guard holds.
 
     A new rule may use them like any other predicate. Those that it does use become part of the repair.
@@ -68,8 +68,8 @@ def path_helpers(language: LanguageBias, rules: Rules) -> Rules:
             for suffix, variables, body_of in _chains(language, name, parameters, first, second, guards):
                 helper = fresh_name(f"{name}-{suffix}", taken)
                 taken.add(helper)
-                helpers.append(Rule(Atom(helper, ("?from", "?to")), variables, body_of(helper)))
-    return tuple(sorted(helpers, key=lambda rule: size(rule.body))[:_MOST_HELPERS])
+                helpers.append(new_rule(Atom(helper, ("?from", "?to")), variables, body_of(helper)))
+    return tuple(sorted(helpers, key=lambda edit: size(edit.new or TRUE))[:_MOST_HELPERS])
 
 
 def _chains(

@@ -1,14 +1,14 @@
-"""Edits that rework what the user wrote: dropping, negating, re-argumenting and mirroring."""
+"""Revision operators that rework what is there: dropping, negating, re-argumenting and mirroring."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations, islice
 
 from relagent.learners.repair.cost.symmetry import are_twins, skeleton, unordered
-from relagent.learners.repair.edits import Rules, joined
-from relagent.learners.repair.operators.language import Scope, LanguageBias
+from relagent.learners.repair.edits import Edits, joined
+from relagent.learners.repair.operators.language import LanguageBias, Scope, Signatures
 from relagent.learners.repair.operators.points import RevisionPoint
 from relagent.logic.formulas import (
     EQUALS,
@@ -31,9 +31,10 @@ from relagent.logic.formulas import (
     substitute,
     with_children,
 )
-from relagent.logic.paths import at
 
 _SMALL_CASE = 6  # in a larger one, only constants swap roles
+
+Images = Callable[[Formula, Scope], Iterator[Formula]]
 
 
 def _can_drop(point: RevisionPoint) -> bool:
@@ -41,45 +42,45 @@ def _can_drop(point: RevisionPoint) -> bool:
     return parent is None or isinstance(parent, And) or (isinstance(parent, Or) and len(parent.parts) > 1)
 
 
-def drops(found: Sequence[RevisionPoint]) -> Iterator[Rules]:
-    return (point.holding(None) for point in found if _can_drop(point))
+def drops(found: Sequence[RevisionPoint]) -> Iterator[Edits]:
+    return (point.replacing(None) for point in found if _can_drop(point))
 
 
-def double_drops(found: Sequence[RevisionPoint]) -> Iterator[Rules]:
+def double_drops(found: Sequence[RevisionPoint]) -> Iterator[Edits]:
     """Two stray conditions can block the same proofs, so that dropping either alone shows no gain."""
     loose = [
         s for s in found if is_literal(s.formula) and isinstance(s.place.parent, And | Or) and _can_drop(s)
     ]
     for first, second in combinations(loose, 2):
-        # The later one goes first, which leaves the path of the earlier one as it was.
-        yield RevisionPoint(second.holding(None), first.number, first.place).holding(None)
+        if first.within is None:
+            yield replace(first, edits=second.replacing(None)).replacing(None)
 
 
-def negations(found: Sequence[RevisionPoint]) -> Iterator[Rules]:
+def negations(found: Sequence[RevisionPoint]) -> Iterator[Edits]:
     for point in found:
         if size(point.formula) <= 2 and not isinstance(point.formula, And | Or | Imply):
-            yield point.holding(negate(point.formula))
+            yield point.replacing(negate(point.formula))
 
 
-def flips(found: Sequence[RevisionPoint]) -> Iterator[Rules]:
+def flips(found: Sequence[RevisionPoint]) -> Iterator[Edits]:
     """A quantifier, a connective or the sign of a larger part turned into its opposite."""
     for point in found:
         match formula := point.formula:
             case Exists(variables, body) | Forall(variables, body):
-                yield point.holding((Forall if isinstance(formula, Exists) else Exists)(variables, body))
+                yield point.replacing((Forall if isinstance(formula, Exists) else Exists)(variables, body))
             case And(parts) | Or(parts) if len(parts) > 1:
-                yield point.holding((Or if isinstance(formula, And) else And)(parts))
+                yield point.replacing((Or if isinstance(formula, And) else And)(parts))
             case Imply(condition, consequence):
-                yield point.holding(And((condition, consequence)))
-                yield point.holding(Imply(consequence, condition))
+                yield point.replacing(And((condition, consequence)))
+                yield point.replacing(Imply(consequence, condition))
         if size(formula) > 1 and not isinstance(point.place.parent, Not):
-            yield point.holding(negate(formula))
+            yield point.replacing(negate(formula))
 
 
-def rewordings(point: RevisionPoint, language: LanguageBias) -> Iterator[Rules]:
+def rewordings(point: RevisionPoint, language: LanguageBias, signatures: Signatures) -> Iterator[Edits]:
     """A literal with one argument changed, two swapped, or another predicate."""
     ((atom, positive),) = signed_atoms(point.formula)
-    signatures, scope = language.signatures(point.rules), point.place.scope
+    scope = point.place.scope
     own = signatures.get(atom.predicate) or language.domain.predicates.get(atom.predicate, ())
     wanted = [parameter.types for parameter in own]
     if atom.predicate == EQUALS:
@@ -99,59 +100,62 @@ def rewordings(point: RevisionPoint, language: LanguageBias) -> Iterator[Rules]:
             arg in language.terms(scope, p.types) for arg, p in zip(atom.args, parameters, strict=True)
         ):
             options.append(Atom(name, atom.args))
-    return (point.holding(option if positive else Not(option)) for option in options if option != atom)
+    return (point.replacing(option if positive else Not(option)) for option in options if option != atom)
 
 
-def with_mirror_image(point: RevisionPoint, edited: Rules, language: LanguageBias) -> Iterator[Rules]:
-    """An edit of a case that is alone in its `or` or has a twin, with the mirror image of the edited case.
+def with_mirror_image(
+    point: RevisionPoint, part: Formula, found: Sequence[RevisionPoint], images: Images
+) -> Iterator[Edits]:
+    """A condition added to a case that is alone in its `or` or has a twin, and the result's mirror image.
 
     Where both of two mirrored cases are wrong, mending one alone may well make things worse.
     """
-    path, parent = point.place.path, point.place.parent
-    if not isinstance(parent, Or) or len(parent.parts) > 2:
+    others = [case for case in _cases_around(point, found) if case is not point]
+    if not isinstance(point.place.parent, Or) or point.within or len(others) > 1:
         return
-    if any(skeleton(part) != skeleton(point.formula) for part in parent.parts):
-        return
-    case = at(edited[point.number].body, path)
-    around = RevisionPoint(edited, point.number, replace(point.place, path=path[:-1]))
-    for image in islice((f for f in _images(case, (), language, edited) if f != case), 1):
-        yield around.holding(Or((case, image) if path[-1] == 0 else (image, case)))
+    case, after = joined(point.formula, part, And), point.joining(part, And)
+    for image in islice((image for image in images(case, ()) if image != case), 1):
+        if not others:
+            yield replace(point, edits=after).beside(image)
+        elif skeleton(others[0].formula) == skeleton(point.formula):
+            yield replace(others[0], edits=after).replacing(image)
 
 
-def mirrorings(found: Sequence[RevisionPoint], language: LanguageBias) -> Iterator[Rules]:
+def mirrorings(found: Sequence[RevisionPoint], images: Images) -> Iterator[Edits]:
     """A case copied with roles swapped: as a new case, or in place of a sibling."""
     for point in found:
         place, cases = point.place, _cases_around(point, found)
-        if not cases:
-            continue
         known = {unordered(case.formula) for case in cases}
         has_twin = sum(are_twins(case.formula, point.formula) for case in cases) > 1
         is_case = place.parent is None or isinstance(place.parent, Or)
-        for image in _images(point.formula, place.scope if is_case else (), language, point.rules):
-            if unordered(image) in known:
-                continue
-            known.add(unordered(image))
-            if isinstance(place.parent, Or):
-                around = RevisionPoint(point.rules, point.number, replace(place, path=place.path[:-1]))
-                yield around.holding(joined(place.parent, image, Or))
-            else:
-                yield point.joining(image, Or)
-            if not has_twin:
-                yield from (c.holding(image) for c in cases if c is not point and c.place.scope == place.scope)
+        for image in images(point.formula, place.scope if is_case else ()) if cases else ():
+            if unordered(image) not in known:
+                known.add(unordered(image))
+                yield point.beside(image)
+                siblings = (case for case in cases if case is not point and case.place.scope == place.scope)
+                yield from (case.replacing(image) for case in siblings if not has_twin)
 
 
 def _cases_around(point: RevisionPoint, found: Sequence[RevisionPoint]) -> list[RevisionPoint]:
-    """The site and its sibling cases. A small condition counts as a lone case, and any other part as none."""
-    place, head = point.place, point.rules[point.number].head
+    """The point and its sibling cases. A small condition counts as a lone case, any other part as none."""
+    place = point.place
     if place.parent is None:
-        return [s for s in found if not s.place.path and s.rules[s.number].head == head]
+        return [p for p in found if p.place.parent is None and p.rule.head == point.rule.head]
     if isinstance(place.parent, Or):
-        own_rule = (s for s in found if s.number == point.number and s.place.path)
-        return [s for s in own_rule if s.place.path[:-1] == place.path[:-1]]
+        return [p for p in found if isinstance(p.place.parent, Or) and _junction_of(p) == _junction_of(point)]
     return [point] if size(point.formula) <= 3 and And in (type(point.formula), type(place.parent)) else []
 
 
-def _images(formula: Formula, scope: Scope, language: LanguageBias, rules: Rules) -> Iterator[Formula]:
+def _junction_of(point: RevisionPoint) -> Hashable:
+    """The same for the parts of one `and` or `or`, whether the user or an edit wrote them."""
+    if point.within and not point.place.path:
+        return point.number, None, point.within.path
+    return point.number, point.within, point.place.path[:-1]
+
+
+def mirror_images(
+    language: LanguageBias, signatures: Signatures, formula: Formula, scope: Scope
+) -> Iterator[Formula]:
     """The formula with two terms of one type exchanged, or two arguments of one predicate."""
     atoms = [atom for atom, _ in signed_atoms(formula)]
     used = dict.fromkeys(arg for atom in atoms for arg in atom.args)
@@ -160,7 +164,6 @@ def _images(formula: Formula, scope: Scope, language: LanguageBias, rules: Rules
         for other in language.terms(scope, types[term]):
             if types[other] == types[term] and is_variable(other) == is_variable(term):
                 yield substitute(formula, {term: other, other: term})
-    signatures = language.signatures(rules)
     for name in dict.fromkeys(atom.predicate for atom in atoms if small):
         for (i, first), (j, second) in combinations(enumerate(signatures.get(name, ())), 2):
             if first.types == second.types:

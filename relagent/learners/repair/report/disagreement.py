@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import random
-import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from relagent.budget import Budget
 from relagent.errors import LimitError
 from relagent.learners.repair.evidence.constraints import steps_that_work
 from relagent.learners.repair.job import Job
@@ -34,7 +34,7 @@ class Disagreement:
 
 
 def disagreements(
-    chosen: Domain, rivals: Sequence[Domain], job: Job, predicates: Sequence[str], deadline: float
+    chosen: Domain, rivals: Sequence[Domain], job: Job, predicates: Sequence[str], budget: Budget
 ) -> list[Disagreement | None]:
     """For each rival, a difference in one of the predicates: along the plans, else along random walks."""
     found: list[Disagreement | None] = [None] * len(rivals)
@@ -50,7 +50,7 @@ def disagreements(
                     state, atom = first
                     holds = bool(model.holds(atom) >> state & 1)
                     found[number] = Disagreement(task.problem, steps[:state], atom, holds, plan)
-            if all(found) or time.monotonic() > deadline:
+            if all(found) or budget.expired:
                 break
     except LimitError:
         pass  # a problem too large to derive everything in; the smaller ones have been tried

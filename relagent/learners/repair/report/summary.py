@@ -6,13 +6,14 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from relagent.learners.repair.edits import Edit, applied
+from relagent.budget import Budget
+from relagent.learners.repair.edits import Edit
 from relagent.learners.repair.job import Job, Learned
 from relagent.learners.repair.report.disagreement import Disagreement, disagreements
 from relagent.learners.repair.report.tidying import tidied
 from relagent.learners.repair.report.unexplained import complaints, first_goal_advice
 from relagent.learners.repair.roles import Roles
-from relagent.learners.repair.search.candidates import Candidate, Tester
+from relagent.learners.repair.search.candidates import Candidate, Scorer
 from relagent.learners.repair.search.version_space import VersionSpace
 from relagent.logic.formulas import Formula, Or, predicates_in
 from relagent.logic.paths import at
@@ -50,15 +51,15 @@ class Repair(Learned):
 
 
 class Reporter:
-    def __init__(self, job: Job, roles: Roles, tester: Tester) -> None:
-        self._job, self._roles, self._tester = job, roles, tester
+    def __init__(self, job: Job, roles: Roles, scorer: Scorer) -> None:
+        self._job, self._roles, self._scorer = job, roles, scorer
 
     def bare(self, best: Candidate) -> Repair:
         """The rules and their edits, for which no plan needs replaying."""
         return Repair(self._domain(best), edits=tuple(map(self._edit, best.edits)))
 
     def with_evidence(self, repair: Repair, best: Candidate) -> Repair:
-        before, after = tuple(self._unexplained(self._tester.root)), tuple(self._unexplained(best))
+        before, after = tuple(self._unexplained(self._scorer.root)), tuple(self._unexplained(best))
         edits = tuple(
             replace(edit, forced_by=self._cause(best, change, after))
             for edit, change in zip(repair.edits, best.edits, strict=True)
@@ -66,14 +67,14 @@ class Reporter:
         notes = (*self._unwritten(best, after), *first_goal_advice(before))
         return replace(repair, notes=notes, edits=edits, unexplained_before=before, unexplained=after)
 
-    def with_rivals(self, repair: Repair, fits: VersionSpace, deadline: float) -> Repair:
+    def with_rivals(self, repair: Repair, fits: VersionSpace, budget: Budget) -> Repair:
         equals = fits.equals()
         domains = [self._domain(fit) for fit in equals]
         # A plan that is wrong leads through states that cannot occur.
         job, wrong = self._job, {id(each.attempt) for each in repair.unexplained or ()}
         valid, invalid = ([a for a in side if id(a) not in wrong] for side in (job.valid, job.invalid))
         job = replace(job, valid=valid, invalid=invalid)
-        found = disagreements(repair.domain, domains, job, self._roles.observed, deadline)
+        found = disagreements(repair.domain, domains, job, self._roles.observed, budget)
         # The same edit in another case of a rule is another repair, so it must not read the same.
         worded = {fit: frozenset(map(self._edit, fit.edits)) for fit in (fits.best, *equals)}
         uses = Counter(worded.values())
@@ -89,15 +90,12 @@ class Reporter:
         return replace(repair, rivals=tuple(rivals[:_MOST_RIVALS]))
 
     def _domain(self, candidate: Candidate) -> Domain:
-        given = self._job.domain
-        if not candidate.edits:
-            return given
-        rules = applied(given.rules, map(tidied, candidate.edits))
-        invented = {r.head.predicate: r.variables for r in rules if r.head.predicate not in given.predicates}
-        return replace(given, rules=rules, predicates={**given.predicates, **invented})
+        return (
+            self._scorer.theory.revised(map(tidied, candidate.edits)) if candidate.edits else self._job.domain
+        )
 
     def _edit(self, change: Edit) -> ReportedEdit:
-        change, name = tidied(change), change.rule.head.predicate
+        change, name = tidied(change), change.head
         own = [n for n, rule in enumerate(self._job.domain.rules) if rule.head.predicate == name]
         old, new = _quote(change.old), _quote(change.new)
         if change.number is None:
@@ -108,7 +106,9 @@ class Reporter:
         if old and new:
             return ReportedEdit(name, f"in {rule}, change {old} to {new}")
         if old:
-            return ReportedEdit(name, f"in {rule}, drop the {part} {old}" if change.path else f"drop {rule}: {old}")
+            return ReportedEdit(
+                name, f"in {rule}, drop the {part} {old}" if change.path else f"drop {rule}: {old}"
+            )
         there = at(change.rule.body, change.path)
         beside = f" beside {_quote(there)}" if type(there) is not change.junction and change.path else ""
         return ReportedEdit(name, f"in {rule}, add the {part} {new}{beside}")
@@ -122,16 +122,16 @@ class Reporter:
         return replace(edit, description=edit.description + where + whole)
 
     def _cause(self, best: Candidate, change: Edit, anyway: Sequence[Unexplained]) -> Unexplained | None:
-        undone, name = [change], change.rule.head.predicate
+        undone, name = [change], change.head
         if name not in self._job.domain.predicates:  # an invented helper cannot go without its users
             undone += [other for other in best.edits if other.new and name in predicates_in(other.new)]
-        lesser, known = self._tester.without(best, undone), {id(each.attempt) for each in anyway}
+        lesser, known = self._scorer.without(best, undone), {id(each.attempt) for each in anyway}
         found = self._unexplained(lesser) if lesser else ()
         return next((each for each in found if id(each.attempt) not in known), None)
 
     def _unexplained(self, candidate: Candidate) -> Iterator[Unexplained]:
-        for batch in self._tester.batches:
-            outcome = self._tester.outcome(candidate, batch)
+        for batch in self._scorer.batches:
+            outcome = self._scorer.outcome(candidate, batch)
             # Replayed afresh, since the search gives up on a dear candidate before its states are right.
             model = batch.runs.replayed(candidate.program, outcome.firings) if outcome.loss else None
             yield from complaints(batch, model)

@@ -25,12 +25,7 @@ from relagent.logic.formulas import (
 
 
 def tidied(edit: Edit) -> Edit:
-    if edit.new is None:
-        return edit
-    new = _tidy(edit.new)
-    return replace(
-        edit, new=new, rule=edit.rule if edit.number is not None else replace(edit.rule, body=new)
-    )
+    return edit if edit.new is None else replace(edit, new=_tidy(edit.new))
 
 
 def gist(edits: Iterable[Edit]) -> Hashable:

@@ -1,4 +1,4 @@
-"""The plans that some rules leave unexplained, each with the first claim that goes wrong, put in words."""
+"""The plans that a candidate leaves unexplained, each with its first violated constraint put in words."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _EARLY = "reaches its goal early"
 
 
 def complaints(batch: Batch, model: Model | None) -> Iterator[Unexplained]:
-    """`model` has the states under the rules in question. None stands for rules that meet every claim."""
+    """`model` has the states under the rules in question. None stands for rules with no violation."""
     first: dict[int, Unexplained] = {}
     for evidence, constraint, failed in batch.unmet(model) if model else ():
         # A step that fails says more than the effect that was to blame for it, which is found later.
@@ -34,14 +34,18 @@ def first_goal_advice(found: Sequence[Unexplained]) -> Iterator[str]:
         )
 
 
-def _complaint(batch: Batch, evidence: PlanEvidence, constraint: Constraint, failed: list[Check]) -> Unexplained:
+def _complaint(
+    batch: Batch, evidence: PlanEvidence, constraint: Constraint, failed: list[Check]
+) -> Unexplained:
     plan = evidence.attempt.plan
     where = place_of(plan, constraint.step)
     if constraint.demand is Demand.WORKS:
         basic = [check for check in failed if batch.conditions.are_basic([check])]
         condition, args = (basic or failed)[0]
         switched = ", though the rules decide an effect on it" if basic else ""
-        return evidence.refusal(constraint.step, f"{condition.ground(args)} is not met{switched}", bool(basic))
+        return evidence.refusal(
+            constraint.step, f"{condition.ground(args)} is not met{switched}", bool(basic)
+        )
     if constraint.demand is Demand.UNFINISHED:
         message = f"{_EARLY}, before {where}"
     elif constraint.demand is Demand.FAILS:

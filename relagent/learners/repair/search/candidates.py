@@ -1,8 +1,7 @@
-"""Trying sets of rules on the evidence: candidates, their loss, and the work that it takes to find it."""
+"""Testing candidates on the evidence: their loss, and the work that it takes to find it."""
 
 from __future__ import annotations
 
-import time
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,17 +10,18 @@ from math import inf, log2
 import numpy as np
 from numpy.typing import NDArray
 
-from relagent.budget import OutOfTimeError
+from relagent.budget import Budget
 from relagent.learners.repair.cost.description_length import DescriptionLength
-from relagent.learners.repair.edits import Edit, Rules, applied, differences
+from relagent.learners.repair.edits import Edit, Edits, Rules, in_order
 from relagent.learners.repair.evidence.batches import Batch
 from relagent.learners.repair.evidence.runs import Firings
+from relagent.learners.repair.theory import Theory
 from relagent.logic.evaluator import Model, Test, TooManyRowsError
 from relagent.logic.formulas import EQUALS
 from relagent.logic.program import Program
 from relagent.logic.strata import NotStratifiedError, dependencies
 
-_BITS_FOR_HALVING = 20.0  # the price worth paying to halve the loss
+_BITS_FOR_HALVING = 20.0  # the cost worth paying to halve the loss
 _DEARER_BY = 40  # a candidate that needs this many times its parent's rows, and the allowance, is dropped
 _ALLOWANCE = 30_000
 _ROWS_A_TRIAL = 400  # the fixed cost of one trial, as rows that take as long
@@ -31,7 +31,7 @@ _BATCHES_FOR_BLAME = 3
 
 @dataclass(frozen=True, slots=True)
 class Fitness:
-    """Of one candidate on one case. The loss is infinite if the rules are too dear to evaluate."""
+    """Of one candidate on one batch. The loss is infinite if the rules are too dear to evaluate."""
 
     loss: float
     fresh: float  # the part of the loss that the user's rules did not have
@@ -48,89 +48,86 @@ class Fitness:
 
 @dataclass(eq=False)
 class Candidate:
-    """Rules to try, with their `edits` from the user's and what `DescriptionLength.of` asks for those."""
+    """Some edits, the rules that they give, and what `DescriptionLength.of` asks for them."""
 
     rules: Rules
     program: Program
-    edits: list[Edit]
+    edits: Edits
     cost: float
     surprise: float
     parent: Candidate | None
     outcomes: dict[Batch, Fitness] = field(default_factory=dict)
-    order: list[Batch] = field(default_factory=list)  # see `Tester.telling_order`
+    order: list[Batch] = field(default_factory=list)  # see `Scorer.telling_order`
 
     def __str__(self) -> str:
-        edits = (f"{c.rule.head.predicate} -{c.old or ''} +{c.new or ''}" for c in self.edits)
-        return f"price {self.cost:.1f}: {'; '.join(edits)}"
+        edits = (f"{c.head} -{c.old or ''} +{c.new or ''}" for c in self.edits)
+        return f"cost {self.cost:.1f}: {'; '.join(edits)}"
 
 
-class Tester:
-    """`pool` has the cases that guide the search. The others only check a candidate that fits those."""
+class Scorer:
+    """`pool` has the batches that guide the search. The others only check a candidate that fits those."""
 
-    def __init__(self, batches: Sequence[Batch], costs: DescriptionLength) -> None:
-        self.batches = batches
+    def __init__(self, theory: Theory, batches: Sequence[Batch], costs: DescriptionLength) -> None:
+        self.theory, self.batches, self.costs = theory, batches, costs
         self.pool: list[Batch] = []
-        self.costs = costs
-        self.deadline = inf
+        self.budget = Budget()  # its work is in rows of joins
         self.ceiling = inf  # no dearer candidate is of interest
-        self.work = 0  # a clock that reads the same on every machine
         self.least_loss = min((weight for batch in batches for weight in batch.weights), default=1.0)
-        program = batches[0].task.program
-        self.root = Candidate(program.rules, program, [], 0.0, 0.0, None)
-        self._known = {self.root.rules: self.root}
+        self.root = Candidate(theory.rules, batches[0].task.program, (), 0.0, 0.0, None)
+        self._known = {self.root.edits: self.root}
         self._nameable = {EQUALS, *batches[0].task.domain.predicates}
         self._focus = self.root
         self._models: dict[tuple[Batch, Firings], Model] = {}
 
-    def spend(self, rows: int) -> None:
-        self.work += rows + _ROWS_A_TRIAL
-        if time.monotonic() > self.deadline:
-            raise OutOfTimeError
+    @property
+    def work(self) -> int:
+        return self.budget.work
 
-    def candidate(self, rules: Rules, parent: Candidate) -> Candidate | None:
+    def spend(self, rows: int) -> None:
+        self.budget.spend(rows + _ROWS_A_TRIAL)
+
+    def program(self, edits: Edits, parent: Candidate) -> Program:
+        return parent.program.revised(self.theory.applied(edits))
+
+    def candidate(self, edits: Iterable[Edit], parent: Candidate) -> Candidate | None:
         """None if the rules are not stratified, or use an invented predicate that they do not define."""
-        rules = self._without_idle_helpers(rules)
+        edits = self._without_idle_helpers(in_order(edits))
+        if edits in self._known:
+            return self._known[edits]
         try:
-            program = parent.program.revised(rules)
+            program = self.program(edits, parent)
         except NotStratifiedError:
             return None
         without_rules = set().union(*program.below.values()) - program.below.keys()
         if not without_rules <= self._nameable:
             return None
-        edits = differences(self.root.rules, rules)
-        return Candidate(rules, program, edits, *self.costs.of(rules, edits), parent)
+        return Candidate(program.rules, program, edits, *self.costs.of(program.rules, edits), parent)
 
     def without(self, candidate: Candidate, undone: Sequence[Edit]) -> Candidate | None:
-        """The candidate with some of its changes taken back."""
-        rules = applied(self.root.rules, [edit for edit in candidate.edits if edit not in undone])
-        found = self.candidate(rules, candidate)
+        """The candidate with some of its edits taken back."""
+        found = self.candidate((edit for edit in candidate.edits if edit not in undone), candidate)
         return found and self.keep(found)
 
-    def _without_idle_helpers(self, rules: Rules) -> Rules:
-        if all(rule.head.predicate in self._nameable for rule in rules):
-            return rules
-        below = dependencies(rules)
+    def _without_idle_helpers(self, edits: Edits) -> Edits:
+        if all(edit.head in self._nameable for edit in edits):
+            return edits
+        below = dependencies(self.theory.applied(edits))
         needed = self._nameable.union(*(used for head, used in below.items() if head in self._nameable))
-        return tuple(rule for rule in rules if rule.head.predicate in needed)
+        return tuple(edit for edit in edits if edit.head in needed)
 
-    def can_mend(self, rules: Rules, parent: Candidate) -> bool:
-        """Whether the rules mend a violation in the most telling cases, whatever they break."""
+    def can_mend(self, edits: Edits, parent: Candidate) -> bool:
+        """Whether the edits mend a violation in the most telling batches, whatever they break."""
         try:
-            bound = Candidate(rules, parent.program.revised(rules), [], inf, 0.0, parent)
+            bound = Candidate((), self.program(edits, parent), edits, inf, 0.0, parent)
         except NotStratifiedError:
             return False
-        wrong = [batch for batch in self.telling_order(parent) if parent.outcomes[batch].loss][:_BATCHES_FOR_BLAME]
-        outcomes = ((self.outcome(bound, batch), parent.outcomes[batch]) for batch in wrong)
+        wrong = [batch for batch in self.telling_order(parent) if parent.outcomes[batch].loss]
+        outcomes = ((self.outcome(bound, b), parent.outcomes[b]) for b in wrong[:_BATCHES_FOR_BLAME])
         return any(now.loss == inf or now.mends(before) for now, before in outcomes)
 
     def keep(self, candidate: Candidate) -> Candidate:
-        """The one candidate that stands for these changes, by whichever edits they were reached."""
-        rules = applied(self.root.rules, candidate.edits)
-        if rules not in self._known:
-            self._known[rules] = candidate
-            if rules != candidate.rules:
-                candidate.rules, candidate.program = rules, self.root.program.revised(rules)
-        return self._known[rules]
+        """The one candidate that stands for these edits, in whichever order they were made."""
+        return self._known.setdefault(candidate.edits, candidate)
 
     def base(self, parent: Candidate, batch: Batch, firings: Firings) -> Model:
         """The parent's rules on given states, kept so that its children share what they leave alone."""
@@ -147,15 +144,15 @@ class Tester:
         known = parent.outcomes.get(batch)
         firings = known.firings if known else batch.runs.idle
         while True:
-            model = self.base(parent, batch, firings).revised(program, tests, self.budget(parent, batch))
+            model = self.base(parent, batch, firings).revised(program, tests, self.allowance(parent, batch))
             found = batch.runs.firings(model)
             if found == firings:
                 return model, firings
             self.spend(model.work)
             firings = found
 
-    def budget(self, parent: Candidate, batch: Batch) -> float:
-        """The rows that a child of the parent may make on a case."""
+    def allowance(self, parent: Candidate, batch: Batch) -> float:
+        """The rows that a child of the parent may make on a batch."""
         known = parent.outcomes.get(batch)
         return _ALLOWANCE + _DEARER_BY * (known.work + len(batch.task.problem.init)) if known else inf
 
@@ -169,7 +166,7 @@ class Tester:
                 if candidate is self.root:
                     raise
                 candidate.outcomes[batch] = Fitness(inf, 0, [-1] * len(batch.weights), batch.runs.idle, 0)
-                work = int(min(self.budget(parent, batch), 10 * _ALLOWANCE))
+                work = int(min(self.allowance(parent, batch), 10 * _ALLOWANCE))
             self.spend(work)
         return candidate.outcomes[batch]
 
@@ -189,20 +186,22 @@ class Tester:
         firings = self.outcome(candidate, batch).firings
         return self.base(candidate, batch, firings)
 
-    def loss(self, candidate: Candidate, batches: Iterable[Batch] | None = None, caution: float = 1.0) -> float:
+    def loss(
+        self, candidate: Candidate, batches: Iterable[Batch] | None = None, caution: float = 1.0
+    ) -> float:
         return sum(self.outcome(candidate, batch).weighed(caution) for batch in batches or self.pool)
 
     def bits(self, loss: float) -> float:
-        """A loss in the units of a price."""
+        """A loss in the units of a cost."""
         return _BITS_FOR_HALVING * log2(1 + loss / self.least_loss)
 
     def many_bits(self, losses: NDArray[np.float64]) -> NDArray[np.float64]:
         return _BITS_FOR_HALVING * np.log2(1 + losses / self.least_loss)
 
     def telling_order(self, parent: Candidate) -> list[Batch]:
-        """The pool, with two cases that the parent gets wrong for each that it gets right.
+        """The pool, with two batches that the parent gets wrong for each that it gets right.
 
-        First come the small ones with much loss, and of sorts that the cases before them do not show.
+        First come the small ones with much loss, and of sorts that the batches before them do not show.
         """
         if len(parent.order) != len(self.pool):
             losses = {batch: self._losses_by_sort(parent, batch) for batch in self.pool}

@@ -1,4 +1,4 @@
-"""Which families of edits are tried on a candidate, and in what order. No family is run twice on one."""
+"""Which families of operators are tried on a candidate, and in what order. None is run twice on one."""
 
 from __future__ import annotations
 
@@ -11,12 +11,12 @@ from relagent.learners.repair.edits import Edit, Rules
 from relagent.learners.repair.operators.families import Operators
 from relagent.learners.repair.operators.language import LanguageBias
 from relagent.learners.repair.roles import Roles
-from relagent.learners.repair.search.candidates import Candidate, Tester
+from relagent.learners.repair.search.candidates import Candidate, Scorer
 from relagent.learners.repair.search.version_space import VersionSpace
 
-_PLAIN_SLIP = 7.0  # a single change at this price or less is not worth a longer search
+_PLAIN_SLIP = 7.0  # a single edit at this cost or less is not worth a longer search
 _COMPOSING_SHARE = 0.4  # of all work, the most that goes on writing whole rules
-_LENT = 30  # changes that helped some candidate, and are offered to every other
+_LENT = 30  # edits that helped some candidate, and are offered to every other
 
 # Shares of a parent's loss that its best child still has.
 _MUCH_BETTER = 0.6  # at or below this, no dearer family is tried
@@ -41,12 +41,12 @@ class SatisfiedError(Exception):
 
 
 class NodeExpander:
-    """`columns` gathers the children that do not fit, by their number of changes."""
+    """`columns` gathers the children that do not fit, by their number of edits."""
 
-    def __init__(self, tester: Tester, language: LanguageBias, roles: Roles, fits: VersionSpace) -> None:
-        self.columns: dict[int, dict[Candidate, None]] = {0: {tester.root: None}}
-        self._tester, self._fits = tester, fits
-        self._operators = partial(Operators, tester, language, targets=roles.targets)
+    def __init__(self, scorer: Scorer, language: LanguageBias, roles: Roles, fits: VersionSpace) -> None:
+        self.columns: dict[int, dict[Candidate, None]] = {0: {scorer.root: None}}
+        self._scorer, self._fits = scorer, fits
+        self._operators = partial(Operators, scorer, language, targets=roles.targets)
         self._unwritten = [name for name in roles.targets if name in roles.undefined]
         self._done: set[tuple[Candidate, object]] = set()
         self._gains: dict[Edit, float] = {}
@@ -56,7 +56,7 @@ class NodeExpander:
 
     def expand(self, parent: Candidate, stage: SearchStage, spare: bool = False) -> None:
         """If `spare`, definitions in which no edit has lately helped are tried only if no other helps."""
-        loss, definitions = self._tester.loss(parent), parent.program.rules_of
+        loss, definitions = self._scorer.loss(parent), parent.program.rules_of
         barren = [
             name for name, rules in definitions.items() if self._barren.get(tuple(rules), inf) < 3 * loss
         ]
@@ -65,14 +65,14 @@ class NodeExpander:
         children += self._define(parent, stage, [name for name in self._unwritten if name not in definitions])
         if resting and self._share_left(parent, children) > _MUCH_BETTER:
             children += self._edit(parent, stage, tuple(name for name in definitions if name not in resting))
-        self._first_expansion = min(self._first_expansion, self._tester.work)
+        self._first_expansion = min(self._first_expansion, self._scorer.work)
         self._stop_if_plain()
 
         left = self._share_left(parent, children)
         if left < _BETTER:
             self._note_barren(parent, children, resting)
         stuck = not any(c.cost + c.surprise < parent.cost + parent.surprise for c in children)
-        if parent is self._tester.root or (stuck and left > _HARDLY_BETTER):
+        if parent is self._scorer.root or (stuck and left > _HARDLY_BETTER):
             self._attempt(parent, "flip", self._operators(parent).flip)
             self._stop_if_plain()
         if stuck and left > _HARDLY_BETTER:
@@ -87,22 +87,22 @@ class NodeExpander:
         )
 
     def can_compose(self, parent: Candidate, stage: SearchStage) -> bool:
-        affordable = self._composing_work < _COMPOSING_SHARE * self._tester.work
+        affordable = self._composing_work < _COMPOSING_SHARE * self._scorer.work
         return affordable and (parent, stage) not in self._done
 
     def compose(self, parent: Candidate, stage: SearchStage) -> None:
         """Writes whole rules."""
-        start = self._tester.work
+        start = self._scorer.work
         self.redefine(parent, stage)
         self._attempt(parent, stage, partial(self._operators(parent).compose, stage.width, stage.thorough))
-        self._composing_work += self._tester.work - start
+        self._composing_work += self._scorer.work - start
         self._stop_if_plain()
 
     def redefine(self, parent: Candidate, stage: SearchStage) -> None:
         """Adds to each definition that the user left unwritten, and also starts it afresh."""
         for name in self._unwritten:
-            own = [edit for edit in parent.edits if edit.rule.head.predicate == name]
-            if own and (blank := self._tester.without(parent, own)):
+            own = [edit for edit in parent.edits if edit.head == name]
+            if own and (blank := self._scorer.without(parent, own)):
                 self._define(blank, stage, [name])
         self._define(parent, stage, self._unwritten)
 
@@ -138,9 +138,9 @@ class NodeExpander:
         return children
 
     def _note_gain(self, parent: Candidate, child: Candidate) -> None:
-        """A change that helped here may be lent to other candidates."""
-        tester = self._tester
-        gain = tester.bits(tester.loss(parent)) - tester.bits(tester.loss(child))
+        """An edit that helped here may be lent to other candidates."""
+        scorer = self._scorer
+        gain = scorer.bits(scorer.loss(parent)) - scorer.bits(scorer.loss(child))
         gain += 4 * (parent.cost + parent.surprise - child.cost - child.surprise)
         for edit in child.edits:
             if gain > 0 and edit not in parent.edits:
@@ -148,7 +148,7 @@ class NodeExpander:
 
     def _share_left(self, parent: Candidate, children: Sequence[Candidate]) -> float:
         """How much of the parent's loss its best child still has."""
-        return min(map(self._tester.loss, children), default=inf) / (self._tester.loss(parent) or 1)
+        return min(map(self._scorer.loss, children), default=inf) / (self._scorer.loss(parent) or 1)
 
     def _note_barren(self, parent: Candidate, children: Sequence[Candidate], resting: Sequence[str]) -> None:
         better = [
@@ -156,12 +156,10 @@ class NodeExpander:
             for c in children
             if self._share_left(parent, [c]) < _HARDLY_BETTER or c.surprise < parent.surprise - 1
         ]
-        helped = {
-            edit.rule.head.predicate for c in better for edit in c.edits if edit not in parent.edits
-        }
+        helped = {edit.head for c in better for edit in c.edits if edit not in parent.edits}
         for name, rules in parent.program.rules_of.items():
             if name not in helped and name not in resting:
-                self._barren[tuple(rules)] = self._tester.loss(parent)
+                self._barren[tuple(rules)] = self._scorer.loss(parent)
 
     def _stop_if_plain(self) -> None:
         if self._fits.least_cost <= _PLAIN_SLIP and len(self._fits.best.edits) == 1:
@@ -173,5 +171,5 @@ class NodeExpander:
             _SECOND_THOUGHTS_BY_COST * self._fits.least_cost,
             _SECOND_THOUGHTS_BY_FIRST_EXPANSION * self._first_expansion,
         )
-        if self._tester.work > 1.5 * self._fits.first_found + patience:
+        if self._scorer.work > 1.5 * self._fits.first_found + patience:
             raise SatisfiedError

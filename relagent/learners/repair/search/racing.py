@@ -1,41 +1,41 @@
-"""Choosing among the proposals of one family, by dropping the poor ones after as few cases as possible."""
+"""Racing: the proposals of one operator meet batch after batch, and the poor ones drop out early."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from math import inf
 
-from relagent.learners.repair.edits import Rules
+from relagent.learners.repair.edits import Edits, in_order
 from relagent.learners.repair.evidence.batches import Batch
-from relagent.learners.repair.search.candidates import Candidate, Tester
+from relagent.learners.repair.search.candidates import Candidate, Scorer
 
-BOLD = 0.2  # the caution of a view that hardly minds new violations
+BOLD = 0.2  # the caution of a weighting that hardly minds new violations
 _MOST_TIDIER = 4
 _HARDLY_DEARER = 1.5
 
 
-def race(tester: Tester, parent: Candidate, proposals: Iterable[Rules], keep: int) -> list[Candidate]:
+def race(scorer: Scorer, parent: Candidate, proposals: Iterable[Edits], keep: int) -> list[Candidate]:
     """The best few of some edits of the parent, and a few that merely make it tidier."""
-    made = (tester.candidate(rules, parent) for rules in dict.fromkeys(proposals) if rules != parent.rules)
-    running = [candidate for candidate in made if candidate and candidate.cost <= tester.ceiling]
+    made = (scorer.candidate(edits, parent) for edits in dict.fromkeys(map(in_order, proposals)))
+    running = [c for c in dict.fromkeys(made) if c and c is not parent and c.cost <= scorer.ceiling]
     tidier = _tidier(running, parent)
-    order, whole = tester.telling_order(parent), tester.loss(parent)
+    order, whole = scorer.telling_order(parent), scorer.loss(parent)
     wrong = sum(bool(parent.outcomes[batch].loss) for batch in order)
     mending: set[Candidate] = set()
     for number, batch in enumerate(order, 1):
         known = parent.outcomes[batch]
-        mending.update(c for c in running if tester.outcome(c, batch).mends(known))
+        mending.update(c for c in running if scorer.outcome(c, batch).mends(known))
         if number >= min(wrong, 2):
             seen = order[:number]
             running = [c for c in running if c in mending and c.outcomes[batch].loss < inf]
-            scale = whole / (tester.loss(parent, seen) or 1)
-            running = _leaders(tester, running, seen, scale)[: max(keep, len(running) // 3)]
+            scale = whole / (scorer.loss(parent, seen) or 1)
+            running = _leaders(scorer, running, seen, scale)[: max(keep, len(running) // 3)]
         elif known.loss:
-            # Those that one case shows to be worse need no second one, unless they are among the best.
+            # Those that one batch shows to be worse need no second one, unless they are among the best.
             worse = [c for c in running if c.outcomes[batch].loss > known.loss and c in mending]
-            spared = _leaders(tester, worse, [batch], whole / known.loss)[: 2 * keep]
+            spared = _leaders(scorer, worse, [batch], whole / known.loss)[: 2 * keep]
             running = [c for c in running if c.outcomes[batch].loss <= known.loss] + spared
-    return [tester.keep(candidate) for candidate in dict.fromkeys([*running[:keep], *tidier])]
+    return [scorer.keep(candidate) for candidate in dict.fromkeys([*running[:keep], *tidier])]
 
 
 def _tidier(candidates: Iterable[Candidate], parent: Candidate) -> list[Candidate]:
@@ -46,13 +46,13 @@ def _tidier(candidates: Iterable[Candidate], parent: Candidate) -> list[Candidat
 
 
 def _leaders(
-    tester: Tester, running: Sequence[Candidate], seen: Sequence[Batch], scale: float
+    scorer: Scorer, running: Sequence[Candidate], seen: Sequence[Batch], scale: float
 ) -> list[Candidate]:
-    """The best by each of three views in turn. `scale` turns a loss on the cases seen into one on all."""
+    """The best by each of three weightings in turn. `scale` turns the loss so far into one on all."""
 
     def ranked(thrift: float, caution: float) -> list[Candidate]:
         return sorted(
-            running, key=lambda c: thrift * c.cost + tester.bits(scale * tester.loss(c, seen, caution))
+            running, key=lambda c: thrift * c.cost + scorer.bits(scale * scorer.loss(c, seen, caution))
         )
 
     turns = zip(ranked(1, 1), ranked(5, 1), ranked(3, BOLD), strict=True)
