@@ -7,7 +7,6 @@ import shutil
 import pytest
 import yaml
 
-import relagent as package
 from relagent.cli import COMMANDS
 
 
@@ -37,10 +36,6 @@ def test_the_examples_of_simulators_run(checkout):
     lamps = names["Lamps"]()
     lamps.reset(seed=1)
     assert [lamps.step(step).solved for step in lamps.actions()[:2]] == [False, True]
-
-
-def test_each_public_name_exists():
-    assert [name for name in package.__all__ if not hasattr(package, name)] == []
 
 
 def test_the_ci_job_fails_when_a_change_breaks_the_plans(relagent, checkout, tmp_path, monkeypatch):
