@@ -7,13 +7,13 @@ from __future__ import annotations
 
 import os
 import sys
-import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 
 import click
 
 from relagent import InputError
+from relagent.budget import Budget
 from relagent.errors import Location, Notice
 
 _EXCERPT_WIDTH = 100
@@ -110,12 +110,12 @@ def live_view() -> Iterator[Callable[[str], None]]:
     Without a terminal, a text's first line is printed now and then.
     """
     if not _is_decorated():
-        due = time.monotonic() + _LOG_SECONDS
+        quiet = Budget(_LOG_SECONDS)
 
         def log(text: str) -> None:
-            nonlocal due
-            if time.monotonic() > due:
-                due = time.monotonic() + _LOG_SECONDS
+            nonlocal quiet
+            if quiet.expired:
+                quiet = Budget(_LOG_SECONDS)
                 explain(text.partition("\n")[0])
 
         yield log

@@ -10,9 +10,10 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from time import monotonic, sleep
+from time import sleep
 from typing import Any
 
+from relagent.budget import Budget
 from relagent.errors import InputError
 from relagent.experiments.executor import Executor, Item, LocalExecutor, Result
 from relagent.extras import require
@@ -52,12 +53,12 @@ class ClusterExecutor(Executor):
         waiting = deque(enumerate(items))
         running: dict[Any, int] = {}
         with self._connected(dask) as client:
-            staffed = monotonic()
+            patience = Budget(self.idle_seconds)
             while waiting or running:
                 threads = self._threads(client)
                 if threads:
-                    staffed = monotonic()
-                elif monotonic() - staffed > self.idle_seconds:
+                    patience = Budget(self.idle_seconds)
+                elif patience.expired:
                     raise InputError(
                         f"the scheduler at {self.address} has had no worker for {self.idle_seconds:g} s; "
                         f"start one with: dask worker {self.address}"
@@ -129,8 +130,8 @@ def _without_logs() -> Iterator[None]:
 
 def _next_done(futures: list[Any]) -> list[Any]:
     """Waits a moment only, so that the caller can look after the cluster in between."""
-    deadline = monotonic() + 1
-    while not (done := [future for future in futures if future.done()]) and monotonic() < deadline:
+    moment = Budget(1)
+    while not (done := [future for future in futures if future.done()]) and not moment.expired:
         sleep(0.01)
     return done
 
