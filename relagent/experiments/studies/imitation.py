@@ -40,7 +40,7 @@ def run(job: StudyJob) -> Iterator[Row]:
     # The default learner starts afresh whenever it is asked for rules, so it has an end and no curve.
     marks = {length, *(parameters["checkpoints"] if job.learner == STRICT else ())}
     learner: Imitator = StrictImitator(domain) if job.learner == STRICT else TolerantImitator(domain)
-    scorer = Scorer(domain, sequence)
+    scorer = SequenceScorer(domain, sequence)
     for seen, observation in enumerate(sequence, 1):
         learner.observe(observation)
         if seen in marks:
@@ -49,7 +49,7 @@ def run(job: StudyJob) -> Iterator[Row]:
             yield {**row, **_size(learner, rules), **(_test(job, domain, rules) if seen == length else {})}
 
 
-class Scorer:
+class SequenceScorer:
     """A whole sequence as one database, to score many policies on."""
 
     def __init__(self, domain: Domain, sequence: Sequence[Observation]) -> None:
