@@ -284,7 +284,10 @@ def test_a_closed_pipe_keeps_the_exit_code(name):
         reading, writing = os.pipe()
         os.close(reading)
         shutil.rmtree("out", ignore_errors=True)
-        assert exit_code_on(writing, call(name, answer=answer)) == exit_code
+        # In a process of its own, as a caller that replaces the streams is left in charge of them.
+        command = [sys.executable, "-m", "relagent", *call(name, answer=answer)]
+        with open(writing, "wb") as pipe:
+            assert subprocess.run(command, stdout=pipe, stderr=pipe).returncode == exit_code
 
 
 @every_row
