@@ -12,14 +12,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from relagent.ilp.clause import Conjunction
 from relagent.logic.evaluator import Model
-from relagent.logic.formulas import (
-    EQUALS,
-    Formula,
-    Variable,
-    atom_of,
-    atom_over,
-    free_variables,
-)
+from relagent.logic.formulas import EQUALS, Formula, Variable, atom_of, atom_over, free_variables
 from relagent.logic.normal import TEST
 from relagent.logic.relations import Row, Rows
 

@@ -4,13 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence, Set
 
-from relagent.logic.formulas import (
-    Atom,
-    Types,
-    Variable,
-    atom_over,
-    fresh_name,
-)
+from relagent.logic.formulas import Atom, Types, Variable, atom_over, fresh_name
 from relagent.pddl.model import Domain
 
 

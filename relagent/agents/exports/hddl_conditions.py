@@ -56,7 +56,7 @@ def any_of(parts: Sequence[Formula]) -> Formula:
     return parts[0] if len(parts) == 1 else Or(tuple(parts))
 
 
-class Expander:
+class HddlExpander:
     """`predicates` are those to declare. HDDL checks types strictly, so a use may widen a declaration."""
 
     def __init__(self, domain: Domain, new_name: Callable[[str], str]) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from relagent.agents.exports.hddl_cases import cases, narrowed, plain_condition
-from relagent.agents.exports.hddl_conditions import Expander, check_declaration, refusal
+from relagent.agents.exports.hddl_conditions import HddlExpander, check_declaration, refusal
 from relagent.logic.formulas import TRUE, And, Formula, Variable, fresh_name
 from relagent.pddl.conditions import Scope, widened
 from relagent.pddl.layout import Block, after, aligned, declaration, filled, formula_block, hanging
@@ -42,7 +42,7 @@ class HddlWriter:
         for name in (domain.name, *domain.predicates, *domain.actions):
             check_declaration(name.removeprefix(PRICED))
         self._domain, self._names = domain, Names(domain)
-        self.expander = Expander(domain, self._names.new)
+        self.expander = HddlExpander(domain, self._names.new)
         self._tasks: Block = []
         self._methods: Block = []
 

@@ -17,7 +17,7 @@ from relagent.experiments.worlds import FIRST_TEST_SEED, judge_of, world_of
 from relagent.learners.goals.episodic import EpisodicDatabase, selecting
 from relagent.learners.goals.examples import HEURISTIC, LabelledMoment, tabulated
 from relagent.learners.goals.hierarchy import Operator, vocabulary
-from relagent.learners.goals.outline import ChildOperator, Outline
+from relagent.learners.goals.outline import GoalEdge, Outline
 from relagent.learners.goals.samples import Moment
 from relagent.learners.goals.theories import ConceptTheory, learn_theory
 from relagent.logic.formulas import Fact
@@ -42,7 +42,7 @@ class Visit(NamedTuple):
 def run(job: StudyJob) -> Iterator[Row]:
     parameters, random = job.parameters, Random(f"goal-concept {job.seed}")
     world = world_of(job.task)
-    edge = ChildOperator(parameters["parent"], Operator(parameters["goal"]))
+    edge = GoalEdge(parameters["parent"], Operator(parameters["goal"]))
     places = _places(world, parameters["moving"])
     problem, scenes = _scenes(world, random.randrange(FIRST_TEST_SEED), places, edge)
     if not any(scene.right for scene in scenes):
@@ -72,7 +72,7 @@ def _places(world: Simulator, moving: Collection[str]) -> list[Place]:
 
 
 def _scenes(
-    world: Simulator, seed: int, places: Sequence[Place], edge: ChildOperator
+    world: Simulator, seed: int, places: Sequence[Place], edge: GoalEdge
 ) -> tuple[Problem, list[Visit]]:
     """A map without the agent, and on it each place with each parent goal."""
     moving = frozenset[Fact]().union(*places)
@@ -98,7 +98,7 @@ def _learn(
     domain: Domain,
     problem: Problem,
     scenes: Sequence[Visit],
-    edge: ChildOperator,
+    edge: GoalEdge,
     positives: int,
     negatives: int,
     random: Random,

@@ -14,11 +14,7 @@ from math import inf
 
 from relagent.budget import Budget
 from relagent.ilp.clause import Conjunction
-from relagent.ilp.refinement import (
-    Argument,
-    argument_lists,
-    new_literal,
-)
+from relagent.ilp.refinement import Argument, argument_lists, new_literal
 from relagent.ilp.terms import fresh_variables
 from relagent.learners.derived.bindings import PartialRule, ScoredStep
 from relagent.learners.derived.conjunctions import renamed

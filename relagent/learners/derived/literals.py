@@ -14,10 +14,7 @@ from math import prod
 
 from relagent.budget import Budget
 from relagent.ilp.clause import Conjunction
-from relagent.ilp.refinement import (
-    Argument,
-    new_literal,
-)
+from relagent.ilp.refinement import Argument, new_literal
 from relagent.ilp.terms import fresh_variables, proper_subtypes, terms_of_type
 from relagent.learners.derived.bindings import Bindings, PartialRule, ScoredStep
 from relagent.logic.evaluator import TooManyRowsError

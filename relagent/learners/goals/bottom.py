@@ -10,10 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, product
 
 from relagent.ilp.clause import Conjunction
-from relagent.ilp.refinement import (
-    Scope,
-    new_literal,
-)
+from relagent.ilp.refinement import Scope, new_literal
 from relagent.logic.formulas import EQUALS, Fact
 from relagent.logic.relations import Row
 from relagent.pddl.model import Domain

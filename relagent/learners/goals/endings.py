@@ -11,22 +11,21 @@ from itertools import pairwise
 
 from relagent.ilp.examples import count, states_of
 from relagent.learners.goals.hierarchy import Concept
-from relagent.learners.goals.outline import ChildOperator, Outline
+from relagent.learners.goals.outline import GoalEdge, Outline
 from relagent.learners.goals.regions import Region
 from relagent.learners.goals.theories import ConceptTheory
 from relagent.logic.relations import Rows, bits
 
-Learn = Callable[
-    [ChildOperator, Concept, bool], ConceptTheory
-]  # last, whether it may test what was completed
+# The flag says whether the clauses may test which goals were completed.
+Learn = Callable[[GoalEdge, Concept, bool], ConceptTheory]
 
 _MOSTLY = 0.9
 _LEAST_INTERRUPTIONS = 2
 
 
 def learn_endings(
-    outline: Outline, edges: list[ChildOperator], learn: Learn, every_concept: bool
-) -> dict[tuple[ChildOperator, Concept], ConceptTheory]:
+    outline: Outline, edges: list[GoalEdge], learn: Learn, every_concept: bool
+) -> dict[tuple[GoalEdge, Concept], ConceptTheory]:
     """The theories for the operators under one goal. With `every_concept`, also those that none needs."""
     endings = _EndingLearner(outline, edges[0].parent, learn, every_concept)
     lasting = [edge for edge in edges if every_concept or _lasts(outline, edge)]
@@ -41,7 +40,7 @@ def learn_endings(
 
 class _EndingLearner:
     def __init__(self, outline: Outline, parent: str | None, learn: Learn, every_concept: bool) -> None:
-        self.theories: dict[tuple[ChildOperator, Concept], ConceptTheory] = {}
+        self.theories: dict[tuple[GoalEdge, Concept], ConceptTheory] = {}
         self._outline, self._learn, self._every_concept = outline, learn, every_concept
         self._next: dict[Region, Region] = {}  # the sibling that follows
         self._last: dict[object, Region] = {}  # of one choice under one region
@@ -50,22 +49,22 @@ class _EndingLearner:
             if region.parent and region is region.parent.children[0]:
                 self._next.update(pairwise(region.parent.children))
 
-    def terminate(self, edge: ChildOperator) -> list[Region]:
+    def terminate(self, edge: GoalEdge) -> list[Region]:
         """Learn the termination condition. Gives the regions whose ends look like interruptions."""
         theory = self.theories[edge, Concept.TERMINATE] = self._learn(edge, Concept.TERMINATE, False)
         completed: set[Region] = set()
         for cover in theory.covers.values():
             ended = _regions(theory, cover.positives)
-            resumed = sum(self._last[p.parent, p.choice] is not p for p in ended)
+            resumed = sum(self._last[r.parent, r.choice] is not r for r in ended)
             if resumed < _MOSTLY * len(ended):
                 completed.update(ended)
         return [
-            p for p in _regions(theory, theory.examples.positives) if p not in completed and p in self._next
+            r for r in _regions(theory, theory.examples.positives) if r not in completed and r in self._next
         ]
 
-    def override(self, edge: ChildOperator, suspects: list[Region]) -> None:
+    def override(self, edge: GoalEdge, suspects: list[Region]) -> None:
         """Learn overriding selection. A suspect was interrupted if that explains what came after it."""
-        successors = {self._next[p] for p in suspects if self._next[p].is_of(edge.operator)}
+        successors = {self._next[r] for r in suspects if self._next[r].is_of(edge.operator)}
         if not self._every_concept and len(successors) < _LEAST_INTERRUPTIONS:
             return
         theory = self._learn(edge, Concept.OVERRIDE, False)
@@ -82,7 +81,7 @@ class _EndingLearner:
             if self._next[region] in overriding:
                 self._outline.interrupt(region)
 
-    def terminate_again(self, edge: ChildOperator) -> list[Region]:
+    def terminate_again(self, edge: GoalEdge) -> list[Region]:
         """Learn termination anew, now that interruptions are known. Gives the ends that it leaves."""
         theory = self.theories[edge, Concept.TERMINATE]
         if any(region.interrupted for region in _regions(theory, theory.examples.positives)):
@@ -92,24 +91,24 @@ class _EndingLearner:
         self.theories[edge, Concept.TERMINATE] = theory
         return [region for region in _regions(theory, theory.left.positives) if region in self._next]
 
-    def maintain(self, edge: ChildOperator, unexplained: list[Region]) -> None:
+    def maintain(self, edge: GoalEdge, unexplained: list[Region]) -> None:
         """The unexplained ends were interruptions, if a condition of maintenance fails at nearly all."""
-        anyway = self._every_concept
-        if not anyway and len(unexplained) < _LEAST_INTERRUPTIONS:
+        always = self._every_concept
+        if not always and len(unexplained) < _LEAST_INTERRUPTIONS:
             return
         theory = self._learn(edge, Concept.MAINTAIN, False)
         stopped = set(_regions(theory, theory.left.negatives)).intersection(unexplained)
-        if not theory.left.positives and (anyway or len(stopped) >= _MOSTLY * len(unexplained)):
+        if not theory.left.positives and (always or len(stopped) >= _MOSTLY * len(unexplained)):
             self.theories[edge, Concept.MAINTAIN] = theory
             for region in stopped:
                 self._outline.interrupt(region)
 
 
-def _lasts(outline: Outline, edge: ChildOperator) -> bool:
+def _lasts(outline: Outline, edge: GoalEdge) -> bool:
     """An action that the expert never holds for two steps needs no rule to end it."""
     return not edge.operator.is_action or (
         not outline.trace_set.domain.models_actions
-        and any(p.end > p.start + 1 for _, p in outline.regions(edge))
+        and any(r.end > r.start + 1 for _, r in outline.regions(edge))
     )
 
 

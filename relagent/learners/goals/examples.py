@@ -23,7 +23,7 @@ from typing import NamedTuple, TypeVar
 from relagent.ilp.examples import add
 from relagent.learners.goals.episodic import ending, selecting
 from relagent.learners.goals.hierarchy import Concept, Operator
-from relagent.learners.goals.outline import ChildOperator, Outline
+from relagent.learners.goals.outline import GoalEdge, Outline
 from relagent.learners.goals.regions import Region
 from relagent.learners.goals.samples import Moment, Part, Sample
 from relagent.logic.formulas import Variable
@@ -63,7 +63,7 @@ class ConceptExamples:
 
 
 def examples_of(
-    outline: Outline, edge: ChildOperator, concept: Concept, random: Random, beliefs: bool = True
+    outline: Outline, edge: GoalEdge, concept: Concept, random: Random, beliefs: bool = True
 ) -> ConceptExamples:
     """Without `beliefs`, no clause sees which goals are completed."""
     cases = _CASES[concept](outline, edge, random)
@@ -71,7 +71,7 @@ def examples_of(
 
 
 def tabulated(
-    outline: Outline, edge: ChildOperator, cases: Iterable[LabelledMoment], is_visible: Callable[[str], bool]
+    outline: Outline, edge: GoalEdge, cases: Iterable[LabelledMoment], is_visible: Callable[[str], bool]
 ) -> ConceptExamples:
     ordered = sorted(cases, key=lambda case: case.moment)
     sample = Sample(outline.trace_set, [case.moment for case in ordered], is_visible)
@@ -82,7 +82,7 @@ def tabulated(
     return examples
 
 
-def _enter(examples: ConceptExamples, outline: Outline, edge: ChildOperator, part: Part) -> None:
+def _enter(examples: ConceptExamples, outline: Outline, edge: GoalEdge, part: Part) -> None:
     def enter(rows: Rows, row: Row, mask: int) -> None:
         add(rows, outline.trace_set.renamed(part.trace, row), mask << part.offset)
 
@@ -158,13 +158,13 @@ def _throughout(trace: int, region: Region) -> Iterator[Moment]:
     return (Moment(trace, selecting(situation)) for situation in range(region.start, region.end))
 
 
-def _selection(outline: Outline, edge: ChildOperator, random: Random) -> list[LabelledMoment]:
+def _selection(outline: Outline, edge: GoalEdge, random: Random) -> list[LabelledMoment]:
     seen = (shown(moment, region, edge.operator) for moment, region in starts(outline, edge.parent))
     refused = [LabelledMoment(moment, above, wrong=args) for moment, above, args in outline.rejections[edge]]
     return [*_balanced(seen, random), *drawn(refused, random)]
 
 
-def _overriding(outline: Outline, edge: ChildOperator, random: Random) -> list[LabelledMoment]:
+def _overriding(outline: Outline, edge: GoalEdge, random: Random) -> list[LabelledMoment]:
     cases: list[LabelledMoment] = []
     last: Region | None = None
     for trace, region in outline.under[edge.parent]:
@@ -178,7 +178,7 @@ def _overriding(outline: Outline, edge: ChildOperator, random: Random) -> list[L
     return _balanced(cases, random)
 
 
-def _maintenance(outline: Outline, edge: ChildOperator, random: Random) -> list[LabelledMoment]:
+def _maintenance(outline: Outline, edge: GoalEdge, random: Random) -> list[LabelledMoment]:
     under = outline.under[edge.parent]
     seen = (shown(m, region, edge.operator) for trace, region in under for m in _throughout(trace, region))
     over = [
@@ -191,7 +191,7 @@ def _maintenance(outline: Outline, edge: ChildOperator, random: Random) -> list[
     return [*_balanced(seen, random), *drawn(over, random)]
 
 
-def _termination(outline: Outline, edge: ChildOperator, random: Random) -> list[LabelledMoment]:
+def _termination(outline: Outline, edge: GoalEdge, random: Random) -> list[LabelledMoment]:
     cases = []
     for trace, region in outline.regions(edge):
         assert region.parent

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from relagent.ilp.examples import count, states_of
 from relagent.learners.goals import description_length as mdl
 from relagent.learners.goals.hierarchy import Concept
-from relagent.learners.goals.outline import ChildOperator
+from relagent.learners.goals.outline import GoalEdge
 from relagent.learners.goals.theories import ConceptTheory
 from relagent.pddl.syntax import counted
 
@@ -17,7 +17,7 @@ _TOLERATED = 0.1  # errors, as a share of the positives
 
 @dataclass(frozen=True)
 class Finding:
-    edge: ChildOperator
+    edge: GoalEdge
     concept: Concept
     rules: int
     positives: int
@@ -69,7 +69,7 @@ class Finding:
         }
 
 
-def finding_of(edge: ChildOperator, concept: Concept, theory: ConceptTheory) -> Finding:
+def finding_of(edge: GoalEdge, concept: Concept, theory: ConceptTheory) -> Finding:
     covered = theory.covered
     right = states_of(covered.positives)
     choices, offered = (

@@ -16,7 +16,7 @@ from relagent.learners.goals.endings import learn_endings
 from relagent.learners.goals.examples import examples_of
 from relagent.learners.goals.findings import Finding, finding_of
 from relagent.learners.goals.hierarchy import STARTING, Concept, GoalRule, Hierarchy, vocabulary
-from relagent.learners.goals.outline import ChildOperator, Outline
+from relagent.learners.goals.outline import GoalEdge, Outline
 from relagent.learners.goals.preferences import learn_preferences
 from relagent.learners.goals.search import Allowance
 from relagent.learners.goals.theories import ConceptTheory, learn_theory
@@ -69,8 +69,8 @@ class _Learner:
         on_concept: Callable[[str], None],
     ) -> None:
         self.outline = Outline(domain, traces)
-        self.theories: dict[tuple[ChildOperator, Concept], ConceptTheory] = {}
-        self.preferences: list[tuple[ChildOperator, Conjunction]] = []
+        self.theories: dict[tuple[GoalEdge, Concept], ConceptTheory] = {}
+        self.preferences: list[tuple[GoalEdge, Conjunction]] = []
         self.hurried = False
         self._vocabulary = vocabulary(domain, self.outline.goals)
         self._budget, self._seed, self._on_concept = budget, seed, on_concept
@@ -88,7 +88,7 @@ class _Learner:
             self.preferences += self._preferences(edges)
         self.hurried |= self._budget.expired
 
-    def _learn(self, edge: ChildOperator, concept: Concept, beliefs: bool) -> ConceptTheory:
+    def _learn(self, edge: GoalEdge, concept: Concept, beliefs: bool) -> ConceptTheory:
         self._on_concept(f"when to {concept.value} {edge}")
         allowance, random = self._next_allowance(), Random(f"{self._seed} {edge} {concept.value}")
         examples = examples_of(self.outline, edge, concept, random, beliefs)
@@ -102,7 +102,7 @@ class _Learner:
         self._concepts_left -= 1
         return Allowance(budget, budget.work + share * (_TESTS_PER_SECOND * budget.seconds - budget.work))
 
-    def _preferences(self, edges: list[ChildOperator]) -> list[tuple[ChildOperator, Conjunction]]:
+    def _preferences(self, edges: list[GoalEdge]) -> list[tuple[GoalEdge, Conjunction]]:
         """There are none where the rules of selection leave no choice."""
         theories = {edge: self.theories[edge, Concept.SELECT] for edge in edges}
         if not any(theory.covered.heuristic for theory in theories.values()):
@@ -116,11 +116,11 @@ class _Learner:
 
 def _rules(
     outline: Outline,
-    theories: Mapping[tuple[ChildOperator, Concept], ConceptTheory],
-    preferences: Sequence[tuple[ChildOperator, Conjunction]],
+    theories: Mapping[tuple[GoalEdge, Concept], ConceptTheory],
+    preferences: Sequence[tuple[GoalEdge, Conjunction]],
 ) -> tuple[GoalRule, ...]:
     """The clauses as rules. Those under one goal stand together, with the preferences last."""
-    starts: dict[ChildOperator, list[Conjunction]] = {edge: [] for edge in outline.edges}
+    starts: dict[GoalEdge, list[Conjunction]] = {edge: [] for edge in outline.edges}
     for (edge, concept), theory in theories.items():
         if concept in STARTING:
             starts[edge] += theory.clauses

@@ -7,9 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from relagent.errors import InputError, Location
-from relagent.ilp.refinement import (
-    Scope,
-)
+from relagent.ilp.refinement import Scope
 from relagent.ilp.terms import fresh_variables
 from relagent.learners.goals.episodic import EpisodicDatabase, selecting
 from relagent.learners.goals.hierarchy import COMPLETED, PURSUING, Operator
@@ -22,7 +20,7 @@ from relagent.pddl.syntax import counted
 from relagent.pddl.traces import Trace
 
 
-class ChildOperator(NamedTuple):
+class GoalEdge(NamedTuple):
     """An edge of the hierarchy, for which concepts are learned: an operator under a goal, or at the top."""
 
     parent: str | None
@@ -51,10 +49,7 @@ class Outline:
             name: _named([_common(own, domain) for own in places]) for name, places in kinds.items()
         }
         edges = (
-            ChildOperator(name, p.choice.operator)
-            for name, own in self.under.items()
-            for _, p in own
-            if p.choice
+            GoalEdge(name, r.choice.operator) for name, own in self.under.items() for _, r in own if r.choice
         )
         self.edges = list(dict.fromkeys(edges))
         self.rejections = self._rejections()
@@ -72,31 +67,31 @@ class Outline:
                 episode.annotate()
         self._stale.clear()
 
-    def families(self) -> list[list[ChildOperator]]:
+    def families(self) -> list[list[GoalEdge]]:
         """The operators under each goal, from the top down."""
-        families: dict[str | None, list[ChildOperator]] = {}
+        families: dict[str | None, list[GoalEdge]] = {}
         for edge in self.edges:
             families.setdefault(edge.parent, []).append(edge)
         return list(families.values())
 
-    def regions(self, edge: ChildOperator) -> list[tuple[int, Region]]:
+    def regions(self, edge: GoalEdge) -> list[tuple[int, Region]]:
         return [(trace, region) for trace, region in self.under[edge.parent] if region.is_of(edge.operator)]
 
     def parameters(self, operator: Operator) -> Scope:
         actions = self.trace_set.domain.actions
         return actions[operator.name].parameters if operator.is_action else self.goals[operator.name]
 
-    def variables(self, edge: ChildOperator) -> tuple[Scope, Scope]:
+    def variables(self, edge: GoalEdge) -> tuple[Scope, Scope]:
         """The parent's and the operator's, with no name in common."""
         above = self.goals[edge.parent] if edge.parent else ()
         return above, fresh_variables(self.parameters(edge.operator), (v.name for v in above))
 
-    def heads(self, edge: ChildOperator) -> tuple[Atom | None, Atom]:
+    def heads(self, edge: GoalEdge) -> tuple[Atom | None, Atom]:
         above, own = ([variable.name for variable in part] for part in self.variables(edge))
         return Atom(edge.parent, tuple(above)) if edge.parent else None, Atom(edge.operator.name, tuple(own))
 
     def visible(
-        self, edge: ChildOperator, at_its_end: bool = False, beliefs: bool = True
+        self, edge: GoalEdge, at_its_end: bool = False, beliefs: bool = True
     ) -> Callable[[str], bool]:
         """Of the annotations, a rule may test only those that the agent has made when it asks the rule."""
         below = self._reached(edge.parent, downwards=True)
@@ -134,9 +129,9 @@ class Outline:
             found, frontier = found | new, {*new}
         return found
 
-    def _rejections(self) -> dict[ChildOperator, list[tuple[Moment, Row, Row]]]:
+    def _rejections(self) -> dict[GoalEdge, list[tuple[Moment, Row, Row]]]:
         """With the parent's arguments and the operator's. What the expert never chose needs no refusing."""
-        found: dict[ChildOperator, list[tuple[Moment, Row, Row]]] = defaultdict(list)
+        found: dict[GoalEdge, list[tuple[Moment, Row, Row]]] = defaultdict(list)
         for number, episode in enumerate(self.trace_set.episodes):
             for at, situation in enumerate(episode.trace.situations):
                 for *parents, refused in situation.rejected:
@@ -145,10 +140,10 @@ class Outline:
                         found[edge].append((Moment(number, selecting(at)), above, refused[1:]))
         return found
 
-    def _edge_named(self, parent: str | None, name: str, arities: tuple[int, int]) -> ChildOperator | None:
+    def _edge_named(self, parent: str | None, name: str, arities: tuple[int, int]) -> GoalEdge | None:
         """A rejection does not say whether it is of a goal or of an action. The goal is tried first."""
         for is_action in (False, True):
-            edge = ChildOperator(parent, Operator(name, is_action))
+            edge = GoalEdge(parent, Operator(name, is_action))
             if edge in self.edges and tuple(map(len, self.variables(edge))) == arities:
                 return edge
         return None

@@ -11,7 +11,7 @@ from relagent.ilp.examples import states_of
 from relagent.learners.goals import description_length as mdl
 from relagent.learners.goals.description_length import Weights
 from relagent.learners.goals.examples import drawn, shown, starts, tabulated
-from relagent.learners.goals.outline import ChildOperator, Outline
+from relagent.learners.goals.outline import GoalEdge, Outline
 from relagent.learners.goals.search import Allowance, ClauseSearch, Cover, cover_of
 from relagent.learners.goals.theories import ConceptTheory, everything
 from relagent.pddl.model import Domain
@@ -20,18 +20,16 @@ _WEIGHTS = Weights(bonus=0, stray=6, generates=False)  # a preference that fires
 _MOST_RULES = 5
 _LEAST_GAIN = 3.0  # bits; an expert who chooses at random shows some pattern by chance
 
-_Rivals = dict[
-    ChildOperator, Cover
-]  # the instances that may be selected, and that no preference rules out yet
+_Rivals = dict[GoalEdge, Cover]  # the instances that may be selected, and that no preference rules out yet
 
 
 def learn_preferences(
     outline: Outline,
-    selections: Mapping[ChildOperator, Sequence[Conjunction]],
+    selections: Mapping[GoalEdge, Sequence[Conjunction]],
     vocabulary: Domain,
     random: Random,
     allowance: Allowance,
-) -> list[tuple[ChildOperator, Conjunction]]:
+) -> list[tuple[GoalEdge, Conjunction]]:
     """For the operators under one goal, given their rules of selection. The most telling comes first."""
     moments = drawn(list(starts(outline, next(iter(selections)).parent)), random)
     examples, rivals = {}, {}
@@ -41,7 +39,7 @@ def learn_preferences(
         covers = {clause: cover_of(own, clause, everything(own)) for clause in clauses}
         rivals[edge] = ConceptTheory(own, covers).covered
 
-    def next_rule(_: object, rivals: _Rivals) -> tuple[tuple[ChildOperator, Conjunction], _Rivals] | None:
+    def next_rule(_: object, rivals: _Rivals) -> tuple[tuple[GoalEdge, Conjunction], _Rivals] | None:
         counts = mdl.tally(mask for cover in rivals.values() for mask in cover.heuristic.values())
         conflicts = sum(counts.values()) & sum(states_of(cover.positives) for cover in rivals.values())
         rivals = {edge: _at(cover, conflicts) for edge, cover in rivals.items()}

@@ -107,9 +107,8 @@ def _covering(
         longer = ConceptTheory(examples, dict([*found, entry]))
         return (entry, longer.left) if longer.cost() < theory.cost() else None
 
-    theory = ConceptTheory(
-        examples, dict(sequential_covering(everything(examples), next_clause, _MOST_CLAUSES))
-    )
+    found = sequential_covering(everything(examples), next_clause, _MOST_CLAUSES)
+    theory = ConceptTheory(examples, dict(found))
     return without_redundant(theory, theory.clauses[:-1], ConceptTheory.without, ConceptTheory.cost)
 
 

@@ -10,14 +10,7 @@ from itertools import chain, islice
 from relagent.agents.beliefs import GOAL, OPEN, OPEN_NOT, PREFIXES, goal_facts, with_goal_predicates
 from relagent.ilp.clause import Conjunction
 from relagent.ilp.query_packs import QueryPack
-from relagent.ilp.refinement import (
-    Argument,
-    Scope,
-    argument_lists,
-    instance,
-    matching_terms,
-    new_literal,
-)
+from relagent.ilp.refinement import Argument, Scope, argument_lists, instance, matching_terms, new_literal
 from relagent.ilp.terms import proper_subtypes
 from relagent.learners.rrl.declarations import Declarations
 from relagent.learners.rrl.trees import Node, Tree

@@ -20,13 +20,13 @@ class Node:
     scope: tuple[Variable, ...]
     value: float = 0.0
     weight: int = 0  # the number of examples that the value stands for
-    split: Split | None = None
+    split: TreeSplit | None = None
 
     def __post_init__(self) -> None:
         self.columns = tuple(variable.name for variable in self.scope)
 
-    def divide(self, test: Conjunction) -> Split:
-        self.split = Split(test, Node((*self.scope, *test.variables)), Node(self.scope))
+    def divide(self, test: Conjunction) -> TreeSplit:
+        self.split = TreeSplit(test, Node((*self.scope, *test.variables)), Node(self.scope))
         return self.split
 
     def nodes(self) -> Iterator[Node]:
@@ -36,7 +36,7 @@ class Node:
             yield from self.split.no.nodes()
 
 
-class Split(NamedTuple):
+class TreeSplit(NamedTuple):
     test: Conjunction
     yes: Node
     no: Node
@@ -128,5 +128,5 @@ def _finished(node: Node, scope: tuple[Variable, ...]) -> Node:
             test = Conjunction(
                 tuple(v for v in test.variables if v.name in used), (Exists(local, test.body),)
             )
-        copy.split = Split(test, _finished(yes, (*scope, *test.variables)), _finished(no, scope))
+        copy.split = TreeSplit(test, _finished(yes, (*scope, *test.variables)), _finished(no, scope))
     return copy

@@ -11,7 +11,7 @@ from relagent.learners.goals import description_length as mdl
 from relagent.learners.goals.episodic import EpisodicDatabase
 from relagent.learners.goals.examples import examples_of
 from relagent.learners.goals.hierarchy import Concept, Operator
-from relagent.learners.goals.outline import ChildOperator, Outline
+from relagent.learners.goals.outline import GoalEdge, Outline
 from relagent.learners.goals.reviews import ScriptedExpert
 from relagent.logic.formulas import Atom
 from relagent.logic.relations import bits
@@ -65,7 +65,7 @@ def demonstrations(name, count):
 )
 def test_the_example_regions_of_figure_6(concept, positives, negatives, heuristic):
     outline = Outline(SIGNALS, [trace(*["/ (fix a) / (wait)"] * 2, *["/ (rest) / (wait)"] * 2, "")])
-    examples = examples_of(outline, ChildOperator(None, Operator("fix")), concept, Random(0))
+    examples = examples_of(outline, GoalEdge(None, Operator("fix")), concept, Random(0))
     found = [
         {
             (row[0][0], examples.cases[bit].moment.time // 2)

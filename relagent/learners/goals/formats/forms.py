@@ -12,16 +12,7 @@ from relagent.agents.exports.policy_forms import open_rules_among
 from relagent.learners.goals.agent import GoalAgent
 from relagent.learners.goals.formats.plain_rules import plain, rule_variables
 from relagent.learners.goals.hierarchy import PURSUING, Concept, GoalRule, Hierarchy, Operator
-from relagent.logic.formulas import (
-    TRUE,
-    Atom,
-    Exists,
-    Formula,
-    Rule,
-    atom_over,
-    conjuncts,
-    is_literal,
-)
+from relagent.logic.formulas import TRUE, Atom, Exists, Formula, Rule, atom_over, conjuncts, is_literal
 from relagent.logic.text import formula_text, rule_text, rules_text
 
 _MOST_LINES = 6  # of one rule on an edge

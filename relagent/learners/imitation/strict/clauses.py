@@ -9,9 +9,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from relagent.ilp.refinement import (
-    equalities,
-)
+from relagent.ilp.refinement import equalities
 from relagent.logic.formulas import EQUALS, And, Atom, Formula, Not, Variable, is_variable
 from relagent.pddl.model import Domain
 

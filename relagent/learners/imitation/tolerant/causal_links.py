@@ -12,16 +12,7 @@ from relagent.agents.beliefs import GOAL, OPEN, OPEN_NOT, goal_facts
 from relagent.agents.policy import PolicyRule
 from relagent.learners.imitation.facts import Deriver
 from relagent.learners.imitation.observations import Observation
-from relagent.logic.formulas import (
-    Atom,
-    Fact,
-    Types,
-    Variable,
-    atom_over,
-    conjunction,
-    conjuncts,
-    fresh_name,
-)
+from relagent.logic.formulas import Atom, Fact, Types, Variable, atom_over, conjunction, conjuncts, fresh_name
 from relagent.pddl.model import Domain, Step
 from relagent.planning.task import ground
 
@@ -44,34 +35,34 @@ def causal_rules(domain: Domain, episodes: Sequence[Sequence[Observation]]) -> l
 def _rules(domain: Domain, episode: Sequence[Observation], masks: Mapping[Fact, int]) -> Iterator[PolicyRule]:
     """For each step and chain: what the chain needs that holds already, and the goal that it is about."""
     needs, gives = zip(*(_needs_and_gives(domain, each.action) for each in episode), strict=True)
-    users = _users(needs, gives)
+    consumers = _consumers(needs, gives)
     goals = [_as_open(goal) for goal in goal_facts(episode[0].problem.goal)]
     for number, now in enumerate(episode):
         still_open = [goal for goal in goals if masks.get(goal, 0) >> number & 1]
-        for chain in _chains(users, number):
+        for chain in _chains(consumers, number):
             needed = (fact for later in chain for fact in needs[later])
             ready = [fact for fact in needed if fact in now.facts and fact not in needs[number]]
             named = {name for later in chain for name in episode[later].action.args}
             yield _lifted(domain, now.action, ready + _goal_about(named, still_open))
 
 
-def _users(needs: Sequence[list[Fact]], gives: Sequence[list[Fact]]) -> list[list[int]]:
+def _consumers(needs: Sequence[list[Fact]], gives: Sequence[list[Fact]]) -> list[list[int]]:
     """For each step, the later ones that need a fact which it was the last to give."""
-    suppliers: dict[Fact, int] = {}
-    users: list[list[int]] = [[] for _ in needs]
+    producers: dict[Fact, int] = {}
+    consumers: list[list[int]] = [[] for _ in needs]
     for number, needed in enumerate(needs):
-        for supplier in dict.fromkeys(suppliers[fact] for fact in needed if fact in suppliers):
-            users[supplier].append(number)
-        suppliers.update(dict.fromkeys(gives[number], number))
-    return users
+        for producer in dict.fromkeys(producers[fact] for fact in needed if fact in producers):
+            consumers[producer].append(number)
+        producers.update(dict.fromkeys(gives[number], number))
+    return consumers
 
 
-def _chains(users: Sequence[list[int]], step: int) -> Iterator[list[int]]:
-    """From a step's first few users on, each link is the first user of the one before."""
-    chains = [[user] for user in users[step][:_CHAINS]]
+def _chains(consumers: Sequence[list[int]], step: int) -> Iterator[list[int]]:
+    """From a step's first few consumers on, each link is the first consumer of the one before."""
+    chains = [[consumer] for consumer in consumers[step][:_CHAINS]]
     for _ in range(_LINKS):
         yield from chains
-        chains = [[*chain, users[chain[-1]][0]] for chain in chains if users[chain[-1]]]
+        chains = [[*chain, consumers[chain[-1]][0]] for chain in chains if consumers[chain[-1]]]
 
 
 def _goal_about(names: set[str], goals: Sequence[Fact]) -> list[Fact]:

@@ -9,26 +9,10 @@ from itertools import chain
 from relagent.agents.beliefs import PREFIXES, with_goal_predicates
 from relagent.agents.policy import PolicyRule
 from relagent.ilp.clause import Conjunction
-from relagent.ilp.refinement import (
-    Argument,
-    Scope,
-    argument_lists,
-    equalities,
-    matching_terms,
-    new_literal,
-)
+from relagent.ilp.refinement import Argument, Scope, argument_lists, equalities, matching_terms, new_literal
 from relagent.learners.imitation.tolerant.examples import TeacherChoices
 from relagent.logic.evaluator import Table
-from relagent.logic.formulas import (
-    And,
-    Atom,
-    Formula,
-    Not,
-    Variable,
-    conjunction,
-    conjuncts,
-    fresh_name,
-)
+from relagent.logic.formulas import And, Atom, Formula, Not, Variable, conjunction, conjuncts, fresh_name
 
 _MOST_NEW_VARIABLES = 3
 _MOST_SUBTYPES = 4  # that are tried for a new variable
