@@ -30,8 +30,8 @@ from relagent.learners.goals.agent import GoalAgent as GoalAgent
 from relagent.learners.goals.episodic import EpisodicDatabase as EpisodicDatabase
 from relagent.learners.goals.formats.hierarchy_file import write_hierarchy as write_hierarchy
 from relagent.learners.goals.learning import learn_goals as learn_goals
-from relagent.learners.goals.lesson import GoalLesson as GoalLesson
 from relagent.learners.goals.reviews import review as review
+from relagent.learners.goals.trainer import GoalTrainer as GoalTrainer
 from relagent.learners.imitation.learning import Imitation as Imitation
 from relagent.learners.imitation.learning import assess as assess
 from relagent.learners.imitation.learning import imitate as imitate

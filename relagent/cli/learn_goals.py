@@ -10,7 +10,7 @@ import click
 from relagent import (
     Domain,
     Environment,
-    GoalLesson,
+    GoalTrainer,
     InputError,
     PddlEnvironment,
     Problem,
@@ -96,24 +96,24 @@ def command(
         source = own_folder(paths["traces"], world.domain)
         traces, tasks = _from_files(world.domain, source, problems, training.seed, reviewed)
         folder = verdicts or (source if source.is_dir() else source.parent)
-    lesson = GoalLesson(world, traces, every_concept, training.seed)
-    warn(lesson.notices)
+    trainer = GoalTrainer(world, traces, every_concept, training.seed)
+    warn(trainer.notices)
     if tasks:
         check_folder(folder)
-    _learn(lesson, training.budget.left)
+    _learn(trainer, training.budget.left)
     try:
-        for done in lesson.reviews(tasks, ask, explain, person, only_failures) if tasks else ():
+        for done in trainer.reviews(tasks, ask, explain, person, only_failures) if tasks else ():
             path = _save_trace(done.trace, world, folder)
             explain(f"wrote {path}: {counted(done.annotations, 'annotation')}, {done.rejections} rejected")
-            if not lesson.result.interrupted:
-                _learn(lesson, training.budget.seconds)  # a person's time does not count
+            if not trainer.result.interrupted:
+                _learn(trainer, training.budget.seconds)  # a person's time does not count
     except KeyboardInterrupt:
-        lesson.interrupt()
+        trainer.interrupt()
     except InputError:
         if training.file:
-            explain(f"the agent from before the error is in {_save(lesson, training.file, cut_short=True)}")
+            explain(f"the agent from before the error is in {_save(trainer, training.file, cut_short=True)}")
         raise
-    _finish(lesson, training)
+    _finish(trainer, training)
 
 
 def _from_simulator(
@@ -138,47 +138,47 @@ def _from_files(
     return traces, [(seed, task) for task in (load_problems(domain, [Path(reviewed)]) if reviewed else [])]
 
 
-def _learn(lesson: GoalLesson, seconds: float) -> None:
+def _learn(trainer: GoalTrainer, seconds: float) -> None:
     with live_view() as show:
-        lesson.learn(seconds, lambda text: show(f"learning {text}"))
+        trainer.learn(seconds, lambda text: show(f"learning {text}"))
 
 
-def _finish(lesson: GoalLesson, training: Training) -> None:
-    hierarchy, findings = lesson.result.hierarchy, lesson.result.findings
+def _finish(trainer: GoalTrainer, training: Training) -> None:
+    hierarchy, findings = trainer.result.hierarchy, trainer.result.findings
     with interrupt_postponed():
-        cut_short = training.cut_short(lesson.result, "this is the agent so far")
-        file = training.file and _save(lesson, training.file, cut_short)
+        cut_short = training.cut_short(trainer.result, "this is the agent so far")
+        file = training.file and _save(trainer, training.file, cut_short)
         training.show(agent := write_hierarchy(hierarchy))
     solved: list[bool] = []
     try:
-        solved = [] if cut_short else lesson.rehearse(training.budget.left)
+        solved = [] if cut_short else trainer.evaluate(training.budget.left)
     except KeyboardInterrupt:  # the summary is still due, and without -o it carries the agent
         explain_cut(True, "the agent is complete, but untested")
-        lesson.interrupt()
+        trainer.interrupt()
     with interrupt_postponed():
         warn(Notice(finding.complaint) for finding in findings if finding.complaint)
         size = f"{counted(len(hierarchy.goals), 'goal')} and {counted(len(hierarchy.rules), 'rule')}"
-        explain(f"{size} from {counted(len(lesson.traces), 'trace')}" + (f"; wrote {file}" if file else ""))
+        explain(f"{size} from {counted(len(trainer.traces), 'trace')}" + (f"; wrote {file}" if file else ""))
         if solved:
             explain(f"the agent solves {sum(solved)} of {counted(len(solved), 'training problem')}")
         summary = {
-            "traces": len(lesson.traces),
+            "traces": len(trainer.traces),
             "goals": list(hierarchy.goals),
             "rules": len(hierarchy.rules),
             "concepts": [finding.summary() for finding in findings],
             "problems": len(solved),
             "solved": sum(solved),
         }
-        training.report(lesson.result, summary, agent)
-    training.exit(lesson.result, cut_short or (all(solved) and not any(each.misfits for each in findings)))
+        training.report(trainer.result, summary, agent)
+    training.exit(trainer.result, cut_short or (all(solved) and not any(each.misfits for each in findings)))
 
 
-def _save(lesson: GoalLesson, file: Path, cut_short: bool) -> Path:
+def _save(trainer: GoalTrainer, file: Path, cut_short: bool) -> Path:
     """Returns where the agent went."""
-    if cut_short and not lesson.may_replace(file):
+    if cut_short and not trainer.may_replace(file):
         explain(f"{file} stays as it was, as the agent so far was not shown to be as good", "yellow")
         file = Path(f"{file}.partial")
-    write_result(write_hierarchy(lesson.result.hierarchy), file)
+    write_result(write_hierarchy(trainer.result.hierarchy), file)
     return file
 
 

@@ -80,7 +80,7 @@ def test_learn_goals_leaves_a_better_agent_in_place(relagent, monkeypatch):
 
 
 def test_ctrl_c_in_a_review_keeps_the_agent(relagent, monkeypatch):
-    monkeypatch.setattr("relagent.learners.goals.lesson.review", interrupt)
+    monkeypatch.setattr("relagent.learners.goals.trainer.review", interrupt)
     assert relagent("learn-goals", *BLOCKS, "--episodes", 1, "--review", 1, "-o", "a").exit_code == 130
     assert relagent("export", "a").exit_code == 0
 

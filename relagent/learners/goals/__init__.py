@@ -7,6 +7,7 @@ Start at `learning`, which has the main loop, and at `hierarchy`, which is what 
 | the traces | `regions`, `episodic` (the paper's database), `outline`, `samples` |
 | the paper's learner | `examples`, `theories` (covering), `search`, `bottom`, `description_length` |
 | past the paper | `endings` (interruptions), `preferences`, `findings` (warnings), `reviews` |
+| the two modes in turn | `trainer`; `person` is an expert at a prompt |
 | acting | `agent` |
 | files and exports | `formats` |
 

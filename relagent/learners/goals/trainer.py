@@ -1,4 +1,4 @@
-"""A whole course of teaching: demonstrations, then reviews, and a test of the agent that results."""
+"""The paper's cycle (figure 2): learn from demonstrations, then again after each review of the agent."""
 
 from __future__ import annotations
 
@@ -22,10 +22,10 @@ from relagent.pddl.model import Problem
 from relagent.pddl.traces import Trace
 from relagent.simulators.protocol import HasExpert, Judges
 
-_MOST_REHEARSED = 100  # problems
+_MOST_EVALUATED = 100  # problems
 
 
-class GoalLesson:
+class GoalTrainer:
     """An agent with goals, learned from traces and again after each review. `result` is the latest.
 
     Traces without annotations are left out, and `notices` say so.
@@ -95,11 +95,11 @@ class GoalLesson:
             return True
         return self._does_as_well(self.result.hierarchy, standing)
 
-    def rehearse(self, time_limit: float | None = None) -> list[bool]:
+    def evaluate(self, time_limit: float | None = None) -> list[bool]:
         """Whether the agent solves each problem that the expert did, as far as the time goes."""
         world, agent, budget, solved = self.world, GoalAgent(self.result.hierarchy), Budget(time_limit), []
         can_act = world.has_model and world.domain.models_actions
-        for trace in self.result.solved[:_MOST_REHEARSED] if can_act else ():
+        for trace in self.result.solved[:_MOST_EVALUATED] if can_act else ():
             steps = 10 * len(trace.steps) + 20
             episode = run_episode(world, agent, task=trace.problem, max_steps=steps, time_limit=budget.left)
             if episode.ending is Ending.TIME_LIMIT:
