@@ -8,7 +8,6 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Sequence
-from itertools import islice
 from pathlib import Path
 from statistics import mean
 from tempfile import TemporaryDirectory
@@ -23,12 +22,11 @@ from relagent.agents.policy import Policy
 from relagent.files import write_atomically
 from relagent.learners.imitation.learning import imitate
 from relagent.learners.imitation.observations import Observation
-from relagent.learners.imitation.teachers import from_plans, from_simulator
+from relagent.learners.imitation.teachers import from_plans
 from relagent.logic.formulas import conjuncts
 from relagent.pddl.folders import load_attempts, load_problems
 from relagent.pddl.model import Domain
 from relagent.pddl.reader import read_domain
-from relagent.simulators import registry
 
 _COMPETITION = ("ferry", "miconic", "spanner")
 _NAMES = (*_COMPETITION, *(name for name in DOMAINS if name != "hanoi"))
@@ -36,7 +34,6 @@ _TRAINING_SIZES, _TEST_SIZES = (1, 4), (10, 30)
 _TRAINING_PROBLEMS, _TEST_PROBLEMS, _REFERENCE_PROBLEMS = 40, 20, 5
 _TEST_SECONDS, _PLANNER_SECONDS = 20, 10
 _OUT_OF_RESOURCES_EXIT_CODES = range(20, 25)
-_SCALING_SIZES = (1_000, 10_000)
 
 Texts = dict[str, str]  # problems by name, the smallest first
 
@@ -129,13 +126,6 @@ def measure(folder: Path, strict: bool, show: bool) -> None:
     sys.stdout.flush()
 
 
-def scaling(strict: bool) -> None:
-    world, (few, many) = registry.make("blocks"), _SCALING_SIZES
-    observations = list(islice(from_simulator(world, many), many))
-    short, long = (learn(world.domain, observations[:size], strict)[1] for size in _SCALING_SIZES)
-    print(f"blocks     {few:,} observations {short:.1f} s  {many:,} {long:.1f} s  ratio {long / short:.1f}")
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.imitation", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(_NAMES)} (default: all)")
@@ -144,13 +134,9 @@ def main() -> None:
     parser.add_argument("--prepare", action="store_true", help="only fill the cache")
     parser.add_argument("--strict", action="store_true", help="learn as the paper does")
     parser.add_argument("--show", action="store_true", help="print the learned rules")
-    parser.add_argument("--scaling", action="store_true", help="time 1,000 and 10,000 observations instead")
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.names if name not in _NAMES]:
         parser.error(f"unknown domain {unknown[0]}; choose from {', '.join(_NAMES)}")
-    if arguments.scaling:
-        scaling(arguments.strict)
-        return
     with TemporaryDirectory() as scratch:
         cache = arguments.cache or Path(scratch)
         at_hand = [n for n in _NAMES if arguments.shared or n in DOMAINS or (cache / n).exists()]

@@ -1,6 +1,6 @@
-"""`rrl`: optimal on(a,b) from a PDDL domain alone, other domains, query packs, and memory.
+"""`rrl`: optimal on(a,b) from a PDDL domain alone, other domains, and query packs.
 
-python -m benchmarks.rrl blocks|domains|packs|memory [--names NAME...] [--seeds N]
+python -m benchmarks.rrl blocks|domains|packs [--names NAME...] [--seeds N]
 """
 
 from __future__ import annotations
@@ -85,16 +85,6 @@ def packs(folder: Path, names: Sequence[str], seeds: int) -> Iterator[Line]:
         yield goal, count, lookahead, *ratios, f"{whole[0]:.1f}"
 
 
-def memory(folder: Path, names: Sequence[str], seeds: int) -> Iterator[Line]:
-    yield "algorithm", "episodes", "MB", "ratio"
-    _blocks_files(folder, "move", 0)
-    for algorithm in names or ("regrow", TG):
-        peaks = []
-        for episodes in (2_000, 20_000):
-            peaks.append(_learn(folder, "--algorithm", algorithm, "--episodes", str(episodes)).megabytes)
-            yield algorithm, episodes, f"{peaks[-1]:.0f}", f"{peaks[-1] / peaks[0]:.2f}"
-
-
 def _timed(world: Blocks, lookahead: str, episodes: int, with_packs: bool) -> tuple[str, float, float]:
     """The agent, the seconds spent on the tests of leaves, and all seconds."""
     declare = parse_declarations(read_yaml(_PAPER).value["parameters"]["declare"], world.domain)
@@ -139,12 +129,10 @@ def _leaves(folder: Path) -> int:
 
 
 def main() -> None:
-    parts: dict[str, Callable[..., Iterator[Line]]] = {
-        f.__name__: f for f in (blocks, domains, packs, memory)
-    }
+    parts: dict[str, Callable[..., Iterator[Line]]] = {f.__name__: f for f in (blocks, domains, packs)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
-    parser.add_argument("--names", nargs="*", default=(), help="forms, domains, goals or algorithms")
+    parser.add_argument("--names", nargs="*", default=(), help="forms, domains or goals")
     parser.add_argument("--seeds", type=int, default=5)
     arguments = parser.parse_args()
     with TemporaryDirectory() as folder:
