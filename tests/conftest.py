@@ -50,6 +50,14 @@ def relagent():
     return run
 
 
+@pytest.fixture(scope="module")
+def short_evaluations():
+    """`rrl` compares its trees on a tenth of the usual tasks, which are most of the time of a short run."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("relagent.learners.rrl.evaluation._TASKS", 20)
+        yield
+
+
 @pytest.fixture(scope="session")
 def fast_downward():
     """The planner: `.translate(domain, problem)` and `.plan(domain, problem)`, both on paths."""

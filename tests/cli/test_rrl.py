@@ -12,6 +12,8 @@ from relagent.pddl.writer import write_problem
 from relagent.simulators.blocks import Blocks
 from relagent.simulators.blocks.domains import FORMS
 
+pytestmark = pytest.mark.usefixtures("short_evaluations")
+
 SAMPLES = Path(__file__).parent.parent / "learners" / "rrl" / "samples"
 SMALL = ("rrl", "--sim", "blocks", "--set", "blocks=3", "--set", "form=move")
 

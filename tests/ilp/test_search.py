@@ -1,4 +1,5 @@
 from relagent.ilp.beam import beam_search, distinct
+from relagent.ilp.covering import sequential_covering, without_redundant
 
 
 def longer(word):
@@ -13,3 +14,20 @@ def test_only_the_selected_nodes_are_refined_until_none_can_be():
 
 def test_the_first_of_equal_nodes_stays():
     assert distinct(["a", "bb", "c"], len) == ["a", "bb"]
+
+
+def test_each_rule_is_learned_from_what_the_earlier_ones_leave():
+    def multiples(_, left):
+        return (min(left), {number for number in left if number % min(left)}) if left else None
+
+    assert sequential_covering(set(range(2, 11)), multiples, most_rules=9) == [2, 3, 5, 7]
+    assert sequential_covering(set(range(2, 11)), multiples, most_rules=2) == [2, 3]
+
+
+def test_a_rule_goes_only_if_those_that_remain_cover_for_it():
+    def missed(rules):
+        return len(set("abc") - set("".join(rules)))
+
+    rules = {"a", "ab", "bc"}
+    assert without_redundant(rules, sorted(rules), lambda own, rule: own - {rule}, missed) == {"ab", "bc"}
+    assert without_redundant(rules, sorted(rules), lambda own, rule: None, missed) == rules

@@ -1,4 +1,6 @@
+from itertools import count
 from random import Random
+from types import SimpleNamespace
 
 import pytest
 
@@ -42,10 +44,10 @@ def rules(result, concept, name):
     return [formula_text(rule.condition) for rule in found]
 
 
-def demonstrations(name, count):
+def demonstrations(name, many):
     annotated = DOMAINS[name]
     world = PddlEnvironment(domain := read_domain(annotated.path))
-    tasks = [parse_problem(annotated.problem(1 + seed % 4, seed), domain) for seed in range(count)]
+    tasks = [parse_problem(annotated.problem(1 + seed % 4, seed), domain) for seed in range(many)]
     return world, [record(world, annotated.expert(), seed, task)[1] for seed, task in enumerate(tasks)]
 
 
@@ -113,6 +115,20 @@ def test_an_interruption_is_told_from_an_end_and_a_preference_from_chance():
     task = parse_problem(DOMAINS["clinic"].problem(15, 99), world.domain)
     steps = len(run_episode(world, DOMAINS["clinic"].expert(), task=task).steps)
     assert run_episode(world, GoalAgent(result.hierarchy), task=task, max_steps=steps * 3 // 2).solved
+
+
+def test_a_time_limit_is_shared_out_alike_on_a_fast_and_a_slow_machine(monkeypatch):
+    world, traces = demonstrations("delivery", 4)
+
+    def learned(seconds_a_reading):
+        clock = count(step=seconds_a_reading)
+        monkeypatch.setattr("relagent.budget.time", SimpleNamespace(monotonic=lambda: next(clock)))
+        result = learn_goals(world.domain, traces, time_limit=0.1)
+        assert result.out_of_time  # some concept has used up its share ...
+        assert next(clock) < 0.1  # ... though the limit has not passed
+        return result.hierarchy
+
+    assert learned(1e-9) == learned(2e-5)
 
 
 def test_a_step_that_leaves_no_mark_is_remembered_as_completed():

@@ -8,6 +8,8 @@ import pytest
 from relagent import RrlSettings, SavedLearner, rrl, rrl_learner, save_learner, write_tree_agent
 from relagent.simulators.blocks import Blocks
 
+pytestmark = pytest.mark.usefixtures("short_evaluations")
+
 
 class StoppedError(Exception):
     pass

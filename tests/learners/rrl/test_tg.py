@@ -12,6 +12,8 @@ from relagent.agents.episodes import Ending
 from relagent.agents.pddl_environment import PddlEnvironment
 from relagent.agents.protocols import Percept
 from relagent.errors import InputError
+from relagent.learners.rrl.curriculum import Curriculum
+from relagent.learners.rrl.evaluation import TreeEvaluation
 from relagent.learners.rrl.formats.forms import as_policy
 from relagent.learners.rrl.formats.tree_file import write_tree_agent
 from relagent.learners.rrl.perception import Perception
@@ -22,6 +24,8 @@ from relagent.pddl.model import Step
 from relagent.pddl.reader import parse_problem, read_domain
 from relagent.simulators import registry
 from relagent.simulators.blocks import Blocks
+
+pytestmark = pytest.mark.usefixtures("short_evaluations")
 
 HEIGHTS = """(:count (height ?x - place) (?y - block) (or (= ?x ?y) (above ?x ?y)))
 (:count (blocks) (?x - block) (and))
@@ -192,6 +196,23 @@ def test_of_leaves_that_were_always_right_the_plainest_goes_first():
     learner.adopt(agent_of(tree, world.domain))
     plain, deep, unsure = (leaf.value for leaf in learner.agent().p_tree.leaves())
     assert plain > deep > 0.99 > unsure == 0.5
+
+
+def test_a_tree_is_tested_only_until_it_fails_more_than_another():
+    world = Blocks(3, "move", "unstack")
+    good, bad = (agent_of(f"(:q-tree (move ?x ?y) (if (= ?y floor) {n} 1))", world.domain) for n in (2, 0))
+    played = Counter()
+
+    class Counting(Curriculum):
+        def play(self, task, agent, max_steps):
+            played[agent is good] += 1
+            return super().play(task, agent, max_steps)
+
+    agents = {good.q_tree: good, bad.q_tree: bad}
+    evaluation = TreeEvaluation(Counting([world]), 0, Random(0), RrlSettings(max_steps=9), agents.get, False)
+    best, worst = map(evaluation.of, agents)
+    assert (best.solved, worst.tasks, worst.solved) == (20, 20, 0)
+    assert played == {True: 20, False: 1}
 
 
 def test_the_sample_of_format_1_acts():
