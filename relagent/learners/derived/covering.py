@@ -23,7 +23,7 @@ from relagent.learners.derived.activation_sets import ActivationSets
 from relagent.learners.derived.bindings import PartialRule
 from relagent.learners.derived.fit import TrainingFit
 from relagent.learners.derived.gte import TrainingExample, TrainingSet, generate_examples
-from relagent.learners.derived.literals import LanguageBias
+from relagent.learners.derived.literals import FoilLanguage
 from relagent.learners.derived.rule_graph import RuleGraph
 from relagent.learners.derived.scores import misclassified
 from relagent.learners.derived.specialise import learn_rule
@@ -127,14 +127,14 @@ class _Covering:
         rare = random.sample(rare, min(len(rare), MOST_EXAMPLES // 2))
         return sorted(rare + random.sample(common, MOST_EXAMPLES - len(rare)))
 
-    def _language(self, target: str) -> LanguageBias:
+    def _language(self, target: str) -> FoilLanguage:
         predicates = dict.fromkeys(self.background, True)
         if self.strategy.names_learned:
             for name in dict.fromkeys(rule.head.predicate for rule in self.learned):
                 calling, denying = (Rule(Atom(target), (), body) for body in (Atom(name), Not(Atom(name))))
                 if is_stratified([*self.learned, calling]):
                     predicates[name] = is_stratified([*self.learned, denying])
-        return LanguageBias(self.job.domain, predicates)
+        return FoilLanguage(self.job.domain, predicates)
 
     def _activation_sets(self) -> ActivationSets | None:
         if self.strategy.theory is None:

@@ -26,7 +26,7 @@ _MOST_TRIED = 2_000  # literals of one predicate in one step
 
 
 @dataclass(frozen=True)
-class LanguageBias:
+class FoilLanguage:
     """What a rule's body may say."""
 
     domain: Domain
@@ -55,14 +55,14 @@ class BestSteps:
             self.best = candidate
 
 
-def search_literals(draft: PartialRule, language: LanguageBias, found: BestSteps, budget: Budget) -> None:
+def search_literals(draft: PartialRule, language: FoilLanguage, found: BestSteps, budget: Budget) -> None:
     """Score the single literals that could extend a rule, and note the best in `found`."""
     for predicate in language.predicates:
         _Search(draft, language, found, budget, predicate).run()
     _search_equations(draft, language, found)
 
 
-def _search_equations(draft: PartialRule, language: LanguageBias, found: BestSteps) -> None:
+def _search_equations(draft: PartialRule, language: FoilLanguage, found: BestSteps) -> None:
     for position, variable in enumerate(draft.variables):
         later = {other.name for other in draft.variables[position:]}
         for term in language.terms(draft, variable.types):
@@ -84,7 +84,7 @@ class _Search:
     """The literals of one predicate."""
 
     def __init__(
-        self, draft: PartialRule, language: LanguageBias, found: BestSteps, budget: Budget, predicate: str
+        self, draft: PartialRule, language: FoilLanguage, found: BestSteps, budget: Budget, predicate: str
     ) -> None:
         self.draft, self.found, self.budget, self.predicate = draft, found, budget, predicate
         self.negatable = language.predicates[predicate]

@@ -21,7 +21,7 @@ from relagent.ilp.clause import Conjunction
 from relagent.learners.derived.activation_sets import ActivationSets
 from relagent.learners.derived.bindings import PartialRule
 from relagent.learners.derived.conjunctions import renamed
-from relagent.learners.derived.literals import BestSteps, LanguageBias, search_literals
+from relagent.learners.derived.literals import BestSteps, FoilLanguage, search_literals
 from relagent.logic.evaluator import TooManyRowsError
 from relagent.logic.formulas import EQUALS, Atom, Or, Rule, Variable
 
@@ -35,7 +35,7 @@ _FREE_BITS = 24.0  # so that a handful of examples can still pay for a few liter
 
 
 def learn_rule(
-    start: PartialRule, weight: float, language: LanguageBias, sets: ActivationSets | None, budget: Budget
+    start: PartialRule, weight: float, language: FoilLanguage, sets: ActivationSets | None, budget: Budget
 ) -> Rule | None:
     """Specialise `start` step by step, and choose among the rules on the way.
 
@@ -52,7 +52,7 @@ def learn_rule(
 
 
 def _climb(
-    draft: PartialRule, language: LanguageBias, sets: ActivationSets | None, budget: Budget
+    draft: PartialRule, language: FoilLanguage, sets: ActivationSets | None, budget: Budget
 ) -> Iterator[tuple[PartialRule, float]]:
     """Ever more specific rules, each with the bits to state it, until one covers no negative example."""
     examples, least = draft.covered.total, _LEAST_SHARE * draft.positive.count
@@ -104,7 +104,7 @@ def _bits_to_name(some: int, among: int) -> float:
 
 
 def _with_determinate(
-    draft: PartialRule, steps: list[Conjunction], language: LanguageBias, room: int
+    draft: PartialRule, steps: list[Conjunction], language: FoilLanguage, room: int
 ) -> PartialRule:
     """Add the determinate literals that bring a value which the rule has no term for yet."""
     for step in steps:

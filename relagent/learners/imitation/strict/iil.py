@@ -25,7 +25,7 @@ from relagent.learners.imitation.strict.history import CoverageChecker, History
 from relagent.learners.imitation.strict.rules import policy_rules
 from relagent.learners.imitation.strict.situations import ActionExample
 from relagent.learners.imitation.strict.specialisation import kept_apart, specialised
-from relagent.learners.imitation.strict.theory import Theory
+from relagent.learners.imitation.strict.theory import StrictTheory
 from relagent.logic.evaluator import TooManyRowsError
 from relagent.logic.relations import Rows
 from relagent.pddl.model import Domain
@@ -40,7 +40,7 @@ Operator = Callable[[list[Clause], ActionExample, Rows, CoverageChecker], list[C
 class StrictImitator:
     def __init__(self, domain: Domain, most_work: float = _REVISION_BUDGET) -> None:
         self.memory = History(domain)
-        self.theory = Theory(self.memory)
+        self.theory = StrictTheory(self.memory)
         self.errors = self.generalisations = self.specialisations = 0
         self.most_work = most_work
         self._reserve = _FULL_RESERVE

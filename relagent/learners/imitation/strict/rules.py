@@ -13,7 +13,7 @@ from relagent.budget import Budget
 from relagent.ilp.examples import count
 from relagent.learners.imitation.strict.clauses import Clause, Head
 from relagent.learners.imitation.strict.history import History
-from relagent.learners.imitation.strict.theory import Theory
+from relagent.learners.imitation.strict.theory import StrictTheory
 from relagent.logic.evaluator import TooManyRowsError
 from relagent.logic.formulas import And, Formula, Not, Variable, for_some, substitute
 from relagent.logic.relations import Rows
@@ -22,7 +22,7 @@ from relagent.pddl.model import Domain
 _MOST_EXCEPTIONS_WRITTEN = 20  # of one head and sign; each is a long condition
 
 
-def policy_rules(theory: Theory, most_work: float, budget: Budget) -> tuple[PolicyRule, ...]:
+def policy_rules(theory: StrictTheory, most_work: float, budget: Budget) -> tuple[PolicyRule, ...]:
     """The shortest clause comes first. Exceptions are written out until the time is up."""
     memory, clauses = theory.memory, theory.shortest_first()
     vetoes = {head: list(_vetoes(theory, head, most_work, budget)) for head in theory.forbidden.by_head}
@@ -42,7 +42,7 @@ def _rule(name: str, clause: Clause, domain: Domain, vetoes: Sequence[Formula] =
     return PolicyRule(name, (*clause.head.variables, *clause.others), condition, clause.head.action)
 
 
-def _vetoes(theory: Theory, head: Head, most_work: float, budget: Budget) -> Iterator[Formula]:
+def _vetoes(theory: StrictTheory, head: Head, most_work: float, budget: Budget) -> Iterator[Formula]:
     """An exception is left out if its description may also fit a positive example."""
     memory = theory.memory
     for description in _descriptions(memory, head, theory.forbidden.of(head), budget):

@@ -8,7 +8,7 @@ from relagent.learners.imitation.strict.history import ExampleSet, History
 from relagent.learners.imitation.strict.situations import ActionExample
 
 
-class Theory:
+class StrictTheory:
     """It covers what the `clauses` do, plus the examples in `allowed`, less those in `forbidden`."""
 
     def __init__(self, memory: History) -> None:
