@@ -111,11 +111,11 @@ def test_a_step_asks_no_more_questions_in_a_larger_task(name, monkeypatch):
     asked, holds = [], BeliefState.holds
     monkeypatch.setattr(BeliefState, "holds", lambda *call: asked.append(1) or holds(*call))
     per_step = []
-    for size in (200, 600):
+    for size in (200, 400):
         asked.clear()
         steps = Solver(domain, program, ALONE).solve(parse_problem(small.problem(size, 0), domain)).steps
         per_step.append(len(asked) / len(steps))
-    assert per_step[1] < 1.3 * per_step[0]
+    assert per_step[1] < 1.15 * per_step[0]
 
 
 def test_a_long_chain_of_skills_is_indexed_once(monkeypatch):

@@ -148,21 +148,18 @@ class GoalAgenda:
                         self._ready[later] = None
                         goals.append(later)
 
-    def note(self, achieved: Goal, held: Iterable[Goal]) -> bool:
-        """Counts which of the goals that `held` were undone by achieving one. Tells if the order changed."""
+    def note(self, achieved: Goal, held: Iterable[Goal]) -> None:
+        """Counts which of the goals that `held` were undone by achieving one."""
         program = self._situation.knowledge.program
-        before = orders_in_force(program)
+        before = [(p.first, p.second) for p in orders_in_force(program)]
         for other in held:
             pair = _pattern(achieved, other)
             if pair != _pattern(other, achieved):
                 old = program.precedences.get(pair, Precedence(*pair, 0, 0))
                 undone = not self._situation.holds(other)
                 program.precedences[pair] = Precedence(*pair, old.undone + undone, old.seen + 1)
-        if changed := [(p.first, p.second) for p in before] != [
-            (p.first, p.second) for p in orders_in_force(program)
-        ]:
+        if before != [(p.first, p.second) for p in orders_in_force(program)]:
             self.reorder()
-        return changed
 
 
 def orders_in_force(program: SkillProgram) -> list[Precedence]:

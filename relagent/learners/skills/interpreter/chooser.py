@@ -7,7 +7,7 @@ Paths are looked at cheapest first, so the work follows how far the goal is, not
 
 from __future__ import annotations
 
-from collections.abc import Container, Sequence, Set
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from relagent.learners.skills.interpreter.matching import MethodMatcher
@@ -16,7 +16,6 @@ from relagent.learners.skills.model.belief_state import BeliefState, Instance
 from relagent.learners.skills.model.program import Goal
 
 _MOST_LOOKS = 20_000
-_MOST_FUTILE = 5
 _WIDEST = 1_000
 
 
@@ -43,7 +42,6 @@ class Chooser:
     def __init__(self, situation: BeliefState, effort: Effort) -> None:
         self.situation, self.effort, self.matcher = situation, effort, MethodMatcher(situation)
         self.shunned: set[tuple[Goal, frozenset[str]]] = set()  # a goal, and objects that failed it
-        self.futile = 0  # wider samples that found nothing better, less those that did
 
     def survey(self, above: Container[Goal] = ()) -> Survey:
         return Survey(self, above)
@@ -57,35 +55,26 @@ class Survey:
 
     def __init__(self, chooser: Chooser, above: Container[Goal]) -> None:
         self.situation, self.matcher, self.effort = chooser.situation, chooser.matcher, chooser.effort
-        self.above, self.shunned, self._chooser, self._measured = above, chooser.shunned, chooser, 0
+        self.above, self.shunned, self._measured = above, chooser.shunned, 0
         self._distances: dict[Goal, float] = {}
         self._usual: dict[str, float] = {}  # the largest for each predicate
 
     def path(
-        self,
-        goals: Sequence[Goal],
-        protected: Protected,
-        reserved: Set[Goal] = frozenset(),
-        like: Instance | None = None,
+        self, goals: Sequence[Goal], protected: Protected, like: Instance | None = None
     ) -> list[Instance] | None:
         """The cheapest path to any of the goals, or None at an impasse. The sample widens until one is found.
 
-        Undoing a `protected` goal costs extra, and the path's top skill may not undo a `reserved` one.
-        With `like`, the top skill has that instance's primitive and keeps the objects in its binding.
+        Undoing a `protected` goal costs extra. With `like`, the top skill has that instance's primitive and
+        keeps the objects in its binding.
         """
-        width, doubtful = max(self.effort.width // len(goals), 2), None
+        width = max(self.effort.width // len(goals), 2)
         while True:
             self.matcher.was_cut = False
-            search = PathSearch(self, protected, width, reserved, like)
-            last = search.run(goals, _MOST_LOOKS)
-            if last and not last.node.is_doubtful:
-                self._chooser.futile -= doubtful is not None
+            search = PathSearch(self, protected, width, like)
+            if last := search.run(goals, _MOST_LOOKS):
                 return path_to(last)
-            doubtful = doubtful or last
-            futile = doubtful is not None and self._chooser.futile > _MOST_FUTILE
-            if not self.matcher.was_cut or width >= _WIDEST or search.is_unfinished or futile:
-                self._chooser.futile += doubtful is not None
-                return path_to(doubtful) if doubtful else None
+            if not self.matcher.was_cut or width >= _WIDEST or search.is_unfinished:
+                return None
             width *= 6
 
     def distance(self, goal: Goal) -> float:

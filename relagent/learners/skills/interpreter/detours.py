@@ -27,7 +27,6 @@ class Detours:
         self._situation, self._agenda = situation, agenda
         self._asks_goals = asks_goals and len(agenda.goals) <= _FEW_GOALS
         self._taken: set[Step] = set()
-        self._gained: dict[Goal, int] = {}  # by the detours before this step, which the next must not undo
         self._named = {name for goal in agenda.goals for name in goal.fact[1:]}
         knowledge = situation.knowledge
         self._chances = [
@@ -41,25 +40,19 @@ class Detours:
         situation, last = self._situation, interpreter.path[-1]
         lost = list(situation.undone_by(last.skill, last.binding))
         needed = {**interpreter.needed(), **dict.fromkeys(situation.needed_by(last.skill, last.binding), 0)}
-        needed.update(self._gained)
         known = (other for pair in self._chances for other in self._last_chances(*pair, lost, needed))
         chosen = next((other for other in known if other != step), None)
         if chosen is None and self._asks_goals:
             chosen = self._asked_for(interpreter, step, lost, needed)
         if chosen is None:
-            self._gained.clear()
             return step
         self._taken.add(chosen)
-        change = situation.task.change(situation.task.firings(chosen, situation.model))
-        self._gained.update(
-            dict.fromkeys((Goal(fact) for fact in change.adds if set(fact[1:]) & self._named), 0)
-        )
         return chosen
 
     def _asked_for(
         self, interpreter: Interpreter, step: Step, lost: list[Goal], needed: Protected
     ) -> Step | None:
-        situation, first = self._situation, interpreter.path[0]
+        situation = self._situation
         primitives = situation.knowledge.primitives.values()
         if not (chances := {s for p in primitives for s in self._last_chances(p, p.start, lost, needed)}):
             return None
@@ -69,11 +62,9 @@ class Detours:
         if all(not own or own & self._named for own in concerned):
             objects = set().union(*concerned)
             goals = [goal for goal in goals if set() in concerned or objects.intersection(goal.fact[1:])]
-        # What one goal is going to use up, the next must find elsewhere.
-        survey, reserved = self._agenda.chooser.survey(), set(situation.undone_by(first.skill, first.binding))
+        survey = self._agenda.chooser.survey()
         for goal in goals:
-            if path := survey.path([goal], needed, reserved):
-                reserved.update(situation.undone_by(path[0].skill, path[0].binding))
+            if path := survey.path([goal], needed):
                 call = path[-1].skill.primitive
                 if call and (other := situation.action_of(call, path[-1].binding, starting=True)) in chances:
                     self.found.append((other, goal))

@@ -6,7 +6,7 @@ The queue is lazy: it also holds methods whose instances are yet to be matched, 
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator, Mapping, Sequence, Set
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from heapq import heappop, heappush
 from itertools import count, filterfalse
@@ -51,7 +51,6 @@ class _Node:
     above: _Node | None = None
     option: Option | None = None  # of the goal above
     needed: dict[Goal, int] | None = None  # by the path so far
-    is_doubtful: bool = False  # the path has a later subgoal for which no skill can start now
     followed: int = 0  # choices among its instances
     rests_until: float = 0.0  # the cost at which more of them are looked at
 
@@ -84,16 +83,11 @@ class PathSearch:
     """With `protected` None it only estimates a distance, and charges nothing for what a path undoes."""
 
     def __init__(
-        self,
-        survey: Surroundings,
-        protected: Protected | None,
-        width: int,
-        reserved: Set[Goal] = frozenset(),
-        like: Instance | None = None,
+        self, survey: Surroundings, protected: Protected | None, width: int, like: Instance | None = None
     ) -> None:
         self.cost, self.is_unfinished = 0.0, False
         self._survey, self._situation = survey, survey.situation
-        self._protected, self._width, self._reserved, self._like = protected, width, reserved, like
+        self._protected, self._width, self._like = protected, width, like
         self._floor = max(protected.values(), default=0) if protected else 0
         self._queue: list[tuple[float, int, int, _Entry]] = []
         self._order = count()
@@ -186,22 +180,16 @@ class PathSearch:
                 return False
         if unmet:
             width = node.width if method.is_route else max(node.width // 3, 1)
-            below = _Node(unmet[0], self.cost, width, node.depth + 1, node, option)
-            later = unmet[1:] if self._protected is not None else ()
-            below.is_doubtful = node.is_doubtful or NOT_YET in map(self._survey.distance, later)
-            self._open(below)
+            self._open(_Node(unmet[0], self.cost, width, node.depth + 1, node, option))
         return not unmet
 
     def _weight(self, step: _Step) -> float:
         """What it costs beyond one for each subgoal: the later ones may be far, and it may undo things."""
         if self._protected is None:
             return 0.0
-        node, method, option, unmet, _ = step
-        if not node.above:
-            undone = self._situation.undone_by(method.skill, option.binding)
-            shunned = (node.goal, frozenset(option.binding.values())) in self._survey.shunned
-            if shunned or (self._reserved and not self._reserved.isdisjoint(undone)):
-                return inf
+        node, _, option, unmet, _ = step
+        if not node.above and (node.goal, frozenset(option.binding.values())) in self._survey.shunned:
+            return inf
         later = sum(max(self._distance(goal, node) - 1, 0) for goal in unmet[1:])
         return _CLASH * self._clashes(node, option) + later
 

@@ -21,7 +21,8 @@ from relagent.logic.formulas import And, Formula
 from relagent.planning.best_first_search import best_first_search
 
 _FEW_STATES = 2000  # for a search that is not the last resort
-_WORK_FOR_STALLS = 150_000  # in one problem, so that poor skills do not starve the complete search
+# Some 20,000 units of work take a second.
+_WORK_FOR_STALLS = 100_000  # in one problem, so that poor skills do not starve the complete search
 _PROVISOS_TRIED = 8
 
 

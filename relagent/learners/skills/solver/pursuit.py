@@ -24,8 +24,7 @@ from relagent.learners.skills.solver.impasses import Impasse, ImpasseSolver
 from relagent.learners.skills.solver.settings import Settings
 from relagent.pddl.model import Problem, Step
 
-_REPEATS = 3
-_WORK_FOR_MENDING = 150_000  # in one problem, which is still to be solved afterwards
+_WORK_FOR_MENDING = 60_000  # in one problem, which is still to be solved afterwards
 
 
 class GoalPursuit:
@@ -45,7 +44,6 @@ class GoalPursuit:
         self.impasses = ImpasseSolver(experience, settings, random)
         self._knowledge, self._experience, self._tuner = knowledge, experience, tuner
         self._settings, self._random, self._budget = settings, random, budget
-        self._reordered = False
 
     def in_world(self, environment: Environment, problem: Problem, seed: int) -> None:
         """An attempt that fails or runs out of cycles starts over, with what it has learned.
@@ -74,8 +72,6 @@ class GoalPursuit:
                 self.steps = actor.without_loops()
             else:
                 self.stuck_on += "; the problem has no solution"
-        if self._experience and self.steps:
-            self._repeat(actor, agenda)
         if self._tuner and self.steps:
             self._tuner.take_chances(self._detours.found, self._rehearse)
 
@@ -98,7 +94,7 @@ class GoalPursuit:
             if actor.holds(goal):
                 if self._experience:
                     self._experience.confirm(actor)
-                self._reordered |= bool(held) and agenda.note(goal, held)
+                    agenda.note(goal, held)
             elif len(actor.steps) == begin or run.looped:
                 return False
         unmet = [part for part in agenda.others if not actor.model.holds(part)]
@@ -109,19 +105,6 @@ class GoalPursuit:
         if solved := self._all_goals(actor, agenda):
             self.steps = actor.without_loops()
         return solved
-
-    def _repeat(self, actor: InModel, agenda: GoalAgenda) -> None:
-        """What has just been learned is tried from the start. That fills gaps, and may shorten the plan."""
-        impasses, known = 0, -1
-        for _ in range(_REPEATS):
-            solved, skills = self.impasses.calls + self.impasses.searches, len(self._knowledge.program.skills)
-            has_learned = solved > impasses and skills > known
-            if not (has_learned or self._reordered):
-                break
-            impasses, known, self._reordered = solved, skills, False
-            actor.go_back(0)
-            if self._all_goals(actor, agenda) and self.steps:
-                self.steps = min(self.steps, actor.without_loops(), key=len)
 
     def _mend(self, actor: InModel, agenda: GoalAgenda, tuner: Tuner) -> bool:
         with self._budget.allowance(_WORK_FOR_MENDING):
