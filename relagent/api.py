@@ -86,6 +86,7 @@ from relagent.pddl.traces import Trace as Trace
 from relagent.pddl.traces import write_trace as write_trace
 from relagent.pddl.writer import write_domain as write_domain
 from relagent.pddl.writer import write_problem as write_problem
+from relagent.planning.outside_planner import OutsidePlanner as OutsidePlanner
 from relagent.planning.replay import replay_all as replay_all
 from relagent.simulators.recording import record_folder as record_folder
 from relagent.simulators.registry import list_simulators as list_simulators

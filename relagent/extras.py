@@ -15,9 +15,13 @@ def require(module: str, extra: str) -> ModuleType:
     try:
         return import_module(module)
     except ImportError as error:
-        # pip takes the extra's list from the installed package, so this needs no checkout.
-        command = f'{shlex.quote(sys.executable)} -m pip install "relagent[{extra}]"'
-        raise InputError(
-            f"this needs '{module}' from the extra '{extra}' ({error}); "
-            f'install it with `{command}`, or in a checkout with `pip install ".[{extra}]"`'
-        ) from error
+        raise missing_extra(module, extra, str(error)) from error
+
+
+def missing_extra(name: str, extra: str, reason: str) -> InputError:
+    # pip takes the extra's list from the installed package, so this needs no checkout.
+    command = f'{shlex.quote(sys.executable)} -m pip install "relagent[{extra}]"'
+    return InputError(
+        f"this needs '{name}' from the extra '{extra}' ({reason}); "
+        f'install it with `{command}`, or in a checkout with `pip install ".[{extra}]"`'
+    )

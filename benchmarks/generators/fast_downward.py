@@ -5,9 +5,10 @@ from __future__ import annotations
 import subprocess
 import sys
 from dataclasses import dataclass
-from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+from relagent.planning.outside_planner import fast_downward_driver
 
 GREEDY_SEARCH = "lazy_greedy([ff()], preferred=[ff()])"
 # The usual heuristic first negates every rule, which for some takes exponential time and memory.
@@ -29,11 +30,8 @@ class FastDownward:
     @classmethod
     def find(cls) -> FastDownward | None:
         """The installed planner, if there is one."""
-        # Importing the package would need unified-planning, which the planner itself does not.
-        spec = find_spec("up_fast_downward")
-        if spec is None or spec.origin is None:
-            return None
-        return cls(Path(spec.origin).parent / "downward" / "fast-downward.py")
+        driver = fast_downward_driver()
+        return cls(driver) if driver else None
 
     def translate(self, domain: Path, problem: Path) -> str:
         """The task in the planner's SAS format. Raises `PlannerError` if the PDDL is not accepted."""

@@ -121,6 +121,12 @@ targets = click.option(
     metavar="PRED",
     help="Learn only this predicate; may be repeated.  [default: all derived ones]",
 )
+planner = click.option(
+    "--planner",
+    metavar="NAME_OR_COMMAND",
+    shell_complete=offering(["fast-downward"]),
+    help="Search with `fast-downward`, or with a command that takes {domain}, {problem} and {plan}.",
+)
 scheduler = click.option(
     "--scheduler", metavar="ADDRESS", help="Run the jobs on the dask cluster at tcp://HOST:PORT."
 )
