@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
-from relagent.logic.formulas import TRUE, And, Atom, Formula, Variable, fresh_name, substitute
+from relagent.logic.formulas import TRUE, And, Atom, Formula, Variable, conjunction, fresh_name, substitute
 from relagent.pddl.conditions import NUMERIC_FLUENTS, ConditionReader, Scope, widened
 from relagent.pddl.local_variables import with_vars_hidden
 from relagent.pddl.model import TOTAL_COST, Action, Cost, Effect
@@ -73,9 +73,10 @@ class ActionReader:
                 costs.append(self._cost(part, context))
             else:
                 adds.append(self._changed_atom(part, context))
-        if not (adds or deletes or costs):
+        # An empty body or condition may be the fault, so a repair must see its `when`.
+        if not (adds or deletes or costs) and (nested or not (context.variables or context.conditions)):
             return nested
-        guard = context.conditions[0] if len(context.conditions) == 1 else And(context.conditions)
+        guard = And((TRUE,)) if context.conditions == (TRUE,) else conjunction(context.conditions)
         return [Effect(context.variables, guard, tuple(adds), tuple(deletes), tuple(costs)), *nested]
 
     def _conjuncts(self, node: Node) -> Iterator[Group]:

@@ -1,12 +1,13 @@
-"""Writing changed rules into the user's own file, so that `diff` shows the change and nothing else."""
+"""Writing changed rules and actions into the user's own file, so that `diff` shows only the change."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
 
+from relagent.errors import InputError
 from relagent.logic.formulas import Rule
 from relagent.pddl import requirements
 from relagent.pddl.domains import RULE_SECTIONS, axiom_fields, parse_domain
@@ -20,9 +21,10 @@ from relagent.pddl.layout import (
     head_terms,
     rule_opening,
 )
-from relagent.pddl.model import Domain
+from relagent.pddl.model import Action, Domain
+from relagent.pddl.patching.actions import ActionEditor, same_effects
 from relagent.pddl.patching.alignment import Aligner
-from relagent.pddl.patching.rules import RuleEditor, columns
+from relagent.pddl.patching.formulas import FormulaEditor, columns
 from relagent.pddl.patching.text import Patch
 from relagent.pddl.sexpr import Group, Node
 from relagent.pddl.syntax import Syntax
@@ -30,25 +32,41 @@ from relagent.pddl.writer import write_domain
 
 
 def rewrite(original: Domain, changed: Domain) -> str:
-    """The text of `original` with the rules, and any new predicates, of `changed`.
+    """The text of `original` with the rules, the edited actions and any new predicates of `changed`.
 
     With no text to start from, or with other changes than these, the domain is written afresh.
     """
-    if original.source is None:
+    if (source := original.source) is None:
         return write_domain(changed)
-    written = parse_domain(original.source)  # `original` itself may have been changed since it was read
-    kept_predicates = {name: changed.predicates.get(name) for name in written.predicates}
-    others = replace(changed, rules=written.rules, predicates=written.predicates)
-    if others != written or kept_predicates != written.predicates:
+    written = parse_domain(source)  # `original` itself may have been changed since it was read
+    if not _can_patch(written, changed):
         return write_domain(changed)
-    if Counter(changed.rules) == Counter(written.rules) and changed.predicates == written.predicates:
-        return original.source.text
-    file = _DomainFile(Syntax(original.source))
-    file.require(requirements.to_add(replace(changed, requirements=written.requirements)))
-    new_predicates = [item for item in changed.predicates.items() if item[0] not in written.predicates]
-    file.declare([declaration(name, parameters) for name, parameters in new_predicates])
-    file.change_rules(written.rules, changed.rules)
-    return file.patch.result()
+    if Counter(changed.rules) == Counter(written.rules) and replace(changed, rules=written.rules) == written:
+        return source.text
+    text = _DomainFile(Syntax(source)).patched(written, changed)
+    if changed.actions != written.actions and (odd := _misread(text, changed)):
+        return _DomainFile(Syntax(source)).patched(written, changed, odd)
+    return text
+
+
+def _can_patch(old: Domain, new: Domain) -> bool:
+    def fixed(action: Action) -> object:
+        return action if action.spelt_out else [parameter.name for parameter in action.parameters]
+
+    return (
+        replace(new, rules=old.rules, predicates=old.predicates, actions=old.actions) == old
+        and all(new.predicates.get(name) == terms for name, terms in old.predicates.items())
+        and {n: fixed(a) for n, a in old.actions.items()} == {n: fixed(a) for n, a in new.actions.items()}
+    )
+
+
+def _misread(text: str, wanted: Domain) -> list[str]:
+    """The actions that the patch got wrong, as when only one effect under a `when` has a new condition."""
+    try:
+        found = parse_domain(text).actions
+    except InputError:
+        return list(wanted.actions)
+    return [name for name, action in wanted.actions.items() if not same_effects(action, found[name])]
 
 
 def _pair_rules(old: Sequence[Rule], new: Sequence[Rule], aligner: Aligner) -> dict[int, int]:
@@ -59,7 +77,7 @@ def _pair_rules(old: Sequence[Rule], new: Sequence[Rule], aligner: Aligner) -> d
     pairs = {i: unclaimed[rule].pop(0) for i, rule in enumerate(old) if unclaimed.get(rule)}
     free = {j for positions in unclaimed.values() for j in positions}
     distances = sorted(
-        (aligner.change(rule.body, new[j].body).cost + (head_terms(rule) != head_terms(new[j])), i, j)
+        (aligner.align(rule.body, new[j].body).cost + (head_terms(rule) != head_terms(new[j])), i, j)
         for i, rule in enumerate(old)
         if i not in pairs
         for j in free
@@ -77,6 +95,17 @@ class _DomainFile:
         self.syntax = syntax
         self.patch = Patch(syntax.source.text)
         self.definition = syntax.definition("domain")[1]
+
+    def patched(self, old: Domain, new: Domain, afresh: Collection[str] = ()) -> str:
+        """`afresh` names the actions whose `:effect`, if it differs, is to be written anew."""
+        self.require(requirements.to_add(replace(new, requirements=old.requirements)))
+        self.declare([declaration(*item) for item in new.predicates.items() if item[0] not in old.predicates])
+        self.change_rules(old.rules, new.rules)
+        for section, (name, action) in zip(self._sections(":action"), old.actions.items(), strict=True):
+            if action != new.actions[name]:
+                editor = ActionEditor(FormulaEditor(self.patch, Aligner()), section)
+                editor.edit(action, new.actions[name], name in afresh)
+        return self.patch.result()
 
     def require(self, names: Sequence[str]) -> None:
         patch, sections = self.patch, self._sections(":requirements")
@@ -133,9 +162,9 @@ class _DomainFile:
         for i, j in sorted(pairs.items()):
             if old[i] != new[j] and sections[i].head == ":axiom":
                 lists = self._axiom_lists(sections[i])
-                RuleEditor(self.patch, aligner).edit_axiom(sections[i], lists, old[i], new[j])
+                FormulaEditor(self.patch, aligner).edit_axiom(sections[i], lists, old[i], new[j])
             elif old[i] != new[j]:
-                RuleEditor(self.patch, aligner).edit(sections[i], old[i], new[j])
+                FormulaEditor(self.patch, aligner).edit_rule(sections[i], old[i], new[j])
         dropped = set(sections) - set(kept)
         for is_dropped, run in groupby(enumerate(self.definition.items), lambda item: item[1] in dropped):
             places = [place for place, _ in run]

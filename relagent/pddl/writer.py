@@ -7,7 +7,7 @@ from decimal import Decimal
 from itertools import groupby
 from operator import itemgetter
 
-from relagent.logic.formulas import OBJECT, TRUE, Atom, Rule, Types
+from relagent.logic.formulas import OBJECT, TRUE, And, Atom, Rule, Types
 from relagent.pddl.layout import (
     Block,
     after,
@@ -96,13 +96,16 @@ def _rule(rule: Rule, column: int) -> Block:
 
 
 def _action(action: Action) -> Block:
-    parts = [block for effect in action.effects for block in _effect(effect, 17)]
     fields = [
         [f":parameters {declaration('', action.parameters)}"],
         after(":precondition", formula_block(action.precondition, 18)),
-        after(":effect", _conjunction(parts, 12)),
+        after(":effect", effects_block(action.effects, 12)),
     ]
     return hanging(f"(:action {action.name}", fields)
+
+
+def effects_block(effects: Iterable[Effect], column: int) -> Block:
+    return _conjunction([block for effect in effects for block in _effect(effect, column + 5)], column)
 
 
 def _effect(effect: Effect, column: int) -> list[Block]:
@@ -119,7 +122,8 @@ def _effect(effect: Effect, column: int) -> list[Block]:
     if effect.condition == TRUE:
         block = _conjunction(parts, inner)
     else:
-        sides = [formula_block(effect.condition, inner + 6), _conjunction(parts, inner + 6)]
+        condition = TRUE if effect.condition == And((TRUE,)) else effect.condition
+        sides = [formula_block(condition, inner + 6), _conjunction(parts, inner + 6)]
         block = on_one_line("(when", sides, inner) or aligned("(when", sides)
     if effect.variables:
         opening = f"(forall {declaration('', effect.variables)}"

@@ -54,8 +54,9 @@ def test_nested_effects_are_flattened():
     assert effects_of(
         "(and (when (s) (forall (?y) (when (p ?y) (not (p ?y))))) (when () (s)) (not (s)))"
     ) == (
-        Effect(adds=(s,), deletes=(s,)),
+        Effect(deletes=(s,)),
         Effect((Variable("?y"),), And((s, p)), deletes=(p,)),
+        Effect(condition=And((And(),)), adds=(s,)),
     )
 
 

@@ -15,7 +15,7 @@ _MAX_COMPARISONS = 100_000  # past this many, what still differs is replaced who
 
 
 @dataclass(frozen=True, slots=True)
-class Change:
+class Alignment:
     """The cheapest way from one formula to another.
 
     `edit` keeps the list and changes its items as `pairs` match them. `wrap` finds the old
@@ -29,53 +29,56 @@ class Change:
 
 
 class Aligner:
-    """Remembers formulas by identity, as hashing one takes as long as walking it. They must outlive it."""
+    """Remembers formulas by identity, as hashing one takes as long as walking it."""
 
     def __init__(self) -> None:
-        self._changes: dict[tuple[int, int], Change] = {}
+        self._found: dict[tuple[int, int], Alignment] = {}
         self._weights: dict[int, int] = {}
+        self._held: list[Formula] = []  # or a new formula could take the identity of a freed one
 
-    def change(self, old: Formula, new: Formula) -> Change:
+    def align(self, old: Formula, new: Formula) -> Alignment:
         key = id(old), id(new)
-        if key not in self._changes:
-            self._changes[key] = Change("keep", 0) if old == new else self._cheapest(old, new)
-        return self._changes[key]
+        if key not in self._found:
+            self._held += old, new
+            self._found[key] = Alignment("keep", 0) if old == new else self._cheapest(old, new)
+        return self._found[key]
 
     def _weight(self, formula: Formula) -> int:
         if id(formula) not in self._weights:
+            self._held.append(formula)
             self._weights[id(formula)] = 1 + len(_words(formula)) + sum(map(self._weight, children(formula)))
         return self._weights[id(formula)]
 
-    def _cheapest(self, old: Formula, new: Formula) -> Change:
+    def _cheapest(self, old: Formula, new: Formula) -> Alignment:
         old_weight, new_weight = self._weight(old), self._weight(new)
         # One less than dropping and adding, so that the new part takes the old one's place.
-        best = Change("replace", old_weight + new_weight - 1)
-        if len(self._changes) > _MAX_COMPARISONS:
+        best = Alignment("replace", old_weight + new_weight - 1)
+        if len(self._found) > _MAX_COMPARISONS:
             return best
         if _same_shape(old, new) and (edit := self._edit(old, new)).cost <= best.cost:
             best = edit
         for position, part in enumerate(children(new)):
             around = new_weight - self._weight(part)
-            if around < best.cost and (cost := around + self.change(old, part).cost) < best.cost:
-                best = Change("wrap", cost, position)
+            if around < best.cost and (cost := around + self.align(old, part).cost) < best.cost:
+                best = Alignment("wrap", cost, position)
         for position, part in enumerate(children(old)):
             around = old_weight - self._weight(part)
-            if around < best.cost and (cost := around + self.change(part, new).cost) < best.cost:
-                best = Change("unwrap", cost, position)
+            if around < best.cost and (cost := around + self.align(part, new).cost) < best.cost:
+                best = Alignment("unwrap", cost, position)
         return best
 
-    def _edit(self, old: Formula, new: Formula) -> Change:
+    def _edit(self, old: Formula, new: Formula) -> Alignment:
         before, after = _words(old), _words(new)
         cost = (type(old) is not type(new)) + abs(len(before) - len(after))
         cost += sum(one != other for one, other in zip(before, after, strict=False))
         if isinstance(old, And | Or):
-            parts_cost, pairs = self._match(old.parts, children(new))
+            parts_cost, pairs = self.match(old.parts, children(new))
         else:
             pairs = tuple((position, position) for position in range(len(children(old))))
-            parts_cost = sum(change.cost for change in map(self.change, children(old), children(new)))
-        return Change("edit", cost + parts_cost, pairs=pairs)
+            parts_cost = sum(each.cost for each in map(self.align, children(old), children(new)))
+        return Alignment("edit", cost + parts_cost, pairs=pairs)
 
-    def _match(self, old: Sequence[Formula], new: Sequence[Formula]) -> tuple[int, tuple[Pair, ...]]:
+    def match(self, old: Sequence[Formula], new: Sequence[Formula]) -> tuple[int, tuple[Pair, ...]]:
         """The cheapest matching of two lists of parts that keeps their order."""
         shorter = min(len(old), len(new))
         start = next((i for i in range(shorter) if old[i] != new[i]), shorter)
@@ -87,7 +90,7 @@ class Aligner:
             for j in range(end[1], start - 1, -1):
                 options: list[tuple[int, Pair]] = []
                 if i < end[0] and j < end[1]:
-                    options.append((table[i + 1, j + 1][0] + self.change(old[i], new[j]).cost, (i, j)))
+                    options.append((table[i + 1, j + 1][0] + self.align(old[i], new[j]).cost, (i, j)))
                 if i < end[0]:
                     options.append((table[i + 1, j][0] + self._weight(old[i]), (i, None)))
                 if j < end[1]:

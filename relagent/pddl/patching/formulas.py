@@ -1,4 +1,4 @@
-"""Editing the text of one rule into another rule, touching only what differs."""
+"""Editing the text of one formula or rule into another, touching only what differs."""
 
 from __future__ import annotations
 
@@ -16,19 +16,19 @@ def columns(margin: str) -> int:
     return len(margin.expandtabs())
 
 
-class RuleEditor:
-    """Walks a rule's lists beside its formula, which has the same shape: reading simplifies nothing."""
+class FormulaEditor:
+    """Walks the lists of a text beside its formula, which has the same shape: reading simplifies nothing."""
 
     def __init__(self, patch: Patch, aligner: Aligner) -> None:
         self.patch = patch
         self.aligner = aligner
 
-    def edit(self, section: Group, old: Rule, new: Rule) -> None:
-        head, body = _lists(section.items[1:])
+    def edit_rule(self, section: Group, old: Rule, new: Rule) -> None:
+        head, body = lists(section.items[1:])
         self.patch.spell_as_in(section)
         if head_terms(old) != head_terms(new):
-            self._declare(head, [new.head.predicate], head_terms(new))
-        self._formula(body, old.body, new.body, self.patch.margin(body.start))
+            self.declare(head, [new.head.predicate], head_terms(new))
+        self.edit(body, old.body, new.body, self.patch.margin(body.start))
 
     def edit_axiom(self, section: Group, fields: Sequence[Group], old: Rule, new: Rule) -> None:
         """`fields` are the lists after `:vars`, `:context` and `:implies`."""
@@ -38,40 +38,40 @@ class RuleEditor:
         has_locals = declared > len(old.variables)
         (old_locals, before), (new_locals, after) = (_opened(rule, has_locals) for rule in (old, new))
         if {*old.variables} != {*new.variables} or old_locals != new_locals:
-            self._declare(declarations, [], (*new.variables, *new_locals))
+            self.declare(declarations, [], (*new.variables, *new_locals))
         if old.head != new.head:
             self.patch.reword(head, [new.head.predicate, *new.head.args])
-        self._formula(context, before, after, self.patch.margin(context.start))
+        self.edit(context, before, after, self.patch.margin(context.start))
 
-    def _formula(self, node: Group, old: Formula, new: Formula, margin: str) -> None:
+    def edit(self, node: Group, old: Formula, new: Formula, margin: str) -> None:
         """`margin` reaches to where the formula will start, which a wrapping moves to the right."""
-        change = self.aligner.change(old, new)
-        if change.kind == "replace" or (change.kind == "edit" and not node.items):
-            self.patch.replace(node.start, node.end, self._text(new, margin, node))
-        elif change.kind == "wrap":
-            self._wrap(node, old, new, change.position, margin)
-        elif change.kind == "unwrap":
-            kept = _parts(node, old)[change.position]
+        alignment = self.aligner.align(old, new)
+        if alignment.kind == "replace" or (alignment.kind == "edit" and not node.items):
+            self.patch.replace(node.start, node.end, self.text(new, margin, node))
+        elif alignment.kind == "wrap":
+            self._wrap(node, old, new, alignment.position, margin)
+        elif alignment.kind == "unwrap":
+            kept = _parts(node, old)[alignment.position]
             self.patch.replace(node.start, kept.start)
-            self._formula(kept, children(old)[change.position], new, margin)
+            self.edit(kept, children(old)[alignment.position], new, margin)
             self.patch.replace(kept.end, node.end)
-        elif change.kind == "edit" and isinstance(new, Atom):
+        elif alignment.kind == "edit" and isinstance(new, Atom):
             self.patch.reword(node, [new.predicate, *new.args])
-        elif change.kind == "edit":
+        elif alignment.kind == "edit":
             self._edit_opening(node, old, new)
-            self._edit_parts(node, old, new, change.pairs)
+            self._edit_parts(node, old, new, alignment.pairs)
 
     def _wrap(self, node: Group, old: Formula, new: Formula, position: int, margin: str) -> None:
         opening, parts = opening_of(new), children(new)
         others = [*parts[:position], *parts[position + 1 :]]
         inner = margin + " " * (len(opening) + 1)
-        inline = self._fit_beside(node, others) and not self.patch.line_ends(node.start, node.end)
+        inline = self.fit_beside(node, others) and not self.patch.line_ends(node.start, node.end)
         gap = " " if inline else self.patch.newline + inner
-        before = "".join(self._text(part, inner, node) + gap for part in parts[:position])
+        before = "".join(self.text(part, inner, node) + gap for part in parts[:position])
         self.patch.insert(node.start, f"{self.patch.spelt(opening)} {before}")
-        self._formula(node, old, parts[position], inner)
+        self.edit(node, old, parts[position], inner)
         self.patch.insert(
-            node.end, "".join(gap + self._text(p, inner, node) for p in parts[position + 1 :]) + ")"
+            node.end, "".join(gap + self.text(p, inner, node) for p in parts[position + 1 :]) + ")"
         )
 
     def _edit_opening(self, node: Group, old: Formula, new: Formula) -> None:
@@ -83,7 +83,7 @@ class RuleEditor:
             and isinstance(new, Exists | Forall)
             and old.variables != new.variables
         ):
-            self._declare(_lists(node.items)[0], [], new.variables)
+            self.declare(lists(node.items)[0], [], new.variables)
 
     def _edit_parts(self, node: Group, old: Formula, new: Formula, pairs: Sequence[Pair]) -> None:
         nodes, old_parts, new_parts = _parts(node, old), children(old), children(new)
@@ -91,16 +91,16 @@ class RuleEditor:
         for (added, dropped), found in groupby(pairs, lambda pair: (pair[0] is None, pair[1] is None)):
             run = list(found)
             if added:
-                self._add(node, passed, [new_parts[j] for _, j in run if j is not None])
+                self.add(node, passed, [new_parts[j] for _, j in run if j is not None])
                 continue
             if dropped:
                 self.patch.drop(node, passed + 1, passed + 1 + len(run))
             for i, j in run:
                 if i is not None and j is not None:
-                    self._formula(nodes[i], old_parts[i], new_parts[j], self.patch.margin(nodes[i].start))
+                    self.edit(nodes[i], old_parts[i], new_parts[j], self.patch.margin(nodes[i].start))
             passed += len(run)
 
-    def _add(self, node: Group, position: int, parts: Sequence[Formula]) -> None:
+    def add(self, node: Group, position: int, parts: Sequence[Formula]) -> None:
         """New parts of an `and` or `or`, before the old part at `position`."""
         patch, siblings = self.patch, node.items[1:]
         previous = node.items[position]
@@ -108,12 +108,12 @@ class RuleEditor:
         neighbour = min(stacked, key=lambda other: abs(other.start - previous.start), default=None)
         column = neighbour or (siblings[0] if siblings else None)
         margin = patch.margin(column.start) if column else patch.margin(previous.end) + " "
-        texts = [self._text(part, margin, node) for part in parts]
+        texts = [self.text(part, margin, node) for part in parts]
         # A comment behind closing parentheses would be carried off to a new line, away from its subject.
         commented = (
             position and patch.behind(previous) == previous.end and ";" in patch.line_after(previous.end)
         )
-        in_a_row = not patch.line_ends(node.start, node.end) and self._fit_beside(previous, parts)
+        in_a_row = not patch.line_ends(node.start, node.end) and self.fit_beside(previous, parts)
         inline = in_a_row or (commented and all(map(is_literal, parts)))
         gap = " " if inline else patch.newline + margin
         if not siblings:
@@ -123,7 +123,7 @@ class RuleEditor:
         else:
             patch.insert(previous.end if inline else patch.behind(previous), gap + gap.join(texts))
 
-    def _fit_beside(self, node: Node, parts: Sequence[Formula]) -> bool:
+    def fit_beside(self, node: Node, parts: Sequence[Formula]) -> bool:
         needed = self._line_width(node) + sum(len(str(part)) + 1 for part in parts)
         return self._on_long_line(node) or (needed <= WIDTH and all(map(is_literal, parts)))
 
@@ -134,14 +134,14 @@ class RuleEditor:
     def _line_width(self, node: Node) -> int:
         return columns(self.patch.line_before(node.end) + self.patch.line_after(node.end).partition(";")[0])
 
-    def _declare(self, node: Group, name: Sequence[str], terms: Sequence[Variable]) -> None:
+    def declare(self, node: Group, name: Sequence[str], terms: Sequence[Variable]) -> None:
         """A variable that the user followed with its type keeps it, even if the next one shares it."""
         words = [item.text if isinstance(item, Word) else "" for item in node.items]
         typed = {word for word, following in pairwise(words) if following.startswith("-")}
         closing = [position for position, term in enumerate(terms) if term.name in typed]
         self.patch.reword(node, [*name, *typed_words(terms, closing)])
 
-    def _text(self, formula: Formula, margin: str, near: Node) -> str:
+    def text(self, formula: Formula, margin: str, near: Node) -> str:
         block = [str(formula)] if self._on_long_line(near) else formula_block(formula, columns(margin))
         return self.patch.placed(block, margin)
 
@@ -154,10 +154,10 @@ def _opened(rule: Rule, has_locals: bool) -> tuple[tuple[Variable, ...], Formula
     return (), body
 
 
-def _lists(items: Sequence[Node]) -> list[Group]:
+def lists(items: Sequence[Node]) -> list[Group]:
     return [item for item in items if isinstance(item, Group)]
 
 
 def _parts(node: Group, formula: Formula) -> list[Group]:
     """The lists of a formula's subformulas."""
-    return _lists(node.items)[isinstance(formula, Exists | Forall) :]
+    return lists(node.items)[isinstance(formula, Exists | Forall) :]
