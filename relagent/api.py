@@ -44,7 +44,10 @@ from relagent.learners.imitation.teachers import from_simulator as from_simulato
 from relagent.learners.imitation.teachers import from_stream as from_stream
 from relagent.learners.imitation.teachers import from_traces as from_traces
 from relagent.learners.mutation.detection import Detector as Detector
+from relagent.learners.mutation.detection import TriedMutant as TriedMutant
 from relagent.learners.mutation.detection import trials as trials
+from relagent.learners.mutation.kinds import FaultKinds as FaultKinds
+from relagent.learners.mutation.seeding import Mutant as Mutant
 from relagent.learners.mutation.seeding import mutate as mutate
 from relagent.learners.repair.job import Job as Job
 from relagent.learners.rrl.declarations import parse_declarations as parse_declarations

@@ -24,7 +24,7 @@ COMMANDS = {
     "validate": ("validate", "Replay plans and explain why one fails."),
     "learn-derived": ("learn_derived", "Learn or repair derived rules from plans."),
     "evaluate": ("evaluate", "Cross-validate the learners of derived rules."),
-    "mutate": ("mutate", "Seed faults in derived rules, and count those that plans catch."),
+    "mutate": ("mutate", "Seed faults in rules or actions, and count those that plans catch."),
     "solve": ("solve", "Solve problems from skills and search, and learn skills."),
     "imitate": ("imitate", "Learn a policy from a teacher's plans, traces or play."),
     "rrl": ("rrl", "Learn an agent by reinforcement, with first-order trees."),

@@ -1,4 +1,4 @@
-"""`relagent mutate`: seed faults in derived rules, or count how many of them the plans catch."""
+"""`relagent mutate`: seed faults in rules or actions, or count how many of them the plans catch."""
 
 from __future__ import annotations
 
@@ -8,19 +8,19 @@ from pathlib import Path
 
 import click
 
+from relagent import Detector, FaultKinds, Mutant, TriedMutant, mutate, trials
 from relagent.cli import options
 from relagent.cli.defaults import fill_in
 from relagent.cli.messages import explain, printable, progress, warn
 from relagent.cli.output import format_table, write_json, write_result
 from relagent.errors import InputError, Location, Notice
-from relagent.learners.mutation.detection import Detector, TriedMutant, trials
-from relagent.learners.mutation.seeding import KINDS, PAPER_KINDS, Mutant, mutate
 from relagent.pddl.folders import load_evidence
 from relagent.pddl.model import Domain
 from relagent.pddl.reader import read_domain
 from relagent.pddl.rewrite import rewrite
 
 _USUAL_MUTANTS = 40
+_FAMILIES = {"rules": FaultKinds.RULES, "actions": FaultKinds.ACTIONS}
 
 
 @click.command("mutate")
@@ -28,15 +28,19 @@ _USUAL_MUTANTS = 40
 @click.option(
     "--kind",
     "kinds",
-    type=click.Choice(KINDS),
+    type=click.Choice(FaultKinds.ALL),
     multiple=True,
     metavar="KIND",
-    help=f"One of {', '.join(KINDS)}. May be repeated.  [default: the first four]",
+    help=f"In rules: {', '.join(FaultKinds.RULES)}. In actions: {', '.join(FaultKinds.ACTIONS)}. "
+    "May be repeated.  [default: the first four, or without rules those of actions]",
 )
+@click.option("--only", type=click.Choice(list(_FAMILIES)), help="Draw from all kinds of this family.")
 @click.option(
     "--faults", type=click.IntRange(min=1), default=1, show_default=True, metavar="N", help="Faults a mutant."
 )
-@click.option("--target", "targets", multiple=True, metavar="PRED", help="Change only the rules of PRED.")
+@click.option(
+    "--target", "targets", multiple=True, metavar="NAME", help="Change only this predicate or action."
+)
 @options.seed
 @click.option("--plans", type=options.PATH, metavar="DIR", help="Count the mutants that these plans catch.")
 @options.invalid
@@ -56,6 +60,7 @@ _USUAL_MUTANTS = 40
 def command(
     domain_path: Path | None,
     kinds: Sequence[str],
+    only: str | None,
     faults: int,
     targets: Sequence[str],
     seed: int,
@@ -68,7 +73,7 @@ def command(
     as_json: bool,
     output: Path | None,
 ) -> None:
-    """Print the domain with faults seeded in its derived rules, and the rest of the file as it was.
+    """Print the domain with faults seeded in its rules or actions, and the rest of the file as it was.
 
     With --plans, make many such mutants and count those that the plans catch: a valid plan fails or reaches
     its goal early, or a failing plan works or fails elsewhere than its comment says. A mutant that slips
@@ -79,7 +84,10 @@ def command(
       relagent mutate domain.pddl --kind missing-literal --faults 2 -o faulty.pddl
       relagent mutate domain.pddl --plans plans/ --invalid plans/invalid/ --fail-under 0.9
     """
-    kinds = list(dict.fromkeys(kinds or PAPER_KINDS))
+    family = _FAMILIES.get(only or "", ())
+    for kind in (kind for kind in kinds if family and kind not in family):
+        raise click.UsageError(f"--only {only} rules out --kind {kind}")
+    kinds = list(dict.fromkeys(kinds or family))
     if fail_under is not None and not 0 <= fail_under <= 1:
         raise click.UsageError(f"--fail-under expects a share from 0 to 1, found {fail_under:g}")
     if plans is None:
@@ -92,6 +100,7 @@ def command(
 
     paths = fill_in(config, ["domain"], domain=domain_path, plans=plans, problems=problems, invalid=invalid)
     domain, mutants = _read(paths["domain"]), mutants or _USUAL_MUTANTS
+    kinds = kinds or FaultKinds.usual(domain, targets)
     detector = Detector(domain, *load_evidence(domain, plans, paths.get("problems"), paths.get("invalid")))
     message = "disagrees with the domain as it is, so it is left out"
     warn(Notice(message, Location(attempt.plan.path)) for attempt in detector.set_aside)
@@ -165,4 +174,8 @@ def _caught(tried: Sequence[TriedMutant]) -> int:
 
 
 def _faults_as_json(mutant: Mutant) -> list[dict[str, str]]:
-    return [{"kind": f.kind, "predicate": f.predicate, "description": f.description} for f in mutant.faults]
+    owners = dict.fromkeys(FaultKinds.ACTIONS, "action")
+    return [
+        {"kind": f.kind, owners.get(f.kind, "predicate"): f.predicate, "description": f.description}
+        for f in mutant.faults
+    ]

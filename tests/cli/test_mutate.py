@@ -42,6 +42,14 @@ def test_each_trial_can_be_written_again_from_its_kind_and_seed(relagent):
         assert json.loads(again.stdout)["faults"] == trial["faults"]
 
 
+def test_plans_catch_faults_in_actions(relagent):
+    report = json.loads(
+        relagent("mutate", TRUE, *PLANS, "--only", "actions", "--mutants", 8, "--json").stdout
+    )
+    assert report["kinds"]["missing-add"] == {"mutants": 1, "caught": 1}
+    assert all("action" in fault for trial in report["trials"] for fault in trial["faults"])
+
+
 def test_too_few_plans_let_faults_through(relagent, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)  # away from the checkout's config, which would add the failing plans
     arguments = ("mutate", TRUE, "--kind", "missing-rule", "--fail-under", 1)
@@ -65,6 +73,7 @@ def test_plans_that_the_domain_already_breaks_are_named(relagent):
         (["--target", "energized"], "did you mean 'energised'?"),
         (["--kind", "missing-definition", "--faults", 5], "room for 4 of 5"),
         (["--kind", "missing-definition", "--faults", 5, *PLANS], "no room for 5"),
+        (["--only", "rules", "--kind", "wrong-type"], "rules out --kind wrong-type"),
         (["--mutants", 5], "--mutants needs --plans"),
         (["--fail-under", 90, *PLANS], "from 0 to 1"),
     ],

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from itertools import count, islice
 
 from relagent.errors import InputError, LimitError
-from relagent.learners.mutation.seeding import PAPER_KINDS, Mutant, NoRoomError, mutate
-from relagent.logic.formulas import Rule
+from relagent.learners.mutation.kinds import FaultKinds
+from relagent.learners.mutation.seeding import Mutant, NoRoomError, mutate
 from relagent.logic.relations import bits
 from relagent.pddl.model import Attempt, Domain, Plan
 from relagent.planning.replay import replay, states_along
@@ -26,7 +26,7 @@ class _Witness:
 
 
 class Detector:
-    """The plans that agree with a domain, as tests of other rules for it.
+    """The plans that agree with a domain, as tests of changes to it.
 
     A plan that disagrees already would seem to catch every fault, so it is `set_aside`. Likewise, a plan
     that goes on after reaching its goal is not asked to reach it last.
@@ -47,7 +47,7 @@ class Detector:
             raise InputError("no plan agrees with the domain as it is, so none can tell it from a mutant")
 
     def objection(self, changed: Domain) -> str | None:
-        """How the first plan that disagrees with the changed rules does so, if any does."""
+        """How the first plan that disagrees with the changed domain does so, if any does."""
         tasks = tasks_for(changed, (witness.attempt.problem for witness in self._witnesses))
         for task, witness in zip(tasks, self._witnesses, strict=True):
             if reason := _objection(task, witness):
@@ -57,6 +57,8 @@ class Detector:
 
 @dataclass(frozen=True)
 class TriedMutant:
+    """A mutant, and how a plan catches it, if one does."""
+
     kind: str
     seed: int  # with the kind, what `mutate` needs to make this mutant again
     mutant: Mutant
@@ -66,7 +68,7 @@ class TriedMutant:
 def trials(
     detector: Detector,
     mutants: int,
-    kinds: Sequence[str] = PAPER_KINDS,
+    kinds: Sequence[str] = (),
     faults: int = 1,
     seed: int = 0,
     targets: Sequence[str] = (),
@@ -80,6 +82,7 @@ def trials(
             except LimitError:
                 continue  # too dear to evaluate, which says nothing of the plans
 
+    kinds = kinds or FaultKinds.usual(detector.domain, targets)
     return islice(_in_turn([of_kind(kind) for kind in dict.fromkeys(kinds)]), mutants)
 
 
@@ -87,7 +90,7 @@ def distinct_mutants(
     domain: Domain, kinds: Sequence[str], faults: int, seed: int, targets: Sequence[str] = ()
 ) -> Iterator[tuple[int, Mutant]]:
     """The mutants of `seed` and the seeds after it, each with its seed, until they only repeat."""
-    seen: set[frozenset[Rule]] = set()
+    seen: set[object] = set()
     last_new = seed
     for own_seed in count(seed):
         if own_seed - last_new > _REPEATS_BEFORE_GIVING_UP:
@@ -96,8 +99,8 @@ def distinct_mutants(
             mutant = mutate(domain, kinds, faults, own_seed, targets)
         except NoRoomError:
             return
-        if (rules := frozenset(mutant.domain.rules)) not in seen:
-            seen.add(rules)
+        if (key := (frozenset(mutant.domain.rules), *mutant.domain.actions.values())) not in seen:
+            seen.add(key)
             last_new = own_seed
             yield own_seed, mutant
 

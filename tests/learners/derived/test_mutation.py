@@ -5,12 +5,15 @@ import pytest
 from relagent.errors import InputError
 from relagent.examples import list_examples
 from relagent.learners.mutation.detection import Detector, distinct_mutants
+from relagent.learners.mutation.kinds import FaultKinds
 from relagent.learners.mutation.seeding import KINDS, NoRoomError, mutate
 from relagent.logic.formulas import size
 from relagent.pddl.model import Attempt
+from relagent.pddl.patching.actions import same_effects
 from relagent.pddl.plans import parse_plan
 from relagent.pddl.reader import parse_domain, parse_problem, read_domain
 from relagent.pddl.rewrite import rewrite
+from tests.pddl.samples import small_domain
 
 WITH_PLANS = [example for example in list_examples() if example.plans.is_dir()]
 REFERENCES = [read_domain(example.domain.with_name("reference.pddl")) for example in WITH_PLANS]
@@ -92,6 +95,53 @@ def test_only_targets_change(domain):
     for seed in range(10):
         changed = set(mutate(domain, KINDS, 2, seed, [target.upper()]).domain.rules) ^ set(domain.rules)
         assert {rule.head.predicate for rule in changed} == {target}
+
+
+@each_domain
+def test_faults_of_both_families_read_back_typed(domain):
+    seen = set()
+    for seed in range(25):
+        mutant = mutate(domain, FaultKinds.ALL, 4, seed)
+        read = parse_domain(rewrite(domain, mutant.domain))
+        assert read.notices == ()
+        for name, action in read.actions.items():
+            wanted = mutant.domain.actions[name]
+            assert (action.parameters, action.precondition) == (wanted.parameters, wanted.precondition)
+            assert same_effects(action, wanted)
+        seen |= {fault.kind for fault in mutant.faults}
+    assert seen & set(FaultKinds.RULES) and seen & set(FaultKinds.ACTIONS)
+
+
+@pytest.mark.parametrize(
+    ("kind", "changes"),
+    [
+        ("missing-precondition", [("(q ?x)", "(and)"), ("(when (s)", "(when (and)")]),
+        ("missing-add", [("(p ?x)", "(and)")]),
+        ("missing-delete", [("(not (s)) ", "")]),
+        ("wrong-argument", [("(q ?x)", "(q c)"), ("(p ?x)", "(p c)")]),
+        ("wrong-type", [("(?x - t)", "(?x - object)")]),
+        (
+            "negated-literal",
+            [
+                ("(q ?x)", "(not (q ?x))"),
+                ("(not (s))", "(s)"),
+                ("(when (s)", "(when (not (s))"),
+                ("(p ?x)", "(not (p ?x))"),
+            ],
+        ),
+    ],
+)
+def test_all_faults_of_a_kind_in_an_action(kind, changes):
+    action = "(:action a :parameters (?x - t) :precondition (q ?x) :effect (and (not (s)) (when (s) (p ?x))))"
+    domain = parse_domain(small_domain(action).replace(":adl", ":adl :typing"))
+    texts = {rewrite(domain, mutant.domain) for _, mutant in distinct_mutants(domain, [kind], 1, 0)}
+    assert texts == {domain.source.text.replace(action, action.replace(*change)) for change in changes}
+
+
+def test_the_usual_kinds_follow_the_domain_and_the_targets():
+    assert mutate(lamp("(a)"), faults=2).domain.actions == lamp("(a)").actions
+    assert {fault.kind for fault in mutate(lamp(), faults=3).faults} <= set(FaultKinds.ACTIONS)
+    assert {fault.predicate for fault in mutate(lamp("(a)"), faults=2, targets=["READ"]).faults} == {"read"}
 
 
 def attempt(goal, plan):
