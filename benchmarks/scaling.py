@@ -13,8 +13,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.generators.__main__ import FAMILIES
+from benchmarks.generators.families import SuiteWriter
 from benchmarks.generators.fast_downward import FastDownward
-from benchmarks.generators.suites import SuiteWriter
 from benchmarks.measuring import Usage, run_repair
 from relagent.cli.output import format_table
 from relagent.examples import find_example

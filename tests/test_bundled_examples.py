@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
+from benchmarks.generators.families import SuiteWriter
 from benchmarks.generators.power_grid import FAMILY
-from benchmarks.generators.suites import SuiteWriter
 from relagent.examples import find_example, list_examples
 from relagent.learners.mutation.detection import Detector, trials
 from relagent.pddl.folders import load_evidence, load_problems

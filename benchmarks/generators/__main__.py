@@ -10,9 +10,9 @@ from argparse import ArgumentParser, RawDescriptionHelpFormatter
 from pathlib import Path
 
 from benchmarks.generators import access_control, cargo_ship, power_grid
+from benchmarks.generators.families import SuiteWriter
 from benchmarks.generators.fast_downward import FastDownward
 from benchmarks.generators.faults import write_faults
-from benchmarks.generators.suites import SuiteWriter
 from relagent.examples import find_example
 
 FAMILIES = {family.name: family for family in (power_grid.FAMILY, access_control.FAMILY, cargo_ship.FAMILY)}

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from random import Random
 
+from benchmarks.generators.families import Family
 from benchmarks.generators.fast_downward import GREEDY_SEARCH
 from benchmarks.generators.problem_text import problem_text
-from benchmarks.generators.suites import Family
 
 
 def make_problem(name: str, size: int, random: Random) -> str:

@@ -26,6 +26,7 @@ class PlannerError(Exception):
 @dataclass(frozen=True)
 class FastDownward:
     driver: Path
+    seconds: int | None = None  # of CPU time for a call, after which it raises `PlannerError`
 
     @classmethod
     def find(cls) -> FastDownward | None:
@@ -43,7 +44,8 @@ class FastDownward:
 
     def _run(self, product: str, *arguments: str | Path) -> str | None:
         with TemporaryDirectory() as folder:
-            command = [sys.executable, self.driver, *arguments]
+            limit = ["--overall-time-limit", f"{self.seconds}s"] if self.seconds else []
+            command = [sys.executable, self.driver, *limit, *arguments]
             run = subprocess.run(
                 command, cwd=folder, capture_output=True, text=True, timeout=_TIMEOUT_SECONDS
             )

@@ -6,62 +6,81 @@ python -m benchmarks.generators.faults SUITE OUT --seed 1
 from __future__ import annotations
 
 from argparse import ArgumentParser, RawDescriptionHelpFormatter
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
+from benchmarks.generators.runs import Run
 from relagent.errors import LimitError
 from relagent.learners.mutation.detection import Detector, distinct_mutants
-from relagent.learners.mutation.seeding import PAPER_KINDS, Mutant
+from relagent.learners.mutation.kinds import FaultKinds
+from relagent.learners.mutation.seeding import Mutant
 from relagent.logic.evaluator import Model
 from relagent.logic.formulas import Forall, Rule, predicates_in
 from relagent.logic.paths import places
 from relagent.logic.strata import dependencies
 from relagent.pddl.folders import load_evidence, load_problems
-from relagent.pddl.model import Domain, tested_outside_rules
+from relagent.pddl.model import Domain, Problem, Step, tested_outside_rules
 from relagent.pddl.plans import read_plan
 from relagent.pddl.reader import read_domain
 from relagent.pddl.rewrite import rewrite
-from relagent.planning.replay import changes_along, states_after
+from relagent.planning.replay import states_along
 from relagent.planning.task import Task, tasks_for
 
-_SMALL_KINDS = (*PAPER_KINDS, "wrong-literal")
+_SMALL_KINDS = (*FaultKinds.PAPER, "wrong-literal")
+_COMMONEST = ("missing-precondition", "missing-delete", "wrong-argument")
 
-# For each group: the kinds that it draws from, the faults in a case, and the cases.
+
+def _groups(singles: Mapping[str, int], triples: int) -> dict[str, tuple[tuple[str, ...], int, int]]:
+    """For each group: the kinds that it draws from, the faults in a case, and the cases."""
+    return {
+        **{kind: ((kind,), 1, cases) for kind, cases in singles.items()},
+        "three-faults": (tuple(singles), 3, triples),
+        "six-faults": (tuple(singles), 6, 2),
+    }
+
+
 GROUPS = {
-    **{kind: ((kind,), 1, 3) for kind in _SMALL_KINDS},
-    "three-faults": (_SMALL_KINDS, 3, 3),
-    "six-faults": (_SMALL_KINDS, 6, 2),
-    "missing-definition": (("missing-definition",), 1, 2),
+    "rules": _groups(dict.fromkeys(_SMALL_KINDS, 3), 3)
+    | {"missing-definition": (("missing-definition",), 1, 2)},
+    "actions": _groups({kind: 1 + (kind in _COMMONEST) for kind in FaultKinds.ACTIONS}, 2),
+    "mixed": _groups(dict.fromkeys((*_SMALL_KINDS, *FaultKinds.ACTIONS), 1), 2),
 }
 _DRAWS_PER_GROUP = 60
 _SEEDS_APART = 1_000_000  # mutants take seeds in a row, and no two groups or suites may share one
 
 
-def write_faults(suite: Path, seed: int, known: Collection[frozenset[Rule]] = ()) -> None:
+def write_faults(
+    suite: Path,
+    seed: int,
+    known: Collection[frozenset[Rule]] = (),
+    family: str = "rules",
+    exposes: Callable[[Mutant], bool] | None = None,
+) -> None:
     """Write `faults/` and its key `faults.tsv`. A group falls short if too few mutants qualify.
 
-    A mutant qualifies if the training evidence exposes it, it differs from the truth on the test states,
-    and its rules are not among those `known`.
+    A mutant qualifies if it differs from the truth on the test runs, its rules are not among those `known`,
+    and the training evidence `exposes` it. By default that is the evidence in the suite.
     """
-    true = read_domain(suite / "domain.pddl")
-    detector = Detector(true, *load_evidence(true, suite / "train", invalid=suite / "invalid"))
-    test = _TestStates(true, suite / "test")
+    true, groups = read_domain(suite / "domain.pddl"), GROUPS[family]
+    test, exposed = _TestRuns(true, suite / "test"), exposes or _exposed_by_files(true, suite)
 
     def qualifies(mutant: Mutant) -> bool:
-        domain = mutant.domain
-        if frozenset(domain.rules) in known or _recurs_through_forall(domain):
+        domain, in_rules = mutant.domain, {fault.kind in FaultKinds.RULES for fault in mutant.faults}
+        if family == "mixed" and len(mutant.faults) > 1 and len(in_rules) == 1:
+            return False
+        if frozenset(domain.rules) in known or (any(in_rules) and _recurs_through_forall(domain)):
             return False
         try:
-            return detector.objection(domain) is not None and test.differ(domain)
+            return (test.derive_otherwise if family == "rules" else test.differ)(domain) and exposed(mutant)
         except LimitError:
             return False
 
-    cases = {"no-rules": replace(true, rules=())}
+    cases = {"no-rules": replace(true, rules=())} if family == "rules" else {}
     key = ["case\tkind\tfault"]
-    for position, (group, (kinds, faults, wanted)) in enumerate(GROUPS.items()):
-        drawn = distinct_mutants(true, kinds, faults, (seed * len(GROUPS) + position) * _SEEDS_APART)
+    for position, (group, (kinds, faults, wanted)) in enumerate(groups.items()):
+        drawn = distinct_mutants(true, kinds, faults, (seed * len(groups) + position) * _SEEDS_APART)
         kept = filter(qualifies, (mutant for _, mutant in islice(drawn, _DRAWS_PER_GROUP)))
         for number, mutant in enumerate(islice(kept, wanted)):
             cases[f"{group}-{number}"] = mutant.domain
@@ -79,25 +98,38 @@ def reseed(suite: Path, out: Path, seed: int) -> None:
     write_faults(out, seed, {frozenset(read_domain(path).rules) for path in suite.glob("faults/*.pddl")})
 
 
-class _TestStates:
-    """The states along the test plans and walks, under the true rules."""
+def _exposed_by_files(true: Domain, suite: Path) -> Callable[[Mutant], bool]:
+    detector = Detector(true, *load_evidence(true, suite / "train", invalid=suite / "invalid"))
+    return lambda mutant: detector.objection(mutant.domain) is not None
+
+
+class _TestRuns:
+    """The test plans and walks, in the true domain."""
 
     def __init__(self, true: Domain, folder: Path) -> None:
         problems = load_problems(true, [folder])
         self._observed = sorted(tested_outside_rules(true, problems).intersection(true.derived))
         self._models = [self._model(task) for task in tasks_for(true, problems)]
+        self._runs = [Run(true, problem, steps) for problem in problems for steps in _runs_of(problem)]
 
     def differ(self, domain: Domain) -> bool:
+        """Whether, at some point, other steps are applicable or the goal is judged otherwise."""
+        return any(run.differs(domain) for run in self._runs)
+
+    def derive_otherwise(self, domain: Domain) -> bool:
         """Whether other rules give some other fact of a predicate that an action or a goal tests."""
         pairs = ((model, model.revised(domain.rules)) for model in self._models)
         return any(old.facts(name) != new.facts(name) for old, new in pairs for name in self._observed)
 
     @staticmethod
     def _model(task: Task) -> Model:
-        problem = Path(task.problem.path)
-        runs = sorted(path for path in problem.parent.glob(f"{problem.stem}.*") if path != problem)
-        along = (states_after(task, changes_along(task, read_plan(run).steps)) for run in runs)
+        along = (states_along(task, steps) for steps in _runs_of(task.problem))
         return task.model(list(dict.fromkeys(state for states in along for state in states)))
+
+
+def _runs_of(problem: Problem) -> list[tuple[Step, ...]]:
+    file = Path(problem.path)
+    return [read_plan(path).steps for path in sorted(file.parent.glob(f"{file.stem}.*")) if path != file]
 
 
 def _recurs_through_forall(domain: Domain) -> bool:

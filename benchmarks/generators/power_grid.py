@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from random import Random
 
+from benchmarks.generators.families import Family
 from benchmarks.generators.problem_text import problem_text
-from benchmarks.generators.suites import Family
 
 
 def make_problem(name: str, size: int, random: Random) -> str:

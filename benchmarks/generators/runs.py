@@ -1,18 +1,68 @@
-"""Failing plans and random walks for any domain, made from a plan that works."""
+"""Failing plans and random walks for any domain, made from a plan that works, and what they show of it."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from itertools import chain, zip_longest
+from functools import cached_property
+from itertools import chain, groupby, zip_longest
 from random import Random
 
-from relagent.logic.formulas import FALSE, TRUE, Atom, Formula, children, negates_child, with_children
-from relagent.pddl.model import Attempt, Domain, Plan, Step
-from relagent.planning.replay import replay
+from relagent.logic.formulas import (
+    FALSE,
+    TRUE,
+    And,
+    Atom,
+    Formula,
+    children,
+    conjuncts,
+    negate,
+    negates_child,
+    with_children,
+)
+from relagent.logic.relations import bits
+from relagent.pddl.model import Attempt, Domain, Plan, Problem, Step
+from relagent.planning.replay import replay, states_along
 from relagent.planning.task import Task, World
 
 _VARIATIONS_PER_PLAN = 25
+_STEPS_BEFORE_A_MISS = 6
+
+
+class Run:
+    """Steps that work in the true domain, as a test of other domains."""
+
+    def __init__(self, true: Domain, problem: Problem, steps: Sequence[Step]) -> None:
+        self._true, self._problem, self._steps = true, problem, tuple(steps)
+
+    def differs(self, domain: Domain) -> bool:
+        return self._options(domain) != self._expected
+
+    def misled(self, domain: Domain) -> Attempt | None:
+        """A first part of the run, with a step or a goal that only `domain` grants there."""
+        wrongly = (
+            (mask & ~self._expected.get(step, 0), step) for step, mask in self._options(domain).items()
+        )
+        found = [(next(bits(mask)), step) for mask, step in wrongly if mask]
+        if not found:
+            return None
+        done, step = min(found, key=lambda item: (item[0], str(item[1])))
+        start = self._steps[:done]
+        return Attempt(self._problem, Plan((*start, step), done + 1) if step else Plan(start, "goal"))
+
+    @cached_property
+    def _expected(self) -> dict[Step | None, int]:
+        return self._options(self._true)
+
+    def _options(self, domain: Domain) -> dict[Step | None, int]:
+        """For each step, and under None for the goal, the points of the run where it is granted, as bits."""
+        task = Task(domain, self._problem)
+        model = task.model(states_along(task, self._steps))
+        options: dict[Step | None, int] = {None: model.holds(self._problem.goal)}
+        for action in task.domain.actions.values():
+            rows = model.solve(action.precondition, unknown=action.parameters).rows
+            options.update((Step(action.name, row), mask) for row, mask in rows.items())
+        return options
 
 
 def random_walk(domain: Domain, attempt: Attempt, length: int, random: Random) -> list[Step]:
@@ -20,6 +70,23 @@ def random_walk(domain: Domain, attempt: Attempt, length: int, random: Random) -
     steps = attempt.plan.steps
     start = steps[: random.randint(0, len(steps))]
     return _wander(Task(domain, attempt.problem), start, length, random)
+
+
+def near_misses(domain: Domain, attempt: Attempt, count: int, random: Random) -> list[Plan]:
+    """Up to `count` walks, each ending in a step that fails just one conjunct of its precondition."""
+    task, plans = Task(domain, attempt.problem), dict[Plan, None]()
+    needs = [(action, part) for action in domain.actions.values() for part in conjuncts(action.precondition)]
+    for _ in range(count * _VARIATIONS_PER_PLAN):
+        steps = random_walk(domain, attempt, random.randint(0, _STEPS_BEFORE_A_MISS), random)
+        model = task.model(states_along(task, steps)[-1:])
+        for action, unmet in random.sample(needs, len(needs)):
+            nearly = And(tuple(negate(p) if p == unmet else p for p in conjuncts(action.precondition)))
+            if rows := sorted(model.solve(nearly, unknown=action.parameters).rows):
+                plans[Plan((*steps, Step(action.name, random.choice(rows))), len(steps) + 1)] = None
+                break
+        if len(plans) == count:
+            break
+    return list(plans)
 
 
 def failing_plans(domain: Domain, attempt: Attempt, count: int, random: Random) -> list[Plan]:
@@ -67,14 +134,7 @@ def _wander(task: Task, start: Sequence[Step], length: int, random: Random) -> l
 
 def _applicable(world: World) -> list[list[Step]]:
     """The applicable instances of each action that has any, in a fixed order."""
-    choices = []
-    for action in world.task.domain.actions.values():
-        table = world.model.solve(action.precondition, unknown=action.parameters)
-        positions = [table.columns.index(parameter.name) for parameter in action.parameters]
-        arguments = sorted(tuple(row[position] for position in positions) for row in table.rows)
-        if arguments:
-            choices.append([Step(action.name, args) for args in arguments])
-    return choices
+    return [list(steps) for _, steps in groupby(world.applicable(), lambda step: step.action)]
 
 
 def _lenient(task: Task) -> Task:

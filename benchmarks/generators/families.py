@@ -1,4 +1,4 @@
-"""Writing a domain's problems and plans, as a bundled example or as a suite for scoring learners."""
+"""Drawing a bundled domain's problems and plans, as its example or as a suite for scoring learners."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from relagent.pddl.writer import write_domain
 from relagent.planning.replay import replay
 from relagent.planning.task import Task
 
-_FEWEST_STEPS = 3
+FEWEST_STEPS = 3
 _DRAWS_PER_PROBLEM = 100
 _PROBED_KINDS = ("missing-rule", "missing-literal", "wrong-literal")
 _FAULTS_PROBED = 150
@@ -59,16 +59,13 @@ class SuiteWriter:
 
     def write_suite(self, folder: Path) -> None:
         """`domain.pddl` (the true rules), `train`, `invalid`, and `test` with larger problems and walks."""
-        _write(folder / "domain.pddl", self._reference.read_text(encoding="utf-8"))
+        write_text(folder / "domain.pddl", self._reference.read_text(encoding="utf-8"))
         self._write_training(folder / "train", folder / "train", folder / "invalid")
         test, first = folder / "test", len(self._family.training_sizes) + 1
         for name, attempt in self._solved(
             self._family.test_sizes, first, self._family.test_search, test, test
         ):
-            random = self._random(name, "walks")
-            for number in range(1, _WALKS_PER_PROBLEM + 1):
-                walk = random_walk(self._domain, attempt, _WALK_STEPS, random)
-                _write(test / f"{name}.{number}.walk", write_plan(walk))
+            write_walks(test, name, self._domain, attempt, self._random(name, "walks"))
 
     def _write_training(self, problems: Path, plans: Path, invalid: Path) -> None:
         sizes, search = self._family.training_sizes, self._family.training_search
@@ -82,9 +79,7 @@ class SuiteWriter:
         if self._family.probes_faults:
             self._probe_faults(solved, failures)
         for name, found in failures.items():
-            for number, plan in enumerate(dict.fromkeys(found), 1):
-                place = "goal" if plan.fails_at == "goal" else f"step {plan.fails_at}"
-                _write(invalid / f"{name}.{number}.plan", f"; fails at {place}\n{write_plan(plan.steps)}")
+            write_failures(invalid, name, found)
 
     def _probe_faults(self, solved: dict[str, Attempt], failures: dict[str, list[Plan]]) -> None:
         """For each small fault that no plan would show, add plans made under it that fail."""
@@ -98,7 +93,7 @@ class SuiteWriter:
     def _misled(self, faulty: Domain, solved: dict[str, Attempt]) -> Iterator[tuple[str, Plan]]:
         """The plans that the planner finds under faulty rules and that fail under the true ones."""
         with TemporaryDirectory() as folder:
-            _write(path := Path(folder) / "domain.pddl", write_domain(faulty))
+            write_text(path := Path(folder) / "domain.pddl", write_domain(faulty))
             for name, attempt in solved.items():
                 text = self._planner.plan(path, Path(attempt.problem.path), self._family.training_search)
                 plan = parse_plan(text or "")
@@ -113,14 +108,14 @@ class SuiteWriter:
             name = f"p{number:02}"
             path, random = problems / f"{name}.pddl", self._random(name, "problem")
             for _ in range(_DRAWS_PER_PROBLEM):
-                _write(path, self._family.make_problem(name, size, random))
+                write_text(path, self._family.make_problem(name, size, random))
                 text = self._planner.plan(self._reference, path, search) or ""
                 plan = parse_plan(text)
-                if len(plan.steps) >= _FEWEST_STEPS:
+                if len(plan.steps) >= FEWEST_STEPS:
                     break
             else:
-                raise PlannerError(f"no problem of size {size} had a plan of {_FEWEST_STEPS} steps or more")
-            _write(plans / f"{name}.plan", text)
+                raise PlannerError(f"no problem of size {size} had a plan of {FEWEST_STEPS} steps or more")
+            write_text(plans / f"{name}.plan", text)
             yield name, Attempt(read_problem(path, self._domain), plan)
 
     def _random(self, problem: str, purpose: str) -> Random:
@@ -128,6 +123,19 @@ class SuiteWriter:
         return Random(f"{self._seed}/{problem}/{purpose}")
 
 
-def _write(path: Path, text: str) -> None:
+def write_walks(folder: Path, name: str, domain: Domain, attempt: Attempt, random: Random) -> None:
+    for number in range(1, _WALKS_PER_PROBLEM + 1):
+        write_text(
+            folder / f"{name}.{number}.walk", write_plan(random_walk(domain, attempt, _WALK_STEPS, random))
+        )
+
+
+def write_failures(folder: Path, name: str, plans: Sequence[Plan]) -> None:
+    for number, plan in enumerate(dict.fromkeys(plans), 1):
+        place = "goal" if plan.fails_at == "goal" else f"step {plan.fails_at}"
+        write_text(folder / f"{name}.{number}.plan", f"; fails at {place}\n{write_plan(plan.steps)}")
+
+
+def write_text(path: Path, text: str) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(text, encoding="utf-8", newline="\n")
