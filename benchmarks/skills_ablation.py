@@ -22,8 +22,8 @@ from relagent import Settings, SkillProgram, Solver, read_domain, read_problem, 
 from relagent.cli.output import format_table
 from relagent.learners.skills.interpreter.chooser import THOROUGH
 
-_SMALLEST, _TRAINING_PROBLEMS = 48, 16  # so many are spread over the smallest training problems
-_ALL_TRAINING_SECONDS, _TRAINING_SECONDS, _TEST_SECONDS = 1.0, 0.5, 1.0
+_SMALLEST, _TRAINING_PROBLEMS = 48, 24  # so many are spread over the smallest training problems
+_ALL_TRAINING_SECONDS, _TRAINING_SECONDS, _TEST_SECONDS = 2.0, 1.0, 1.0
 ALL_ON = "nothing"
 
 
