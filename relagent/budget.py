@@ -4,6 +4,8 @@ in seconds. So a run that ends before its limit gives the same result however bu
 
 from __future__ import annotations
 
+import signal
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,6 +13,8 @@ from math import inf
 from typing import Literal, TypeAlias
 
 CutShort: TypeAlias = Literal["time limit", "interrupt"]
+
+_GRACE = 0.1  # seconds in which a call of `spend` may still end the work in good order
 
 
 class OutOfTimeError(Exception):
@@ -50,6 +54,31 @@ class Budget:
         self.work += work
         if time.monotonic() - self._started > self.seconds:
             raise OutOfTimeError
+
+    @contextmanager
+    def enforced(self) -> Iterator[None]:
+        """The limit also ends the block between two calls of `spend`, as in one huge join.
+
+        So the block must be safe to leave anywhere, as on Ctrl-C. It takes the main thread of a Unix process,
+        and a timer of processor time, which leaves SIGALRM to the caller.
+        """
+        is_possible = hasattr(signal, "SIGVTALRM") and threading.current_thread() is threading.main_thread()
+        if self.seconds == inf or not is_possible or signal.getsignal(signal.SIGVTALRM) != signal.SIG_DFL:
+            yield
+            return
+
+        def look(*_: object) -> None:
+            if time.monotonic() - self._started > self.seconds + _GRACE:
+                signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+                raise OutOfTimeError
+
+        signal.signal(signal.SIGVTALRM, look)
+        try:
+            signal.setitimer(signal.ITIMER_VIRTUAL, self.left / 4 + _GRACE / 2, _GRACE / 2)
+            yield
+        finally:
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+            signal.signal(signal.SIGVTALRM, signal.SIG_DFL)
 
     @contextmanager
     def allowance(self, work: float) -> Iterator[None]:

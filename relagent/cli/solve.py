@@ -9,7 +9,7 @@ from pathlib import Path
 
 import click
 
-from relagent import Settings, SkillStore, open_agent_file, solve_problems
+from relagent import OutsidePlanner, Settings, SkillStore, load_attempts, open_agent_file, solve_problems
 from relagent.cli import options
 from relagent.cli.environments import WorldChoice, world_options
 from relagent.cli.episode_report import EpisodeReport
@@ -28,6 +28,8 @@ DEFAULT_TIME_LIMIT = 60.0
 @options.file("--skills", "Start from FILE; with --learn, save to it.")
 @click.option("--no-search", is_flag=True, help="Act from skills alone.")
 @click.option("--no-fallback", is_flag=True, help="Use no complete search where means-ends gives up.")
+@options.planner
+@click.option("--plans", type=options.PATH, metavar="DIR", help="With --learn, learn from these plans first.")
 @options.time_limit_each
 @options.plan_dir
 @options.seed
@@ -41,6 +43,8 @@ def command(
     skills: Path | None,
     no_search: bool,
     no_fallback: bool,
+    planner: str | None,
+    plans: Path | None,
     time_limit: float | None,
     plan_dir: Path | None,
     seed: int,
@@ -57,15 +61,28 @@ def command(
     Example:
       relagent solve domain.pddl small/ --learn --skills ferry.skills
       relagent solve domain.pddl large/ --skills ferry.skills --no-search --plan-dir plans/
+      relagent solve domain.pddl small/ --learn --skills ferry.skills --planner fast-downward
       relagent solve --sim blocks --set blocks=4 --episodes 20 --learn --skills blocks.skills
     """
     if learn and str(skills) == "-":
         raise click.UsageError("expected a file after --skills, as --learn saves to it, found '-'")
     if skills and output and os.path.realpath(skills) == os.path.realpath(output) and str(skills) != "-":
         raise click.UsageError("-o names the file of --skills, which the summary would replace")
+    if planner is not None and (no_search or no_fallback):
+        raise click.UsageError(
+            f"--planner searches, which --no-{'search' if no_search else 'fallback'} forbids"
+        )
+    if plans and not learn:
+        raise click.UsageError("--plans are there to be learned from: add --learn")
+    if plans and where.sim:
+        raise click.UsageError("--plans need a domain and its problems as files, not --sim")
     if learn and skills:
         claim_file(skills)
     environment, problems = where.open(paths, config)
+    if planner is not None and not environment.has_model:
+        raise click.UsageError("--planner needs a model of the actions, and this world has none")
+    folders = list(dict.fromkeys(Path(problem.path).parent for problem in problems))
+    given = load_attempts(environment.domain, plans, also=folders) if plans else []
     store = SkillStore(environment, skills, create=learn)
     warn(store.notices)
     chosen = Settings(
@@ -74,11 +91,12 @@ def command(
         search=not (no_search or no_fallback),
         time_limit=time_limit or DEFAULT_TIME_LIMIT,
         seed=seed,
+        planner=None if planner is None else OutsidePlanner.named(planner),
     )
     tasks = problems if where.sim is None else where.seeds(seed)
     report = EpisodeReport(environment.domain, plan_dir, as_json, output, problems)
     try:
-        for solution in solve_problems(store, tasks, chosen):
+        for solution in solve_problems(store, tasks, chosen, given):
             with interrupt_postponed():
                 report.add_solution(solution)
     except KeyboardInterrupt:

@@ -1,120 +1,95 @@
-"""The delete relaxation of a task: ground operators that only add facts, and need only positive ones.
+"""What can be reached in the delete relaxation of a task, where a fact that held once holds for good.
 
-Grounding is by reachability, as in Fast Downward (Helmert 2009): each action becomes a rule that derives
-which facts can be reached, and the evaluator runs those rules.
+As in Fast Downward (Helmert 2009), each effect becomes a rule that derives which facts can be reached. The
+evaluator runs those rules.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
 
 from relagent.budget import Budget
-from relagent.errors import LimitError
-from relagent.logic.evaluator import Model
+from relagent.logic.evaluator import Model, Table
 from relagent.logic.formulas import (
+    TRUE,
     And,
     Atom,
-    Fact,
+    Forall,
     Formula,
+    Not,
     Rule,
     Variable,
     atom_over,
+    children,
     conjuncts,
     for_some,
+    negation_normal,
     predicates_in,
+    with_children,
 )
-from relagent.logic.relations import Database
+from relagent.logic.relations import Database, Row
 from relagent.logic.strata import dependencies
-from relagent.pddl.model import Domain, Step
-from relagent.planning.task import ground
-from relagent.planning.ways import ways_by_predicate
+from relagent.pddl.model import Domain
 
-_MOST_ROWS = 1_500_000  # made by the joins in all, which bounds the memory
-_ROWS_IN_A_UNIT = 20  # of work
+_MOST_ROWS = 3_000_000  # made by the joins in all, which bounds the memory
+_ROWS_IN_A_UNIT = 40  # of work
 _REACHED = "reached:"
 
 
-class RelaxedOperator(NamedTuple):
-    needs: list[Fact]
-    adds: list[Fact]
-    step: Step | None  # None for a derived predicate's rule, which costs nothing
+class Reachability:
+    """Its answers may include too much, never too little. It raises `LimitError` if the task is too large."""
 
+    def __init__(self, domain: Domain, state: Database, budget: Budget) -> None:
+        class BudgetedModel(Model):
+            def charge(self, rows: int, width: int = 0) -> None:
+                budget.spend(rows // _ROWS_IN_A_UNIT)
+                super().charge(rows, width)
 
-class _LiftedOperator(NamedTuple):
-    variables: tuple[Variable, ...]
-    condition: Formula  # holds of the instances that can be reached
-    needs: list[Atom]
-    adds: list[Atom]
-    action: Atom | None
+        below, fluents = dependencies(domain.rules), domain.fluents
+        self.changing = {*fluents, *(name for name, used in below.items() if not used.isdisjoint(fluents))}
+        self._model = BudgetedModel([*domain.rules, *self._rules(domain)], state, budget=_MOST_ROWS)
 
-    def instance(self, binding: dict[str, str]) -> RelaxedOperator:
-        needs = dict.fromkeys(ground(atom, binding) for atom in self.needs)
-        step = Step(self.action.predicate, ground(self.action, binding)[1:]) if self.action else None
-        return RelaxedOperator(list(needs), [ground(atom, binding) for atom in self.adds], step)
+    def facts(self, predicate: str) -> Mapping[Row, int]:
+        return self._model.facts(_REACHED + predicate if predicate in self.changing else predicate)
 
-    def rules(self) -> Iterator[Rule]:
-        for add in self.adds:
-            own = tuple(variable for variable in self.variables if variable.name in add.args)
-            yield Rule(
-                _reached(add), own, for_some((v for v in self.variables if v not in own), self.condition)
-            )
+    def instances(
+        self, relaxed: Formula, variables: Sequence[Variable], given: Mapping[str, str]
+    ) -> list[Row]:
+        """Objects for the variables, under which a relaxed formula holds."""
+        known, names = Table(tuple(given), {tuple(given.values()): 1}), [v.name for v in variables]
+        return sorted(self._model.solve(relaxed, known, variables, names).rows)
 
+    def is_static(self, formula: Formula) -> bool:
+        return self.changing.isdisjoint(predicates_in(formula))
 
-def relaxed_operators(
-    domain: Domain, state: Database, goal: Formula, budget: Budget
-) -> list[RelaxedOperator]:
-    """Those that can be reached from the state. There are none if the task is too large to ground."""
+    def relaxed(self, formula: Formula) -> Formula:
+        """A formula that holds if this one may hold in some state."""
+        return self._relaxed(negation_normal(formula))
 
-    class BudgetedModel(Model):
-        def charge(self, rows: int, width: int = 0) -> None:
-            budget.spend(rows // _ROWS_IN_A_UNIT)
-            super().charge(rows, width)
+    def _relaxed(self, formula: Formula) -> Formula:
+        if self.is_static(formula):
+            return formula
+        if isinstance(formula, Atom):
+            return Atom(_REACHED + formula.predicate, formula.args)
+        if isinstance(formula, Not | Forall):
+            return TRUE
+        relaxed = with_children(formula, map(self._relaxed, children(formula)))
+        return And(conjuncts(relaxed)) if isinstance(relaxed, And) else relaxed
 
-    lifted = list(_lifted_operators(domain, goal))
-    rules = [*domain.rules, *(rule for operator in lifted for rule in operator.rules())]
-    for name in domain.fluents:
-        own = tuple(Variable(f"?{n}") for n in range(len(domain.predicates[name])))
-        rules.append(Rule(_reached(atom_over(name, own)), own, atom_over(name, own)))
-    model, operators = BudgetedModel(rules, state, budget=_MOST_ROWS), []
-    try:
-        for operator in lifted:
-            table = model.solve(operator.condition, unknown=operator.variables)
-            for row in sorted(table.rows):
-                budget.spend(1)
-                operators.append(operator.instance(dict(zip(table.columns, row, strict=True))))
-    except LimitError:
-        return []
-    return operators
-
-
-def changing_predicates(domain: Domain) -> set[str]:
-    """Those that an action changes, and those derived from them."""
-    below = dependencies(domain.rules)
-    return {*domain.fluents, *(name for name, used in below.items() if not used.isdisjoint(domain.fluents))}
-
-
-def _lifted_operators(domain: Domain, goal: Formula) -> Iterator[_LiftedOperator]:
-    """One for each effect of an action, and for each way to derive a predicate that is tested."""
-    changing, tested = changing_predicates(domain), predicates_in(goal)
-
-    def relaxed(
-        variables: tuple[Variable, ...], parts: Sequence[Formula], adds: Sequence[Atom], action: Atom | None
-    ) -> _LiftedOperator:
-        static = [part for part in parts if changing.isdisjoint(predicates_in(part))]
-        needs = [part for part in parts if isinstance(part, Atom) and part not in static]
-        return _LiftedOperator(variables, And((*static, *map(_reached, needs))), needs, list(adds), action)
-
-    for action in domain.actions.values():
-        form, call = action.spelt_out or action, atom_over(action.name, action.parameters)
-        for effect in (effect for effect in form.effects if effect.adds):
-            condition = And((form.precondition, effect.condition))
-            tested |= predicates_in(condition)
-            yield relaxed((*form.parameters, *effect.variables), conjuncts(condition), effect.adds, call)
-    tested.update(*[used for name, used in dependencies(domain.rules).items() if name in tested])
-    for ways in ways_by_predicate(rule for rule in domain.rules if rule.head.predicate in tested).values():
-        yield from (relaxed(way.variables, way.parts, [way.head], None) for way in ways)
-
-
-def _reached(atom: Atom) -> Atom:
-    return Atom(_REACHED + atom.predicate, atom.args)
+    def _rules(self, domain: Domain) -> Iterator[Rule]:
+        for name in sorted(domain.fluents):
+            own = tuple(Variable(f"?{n}") for n in range(len(domain.predicates[name])))
+            yield Rule(atom_over(_REACHED + name, own), own, atom_over(name, own))
+        for rule in domain.rules:
+            if rule.head.predicate in self.changing:
+                head = Atom(_REACHED + rule.head.predicate, rule.head.args)
+                yield Rule(head, rule.variables, self.relaxed(rule.body))
+        for action in domain.actions.values():
+            form = action.spelt_out or action
+            for effect in form.effects:
+                condition = self.relaxed(And((form.precondition, effect.condition)))
+                variables = (*form.parameters, *effect.variables)
+                for add in effect.adds:
+                    own = tuple(variable for variable in variables if variable.name in add.args)
+                    body = for_some((v for v in variables if v not in own), condition)
+                    yield Rule(Atom(_REACHED + add.predicate, add.args), own, body)

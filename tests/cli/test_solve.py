@@ -100,3 +100,52 @@ def test_unusable_calls(relagent, tmp_path, monkeypatch, arguments, message):
     result = relagent("solve", *LAMPS, *arguments)
     assert (result.exit_code, result.stdout) == (2, "")
     assert message in result.stderr
+
+
+def planner_of_our_own(tmp_path):
+    """A command that plans with `relagent solve`, and logs the number of goals that it was asked for."""
+    (script := tmp_path / "planner.py").write_text(f"""
+import sys, relagent
+from relagent.logic.formulas import conjuncts
+domain = relagent.read_domain(sys.argv[1])
+problem = relagent.read_problem(sys.argv[2], domain)
+print(len(conjuncts(problem.goal)), file=open({str(tmp_path / "asked")!r}, "a"))
+steps = relagent.Solver(domain, relagent.SkillProgram(), relagent.Settings()).solve(problem).steps
+open(sys.argv[3], "w").write(relagent.write_plan(steps))""")
+    return f"{sys.executable} {script} {{domain}} {{problem}} {{plan}}"
+
+
+def test_a_planner_gets_the_stuck_goal_first_and_its_searches_count(relagent, tmp_path):
+    result = relagent("solve", *LAMPS, "--planner", planner_of_our_own(tmp_path), "--json")
+    (entry,), asked = json.loads(result.stdout)["episodes"], (tmp_path / "asked").read_text().split()
+    assert (entry["solved"], entry["searches"], asked[0]) == (True, len(asked), "1")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (("--planner", "no-such-planner {problem}"), "no such program"),
+        (("--planner", "sh -c 'exit 3' {problem}"), "exited with 3"),
+        (("--planner", "sh -c 'echo \"(fly)\" > $1' {problem} {plan}"), "invalid plan"),
+        (("--planner", "fast-downward", "--no-search"), "which --no-search forbids"),
+        (("--plans", "."), "add --learn"),
+    ],
+)
+def test_a_planner_or_plans_that_cannot_be_used_are_an_error(relagent, options, message):
+    result = relagent("solve", *LAMPS, *options)
+    assert (result.exit_code, message in result.stderr) == (2, True)
+
+
+def test_a_planner_that_finds_nothing_proves_nothing(relagent):
+    result = relagent("solve", *LAMPS, "--planner", "true {problem} {plan}")
+    assert (result.exit_code, "the planner found no plan" in result.stdout) == (1, True)
+
+
+def test_skills_are_learned_from_the_plans_of_the_user(relagent, tmp_path):
+    relagent("solve", *LAMPS, "--plan-dir", tmp_path)
+    options = "--learn", "--plans", tmp_path, "--no-search"
+    assert "0 solver calls, 0 searches" in relagent("solve", *LAMPS, *options).stdout
+    assert relagent("solve", *LAMPS, *options).exit_code == 0
+    (plan := tmp_path / "evening.plan").write_text(plan.read_text().partition("\n")[2])
+    result = relagent("solve", *LAMPS, *options)
+    assert (result.exit_code, "evening.plan, which fails at step" in result.stderr) == (2, True)

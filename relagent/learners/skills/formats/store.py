@@ -16,7 +16,7 @@ from relagent.learners.skills.formats.reader import read_program
 from relagent.learners.skills.formats.skill_file import initial_skills, write_skills
 from relagent.learners.skills.model.program import SkillProgram
 from relagent.learners.skills.solver.solver import Settings, Solution, Solver
-from relagent.pddl.model import Problem
+from relagent.pddl.model import Attempt, Problem
 
 
 class SkillStore:
@@ -49,11 +49,12 @@ class SkillStore:
 
 
 def solve_problems(
-    store: SkillStore, tasks: Iterable[Problem | int], settings: Settings
+    store: SkillStore, tasks: Iterable[Problem | int], settings: Settings, plans: Iterable[Attempt] = ()
 ) -> Iterator[Solution]:
     """Solve one task after another with the store's skills.
 
     A task is a problem, or a simulator's seed. What is learned is saved before its solution is given.
+    With `settings.learn`, the `plans` are learned from first.
 
     Stored skills are not changed by a problem that is cut short: the problems that taught them are not at
     hand to show that the change does no harm.
@@ -63,6 +64,9 @@ def solve_problems(
     solver = new_solver()
     if settings.learn:
         store.save()  # a path that cannot be written shows now, not after the work
+        for attempt in plans:
+            solver.study(attempt)
+            store.save()
     for task in tasks:
         seed = task if isinstance(task, int) else settings.seed
         if isinstance(task, int):

@@ -36,7 +36,7 @@ class GoalAgenda:
 
     def __init__(self, situation: BeliefState, effort: Effort | None = None) -> None:
         self._situation = situation
-        parts = list(dict.fromkeys(goal_parts(situation, situation.problem.goal)))
+        self.parts = parts = list(dict.fromkeys(goal_parts(situation, situation.problem.goal)))
         self.goals = [goal_of(part, {}) for part in parts if atom_of(part)]
         self.others = [part for part in parts if not atom_of(part)]
         self.chooser = Chooser(situation, effort or effort_for(len(self.goals)))

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
+from random import Random
 
 from relagent.agents.protocols import Environment, Percept, UnavailableActionError
 from relagent.budget import Budget
@@ -36,7 +39,7 @@ class InModel(_Actor):
         self.steps: list[Step] = []
         self.keys = [0]  # of the state before each step, and of this one
         self._changes: list[Change] = []
-        self._numbers: dict[Fact, int] = {}
+        self._codes: dict[Fact, int] = defaultdict(partial(Random(0).getrandbits, 128))  # Zobrist hashing
         super().__init__(knowledge, problem, Percept(self.facts, problem.function_values), budget)
 
     @property
@@ -51,7 +54,7 @@ class InModel(_Actor):
         change = Change(adds, tuple(fact for fact in change.deletes if fact in self.facts), change.cost)
         key = self.keys[-1]
         for fact in (*change.adds, *change.deletes):
-            key ^= 1 << self._numbers.setdefault(fact, len(self._numbers))
+            key ^= self._codes[fact]
         self.steps.append(step)
         self.keys.append(key)
         self._changes.append(change)

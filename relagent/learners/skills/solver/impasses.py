@@ -1,8 +1,8 @@
-"""What is done when the skills stop short of a goal: means-ends first, then a short complete search."""
+"""What is done when the skills stop short of a goal: means-ends first, then the complete search."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import islice
 from math import inf
 from random import Random
@@ -16,13 +16,13 @@ from relagent.learners.skills.model.actors import Actor, InModel
 from relagent.learners.skills.model.program import Goal
 from relagent.learners.skills.solver.execution import Execution, execute, execute_otherwise
 from relagent.learners.skills.solver.means_ends import MeansEnds
+from relagent.learners.skills.solver.searching import Found, Searcher
 from relagent.learners.skills.solver.settings import Settings
-from relagent.logic.formulas import And, Formula
-from relagent.planning.best_first_search import best_first_search
+from relagent.logic.formulas import Formula
 
-_FEW_STATES = 2000  # for a search that is not the last resort
 # Some 20,000 units of work take a second.
-_WORK_FOR_STALLS = 100_000  # in one problem, so that poor skills do not starve the complete search
+_WORK_FOR_STALLS = 10_000  # in one problem, beyond half the work that the skills have done
+_WORK_TO_LEARN = 20_000  # for means-ends on one goal, and as much again for the search
 _PROVISOS_TRIED = 8
 
 
@@ -33,14 +33,23 @@ class Impasse(NamedTuple):
     begin: int  # the steps taken before the skills began on this goal
     run: Execution  # what they did
 
+    @property
+    def wanted(self) -> list[Formula]:
+        return [goal.literal for goal in (self.goal, *sorted(self.protected))]
+
 
 class ImpasseSolver:
-    """For one problem. It counts its `calls` and its complete `searches`."""
+    """For one problem. It counts its `calls`. It uses the complete search once it is given a `searcher`."""
 
     def __init__(self, experience: Experience | None, settings: Settings, random: Random) -> None:
-        self.calls = self.searches = 0
+        self.calls = 0
+        self.searcher: Searcher | None = None
         self._experience, self._settings, self._random = experience, settings, random
-        self._work_for_stalls = _WORK_FOR_STALLS if settings.search else inf
+        self._on_stalls = self._on_searches = 0  # work
+
+    @property
+    def searches(self) -> int:
+        return self.searcher.count if self.searcher else 0
 
     def resolve(self, actor: Actor, impasse: Impasse) -> bool:
         """Whether the goal was reached."""
@@ -48,40 +57,66 @@ class ImpasseSolver:
             self.calls += 1
             solver = MeansEnds(actor, impasse.chooser, self._experience, self._random)
             return solver.solve(impasse.goal, impasse.protected, self._settings.depth)
-        return self._in_model(actor, impasse) if self._experience else self._without_learning(actor, impasse)
+        if self._experience:
+            return self._in_model(actor, impasse, self._teach)
+        return self._unstall(actor, impasse) or self._search_past(actor, impasse)
 
     def search_whole(self, actor: InModel, agenda: GoalAgenda) -> bool:
-        """For all goals at once: briefly from where the agent stands, then without limit from the start."""
-        if actor.steps and self._search(actor, agenda.goals, agenda.others, _FEW_STATES):
-            return True
-        actor.go_back(0)
-        return self._search(actor, agenda.goals, agenda.others, inf)
+        """For all goals at once: from where the agent stands, or else from the start."""
+        assert self.searcher
+        work = _WORK_TO_LEARN if self._experience else inf
+        found = self.searcher.from_here(agenda.parts, work) if actor.steps else None
+        return self._take(actor, found or self.searcher.from_start(), agenda.goals, agenda.parts)
 
-    def _without_learning(self, actor: InModel, impasse: Impasse) -> bool:
+    def _unstall(self, actor: InModel, impasse: Impasse) -> bool:
+        """Other choices of objects, then means-ends, for so long only that the search is not starved."""
         solved, before = False, actor.budget.work
-        with actor.budget.allowance(self._work_for_stalls):
+        by_skills = before - self._on_stalls - self._on_searches
+        with actor.budget.allowance(
+            _WORK_FOR_STALLS + by_skills // 2 - self._on_stalls if self.searcher else inf
+        ):
             run = execute_otherwise(actor, impasse.goal, impasse.protected, impasse.begin, impasse.run)
-            solved = run.achieved or self._in_model(actor, impasse)
-        self._work_for_stalls -= actor.budget.work - before
+            solved = run.achieved or (
+                not self._settings.planner and self._in_model(actor, impasse, self._means_ends)
+            )
+        self._on_stalls += actor.budget.work - before
         return solved
 
-    def _in_model(self, actor: InModel, impasse: Impasse) -> bool:
+    def _search_past(self, actor: InModel, impasse: Impasse) -> bool:
+        if not self.searcher:
+            return False
+        before = actor.budget.work
+        actor.go_back(impasse.begin)
+        found = self.searcher.catch_up(before - 2 * self._on_searches) or self.searcher.from_here(
+            impasse.wanted
+        )
+        solved = self._take(actor, found, [impasse.goal], impasse.wanted)
+        self._on_searches += actor.budget.work - before
+        return solved
+
+    def _in_model(self, actor: InModel, impasse: Impasse, solve: Callable[[InModel, Impasse], bool]) -> bool:
         """Goes on from where the skills stopped; failing that, from where they began, and blames them."""
         self.calls += 1
-        if impasse.run.skill and not impasse.run.looped and self._solve(actor, impasse):
+        if impasse.run.skill and not impasse.run.looped and solve(actor, impasse):
             return True
         actor.go_back(impasse.begin)
-        if not self._solve(actor, impasse):
+        if not solve(actor, impasse):
             return False
         if self._experience:
             _blame(actor, impasse, self._experience)
         return True
 
-    def _solve(self, actor: InModel, impasse: Impasse) -> bool:
-        if self._means_ends(actor, impasse):
-            return True
-        kept = [goal.literal for goal in sorted(impasse.protected)]
-        return self._settings.search and self._search(actor, [impasse.goal], kept, _FEW_STATES)
+    def _teach(self, actor: InModel, impasse: Impasse) -> bool:
+        if not self.searcher:
+            return self._means_ends(actor, impasse)
+        begin, skills = len(actor.steps), actor.knowledge.program.skills
+        with actor.budget.allowance(_WORK_TO_LEARN):
+            if self._means_ends(actor, impasse):
+                return True
+        actor.go_back(begin)
+        actor.knowledge.set_skills(skills)
+        found = self.searcher.from_here(impasse.wanted, _WORK_TO_LEARN)
+        return self._take(actor, found, [impasse.goal], impasse.wanted)
 
     def _means_ends(self, actor: InModel, impasse: Impasse) -> bool:
         """Shallow attempts come first, as they teach the plainest skills."""
@@ -98,18 +133,17 @@ class ImpasseSolver:
             actor.knowledge.set_skills(skills)
         return False
 
-    def _search(
-        self, actor: InModel, goals: Sequence[Goal], others: Sequence[Formula], most_states: float
+    def _take(
+        self, actor: InModel, found: Found | None, goals: Sequence[Goal], wanted: Sequence[Formula]
     ) -> bool:
-        """The steps that it finds are taken, and it is learned how they achieve the `goals`."""
-        self.searches += 1
-        state = frozenset(actor.facts).difference(actor.task.static)
-        wanted = And((*(goal.literal for goal in goals), *others))
-        if (found := best_first_search(actor.task, state, wanted, actor.budget, most_states)) is None:
+        """The steps are taken, and it is learned how they achieve the `goals`."""
+        if found is None:
             return False
-        begin = len(actor.steps)
-        for step in found:
-            actor.do(step)
+        begin, steps = found
+        if self._experience and self.searcher and self._settings.planner:
+            actor.go_back(begin)
+            steps = self.searcher.shortened(steps, wanted)
+        actor.redo(begin, steps)
         if self._experience:
             PlanExplainer(actor.knowledge, self._experience, actor.problem, actor.steps).learn(goals, begin)
         return True

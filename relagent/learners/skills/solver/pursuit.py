@@ -16,13 +16,15 @@ from relagent.learners.skills.interpreter.agenda import GoalAgenda
 from relagent.learners.skills.interpreter.chooser import HASTY
 from relagent.learners.skills.interpreter.detours import Detours
 from relagent.learners.skills.learning.experience import Experience
+from relagent.learners.skills.learning.explanation import PlanExplainer
 from relagent.learners.skills.learning.tuning import RehearsalResult, Tuner
 from relagent.learners.skills.model.actors import Actor, EndedError, InModel, InWorld
 from relagent.learners.skills.model.knowledge import Knowledge
 from relagent.learners.skills.solver.execution import execute
 from relagent.learners.skills.solver.impasses import Impasse, ImpasseSolver
+from relagent.learners.skills.solver.searching import Searcher
 from relagent.learners.skills.solver.settings import Settings
-from relagent.pddl.model import Problem, Step
+from relagent.pddl.model import Attempt, Domain, Problem, Step
 
 _WORK_FOR_MENDING = 60_000  # in one problem, which is still to be solved afterwards
 
@@ -59,9 +61,11 @@ class GoalPursuit:
                 self.steps = actor.steps
                 return
 
-    def in_model(self, problem: Problem) -> None:
+    def in_model(self, domain: Domain, problem: Problem) -> None:
         actor = InModel(self._knowledge, problem, self._budget, self.cycles)
         agenda = GoalAgenda(actor)
+        if self._settings.search:
+            self.impasses.searcher = Searcher(domain, actor, agenda.parts, self._settings.planner)
         solved = self._attempt(actor, agenda)
         if self._tuner and (not solved or self.impasses.calls) and self._mend(actor, agenda, self._tuner):
             actor.go_back(0)
@@ -71,9 +75,18 @@ class GoalPursuit:
             if self.impasses.search_whole(actor, agenda):
                 self.steps = actor.without_loops()
             else:
-                self.stuck_on += "; the problem has no solution"
+                planner = self._settings.planner
+                self.stuck_on += "; the planner found no plan" if planner else "; the problem has no solution"
         if self._tuner and self.steps:
             self._tuner.take_chances(self._detours.found, self._rehearse)
+
+    def study(self, domain: Domain, attempt: Attempt) -> None:
+        """Learns from a valid plan, less the steps that it does not need."""
+        assert self._experience
+        actor = InModel(self._knowledge, attempt.problem, self._budget, self.cycles)
+        agenda = GoalAgenda(actor)
+        steps = Searcher(domain, actor, agenda.parts, None).shortened(attempt.plan.steps, agenda.parts)
+        PlanExplainer(self._knowledge, self._experience, attempt.problem, steps).learn(agenda.goals, 0)
 
     def _all_goals(self, actor: Actor, agenda: GoalAgenda, hasty: bool = False) -> bool:
         """Whether the task's goal holds in the end."""

@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from relagent.planning.outside_planner import OutsidePlanner
 
 
 @dataclass(frozen=True)
@@ -18,3 +22,4 @@ class Settings:
     cycles: int = 600  # for one attempt
     attempts: int = 10
     seed: int = 0
+    planner: OutsidePlanner | None = None  # takes the place of the complete search

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from random import Random
 
 from relagent.agents.protocols import Environment
 from relagent.budget import Budget, OutOfTimeError
+from relagent.errors import InputError
 from relagent.learners.skills.learning.analogy import share_routes
 from relagent.learners.skills.learning.experience import Experience
 from relagent.learners.skills.learning.tuning import Tuner
@@ -14,7 +16,7 @@ from relagent.learners.skills.model.knowledge import Knowledge
 from relagent.learners.skills.model.program import Skill, SkillProgram
 from relagent.learners.skills.solver.pursuit import GoalPursuit
 from relagent.learners.skills.solver.settings import Settings
-from relagent.pddl.model import Domain, Plan, Problem, Step
+from relagent.pddl.model import Attempt, Domain, Plan, Problem, Step
 from relagent.planning.replay import replay
 from relagent.planning.task import Task
 
@@ -63,10 +65,13 @@ class Solver:
         out_of_time = False
         try:
             if self._in_model:
-                pursuit.in_model(problem)
+                with budget.enforced():
+                    pursuit.in_model(self._domain, problem)
             elif environment is not None:
                 pursuit.in_world(environment, problem, seed)
         except OutOfTimeError:
+            if pursuit.steps is None and pursuit.impasses.searcher:
+                pursuit.steps = pursuit.impasses.searcher.plan
             out_of_time = pursuit.steps is None
         if settings.learn and self.knowledge.has_model:
             share_routes(self.knowledge)
@@ -74,6 +79,17 @@ class Solver:
         learned = tuple(skill for skill in self.knowledge.program.skills if skill not in known)
         calls, searches = pursuit.impasses.calls, pursuit.impasses.searches
         return Solution(problem, steps, pursuit.cycles.work, calls, searches, learned, stuck_on, out_of_time)
+
+    def study(self, attempt: Attempt) -> None:
+        """Learns skills from a plan, for as long as one problem may take. An invalid one is an error."""
+        if failure := replay(Task(self._domain, attempt.problem), attempt.plan).failure:
+            name = attempt.plan.path or f"the plan for '{attempt.problem.name}'"
+            raise InputError(f"cannot learn from {name}, which fails at {failure}")
+        budget = Budget(self.settings.time_limit or None)
+        pursuit = GoalPursuit(self.knowledge, self._experience, None, self.settings, Random(0), budget)
+        with suppress(OutOfTimeError), budget.enforced():
+            pursuit.study(self._domain, attempt)
+        share_routes(self.knowledge)
 
     def _validated(self, problem: Problem, pursuit: GoalPursuit) -> tuple[tuple[Step, ...] | None, str]:
         """The plan, or else why there is none. One that was carried out in the world needs no check."""
