@@ -2,13 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import replace
 
 from relagent.agents.agent_file import AgentFile, write_agent_file
 from relagent.agents.beliefs import with_goal_predicates
 from relagent.agents.policy import Policy, PolicyRule
-from relagent.logic.formulas import TRUE, Formula, Rule, Variable
+from relagent.ilp.paths import Nearer
+from relagent.logic.formulas import (
+    TRUE,
+    Atom,
+    Formula,
+    Rule,
+    Variable,
+    conjuncts,
+    free_variables,
+    predicates_in,
+)
 from relagent.pddl.conditions import CONNECTIVES, ConditionReader, variables_in, widened
 from relagent.pddl.domains import read_rules
 from relagent.pddl.layout import Block, after, declaration, formula_block, hanging, rule_opening
@@ -20,22 +30,30 @@ _FIELDS = (":parameters", ":if", ":do")
 
 
 def read_policy(file: AgentFile) -> Policy:
-    sections = file.sections((":derived", ":vary", ":rule"))
+    sections = file.sections((":derived", ":nearer", ":vary", ":rule"))
     concepts, conditions = read_concepts(file.syntax, file.domain, sections[":derived"])
+    known, nearer = dict(conditions.domain.predicates), []
+    for section in sections[":nearer"]:
+        nearer.append(_nearer(conditions, section, known))
+        known[nearer[-1].name] = tuple(Variable(parameter.name) for parameter in nearer[-1].parameters)
+    conditions = ConditionReader(file.syntax, replace(file.domain, predicates=known), file.domain.constants)
     rules: dict[str, PolicyRule] = {}
     for section in sections[":rule"]:
         rule = _rule(conditions, section)
+        _check_nearer(file.syntax, section, rule, {concept.name for concept in nearer})
         if rules.setdefault(rule.name, rule) is not rule:
             message = f"expected a new rule, found '{rule.name}' a second time"
             raise file.syntax.error(section.items[1], message)
     for section in sections[":vary"]:
         file.syntax.operands(section)
-    return Policy(file.name, file.domain, tuple(rules.values()), concepts, bool(sections[":vary"]))
+    varies = bool(sections[":vary"])
+    return Policy(file.name, file.domain, tuple(rules.values()), concepts, varies, tuple(nearer))
 
 
 def write_policy(policy: Policy) -> str:
     """A policy as the text of an agent file."""
-    sections = [*map(concept_block, policy.concepts), *map(_rule_block, policy.rules)]
+    sections = [*map(concept_block, policy.concepts), *map(_nearer_block, policy.nearer)]
+    sections += map(_rule_block, policy.rules)
     return write_agent_file(policy.name, "policy", policy.domain, [["(:vary)"]] * policy.varies + sections)
 
 
@@ -60,6 +78,41 @@ def read_concepts(
 
 def concept_block(rule: Rule) -> Block:
     return hanging(rule_opening(rule), [formula_block(rule.body, 4)])
+
+
+def _nearer(conditions: ConditionReader, section: Group, taken: Container[str]) -> Nearer:
+    syntax, wanted = conditions.syntax, "the concept's head, such as '(p ?from ?to)'"
+    head = syntax.group(syntax.item(section, 1, wanted), wanted)
+    name = syntax.name(syntax.item(head, 0, "the concept's name"), "the concept's name")
+    if name in taken or name in CONNECTIVES:
+        raise syntax.error(head, f"expected a new name for a concept, found '{name}', which is taken")
+    parameters = syntax.variables(head.items[1:], conditions.domain.types)
+    if len(parameters) < 2 or parameters[-2].types != parameters[-1].types:
+        raise syntax.error(head, "expected the last two parameters to be the ends of a step, of one type")
+    fields = syntax.fields(section, 2, (":along", ":target"))
+    for keyword in (keyword for keyword in (":along", ":target") if keyword not in fields):
+        syntax.item(section, len(section.items), f"{keyword} and a condition")
+    along = conditions.condition(fields[":along"], widened({}, parameters))
+    target = conditions.condition(fields[":target"], widened({}, (*parameters[:-2], parameters[-1])))
+    return Nearer(name, parameters, along, target)
+
+
+def _check_nearer(syntax: Syntax, section: Group, rule: PolicyRule, names: set[str]) -> None:
+    for part in conjuncts(rule.condition):
+        fits = isinstance(part, Atom) and set(free_variables(part)) <= set(rule.action.args)
+        if not fits and (misplaced := names & predicates_in(part)):
+            message = (
+                f"expected '{min(misplaced)}' as a plain conjunct of :if, on the arguments of the action"
+            )
+            raise syntax.error(section.items[1], message)
+
+
+def _nearer_block(concept: Nearer) -> Block:
+    fields = [
+        after(":along", formula_block(concept.along, 11)),
+        after(":target", formula_block(concept.target, 12)),
+    ]
+    return hanging(f"(:nearer {declaration(concept.name, concept.parameters)}", fields)
 
 
 def _rule(conditions: ConditionReader, section: Group) -> PolicyRule:

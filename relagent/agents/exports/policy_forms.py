@@ -9,6 +9,7 @@ from relagent.agents.beliefs import OPEN, OPEN_NOT, open_rules
 from relagent.agents.exports import prolog
 from relagent.agents.exports.dot import Digraph, wrapped
 from relagent.agents.policy import Policy
+from relagent.ilp.paths import Nearer
 from relagent.logic.formulas import Formula, Rule, atom_over, conjuncts, predicates_in
 from relagent.logic.text import formula_text, rule_text, rules_text
 from relagent.pddl.model import Domain
@@ -19,9 +20,24 @@ def policy_text(policy: Policy) -> str:
     for number, rule in enumerate(policy.rules, 1):
         text = rule_text(Rule(rule.action, rule.variables, rule.condition))
         lines += ["", f"{number}. {rule.name}", indent(text, "   ")]
+    if policy.concepts or policy.nearer:
+        lines += ["", "Concepts"]
     if policy.concepts:
-        lines += ["", "Concepts", "", rules_text(policy.concepts)]
+        lines += ["", rules_text(policy.concepts)]
+    for concept in policy.nearer:
+        lines += ["", *_nearer_text(concept)]
     return "\n".join(lines) + "\n"
+
+
+def _nearer_text(concept: Nearer) -> list[str]:
+    *fixed, here, there = concept.parameters
+    target = rule_text(Rule(atom_over("target", (*fixed, there)), (*fixed, there), concept.target))
+    return [
+        f"{formula_text(atom_over(concept.name, concept.parameters))} if the step from {here.name} to "
+        f"{there.name} starts a shortest path to the nearest target",
+        f"    along {formula_text(concept.along)}",
+        indent(target, "    "),
+    ]
 
 
 def policy_prolog(policy: Policy, other_conditions: Iterable[Formula] = ()) -> str:

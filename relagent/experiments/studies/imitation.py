@@ -15,6 +15,8 @@ from relagent.agents.episodes import run_episode
 from relagent.agents.policy import Policy, PolicyRule
 from relagent.experiments.study import Measure, Parameter, Row, Study, StudyJob
 from relagent.experiments.worlds import in_turn, worlds_of
+from relagent.learners.imitation.learning import assess, policy_of
+from relagent.learners.imitation.memory_file import Memory
 from relagent.learners.imitation.observations import Imitator, Observation
 from relagent.learners.imitation.strict.history import History
 from relagent.learners.imitation.strict.iil import StrictImitator
@@ -45,8 +47,18 @@ def run(job: StudyJob) -> Iterator[Row]:
         learner.observe(observation)
         if seen in marks:
             rules = learner.rules()
-            row = dict.fromkeys(STUDY.measures) | {"observation": seen, "accuracy": scorer.accuracy(rules)}
-            yield {**row, **_size(learner, rules), **(_test(job, domain, rules) if seen == length else {})}
+            policy = policy_of(learner, domain, rules)
+            accuracy = (
+                _agreement(policy, sequence) if policy.concepts or policy.nearer else scorer.accuracy(rules)
+            )
+            row = dict.fromkeys(STUDY.measures) | {"observation": seen, "accuracy": accuracy}
+            yield {**row, **_size(learner, rules), **(_test(job, policy) if seen == length else {})}
+
+
+def _agreement(policy: Policy, sequence: list[Observation]) -> float:
+    """For a policy that follows routes, which takes a search in each state."""
+    assessment = assess(policy, Memory(policy.domain, observations=sequence))
+    return assessment.agreements / len(sequence) if assessment else 0.0
 
 
 class SequenceScorer:
@@ -106,13 +118,14 @@ def _size(learner: Imitator, rules: Sequence[PolicyRule]) -> Row:
     }
 
 
-def _test(job: StudyJob, domain: Domain, rules: tuple[PolicyRule, ...]) -> Row:
+def _test(job: StudyJob, learned: Policy) -> Row:
     """New tasks of the larger world, on which policy and teacher have the same number of steps at most."""
     solved, optimal, rewards, teachers_rewards = [], [], 0.0, 0.0
     count, limit = job.parameters["test-tasks"], job.parameters["test-steps"]
     worlds = worlds_of(job.task, job.parameters["variants"], job.parameters["larger"])
     for seed, world in in_turn(worlds, job.seed * _TASKS_PER_SEED + _TASKS_PER_SEED // 2, count):
-        policy = Policy("imitator", domain, rules, domain.rules[len(world.domain.rules) :])
+        concepts = (*learned.domain.rules[len(world.domain.rules) :], *learned.concepts)
+        policy = replace(learned, concepts=concepts, varies=False)
         episode = run_episode(world, policy, seed, max_steps=limit)
         solved.append(episode.solved)
         if isinstance(world, KnowsOptimum):

@@ -9,7 +9,7 @@ from itertools import chain, takewhile
 
 from relagent.agents.episodes import Ending, run_episode
 from relagent.agents.pddl_environment import PddlEnvironment
-from relagent.agents.policy import Policy
+from relagent.agents.policy import Policy, PolicyRule
 from relagent.agents.protocols import Agent, Percept
 from relagent.budget import Budget, OutOfTimeError, until_cut_short
 from relagent.errors import InputError
@@ -19,6 +19,7 @@ from relagent.learners.imitation.strict.iil import StrictImitator
 from relagent.learners.imitation.tolerant.imitator import TolerantImitator
 from relagent.logic.formulas import TRUE
 from relagent.pddl.model import Domain
+from relagent.planning.outside_planner import OutsidePlanner
 
 _GRACE_SECONDS = 2.0  # for turning the observations into rules, once learning has been cut short
 _COMPARING_SECONDS = 2.0  # for showing that those rules do as well as the ones before
@@ -68,19 +69,23 @@ def imitate(
     strict: bool = False,
     earlier: Memory | None = None,
     time_limit: float | None = None,
+    planner: OutsidePlanner | None = None,
 ) -> Imitation:
     """Learn a policy from a teacher's observations; if `strict`, as Bombini et al. (2009) do.
 
     Given an `earlier` memory, it goes on in that memory's mode, to the same result as one unbroken run.
     At the time limit or on Ctrl-C it returns the policy so far, or that of `earlier` if it may be better.
     A teacher that has waited for input until the limit may raise `TimeoutError`.
+    Where the policy is stuck on a training problem, the `planner` is asked for the way on, or our own search.
     """
     budget = Budget(time_limit or None)
     if earlier is not None and strict and not earlier.strict:
         raise InputError("the agent was not learned in the strict mode, and cannot go on in it")
     remembered = earlier.observations if earlier else []
     memory = Memory(domain, earlier.strict if earlier else strict, list(remembered))
-    imitator: Imitator = StrictImitator(domain) if memory.strict else TolerantImitator(domain)
+    if planner and memory.strict:
+        raise InputError("the strict learner learns from the teacher alone, so it cannot use a planner")
+    imitator: Imitator = StrictImitator(domain) if memory.strict else TolerantImitator(domain, planner)
     rules = None
 
     def learn() -> None:
@@ -97,9 +102,17 @@ def imitate(
     out_of_time, interrupted = cut_short == "time limit" or budget.expired, cut_short == "interrupt"
     if rules is None or (out_of_time and not rules):
         rules = imitator.rules(Budget(_GRACE_SECONDS))
-    memory.policy = Policy(domain.name, domain, rules, varies=not memory.strict)
+    memory.policy = policy_of(imitator, domain, rules)
     result = Imitation(memory.policy, memory, _revisions(imitator), out_of_time, interrupted)
     return result.no_worse_than(earlier) if out_of_time or interrupted else result
+
+
+def policy_of(imitator: Imitator, domain: Domain, rules: tuple[PolicyRule, ...]) -> Policy:
+    return (
+        imitator.policy(rules)
+        if isinstance(imitator, TolerantImitator)
+        else Policy(domain.name, domain, rules)
+    )
 
 
 def does_as_well(new: Agent, old: Agent, domain: Domain, *evidence: Iterable[Observation]) -> bool:

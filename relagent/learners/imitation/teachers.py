@@ -37,7 +37,7 @@ def from_plans(domain: Domain, attempts: Sequence[Attempt]) -> Iterator[Observat
     return (
         observation
         for task, attempt in zip(tasks, attempts, strict=True)
-        for observation in _along(task, attempt.plan.steps)
+        for observation in along(task, attempt.plan.steps)
     )
 
 
@@ -85,7 +85,7 @@ def _invalid(attempt: Attempt, failure: Failure) -> InputError:
     return InputError(f"expected a valid plan, found one that fails at {failure}", location)
 
 
-def _along(task: Task, steps: Iterable[Step]) -> Iterator[Observation]:
+def along(task: Task, steps: Iterable[Step]) -> Iterator[Observation]:
     world, problem, facts = World(task), replace(task.problem), frozenset(task.problem.init)
     for step in steps:
         named = step.args[: len(task.domain.actions[step.action].parameters)]  # less any :vars

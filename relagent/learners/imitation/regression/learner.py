@@ -1,0 +1,254 @@
+"""A policy of stages: gather them from plans, order them by rollouts, and ask for the way on where it is stuck.
+
+Within one purpose, the stage with the fewest steps to go comes first. Its step makes the next stage apply, so
+the policy finishes what it starts. A stage is dropped only on evidence, when a rollout loops through it.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import cycle, islice, pairwise
+from random import Random
+from statistics import mean
+from typing import NamedTuple, TypeAlias
+
+from relagent.agents.policy import Policy, PolicyRule
+from relagent.budget import Budget
+from relagent.ilp.paths import Nearer
+from relagent.learners.imitation.regression.operators import Operators
+from relagent.learners.imitation.regression.practice import joined, may_be_solvable, origin, variants
+from relagent.learners.imitation.regression.reduction import Reducer
+from relagent.learners.imitation.regression.rollouts import Library, Rollout, Trial
+from relagent.learners.imitation.regression.stages import Purpose, stages
+from relagent.learners.imitation.regression.subplans import PlanCutter, Subplan
+from relagent.logic.formulas import And, State, fresh_name, predicates_in
+from relagent.logic.relations import Database
+from relagent.logic.strata import dependencies
+from relagent.pddl.model import Problem, Step
+from relagent.planning.replay import states_along
+from relagent.planning.task import Task
+
+WayOn: TypeAlias = Callable[[Problem], Sequence[Step] | None]
+
+_MOST_STAGES = 120  # that are tried; the commonest are kept
+_SHORT_LIST, _SPARE_STAGES = 20, 6  # stages that no rollout needs are kept up to the one, or so many more
+_TRIALS = 30  # with fewer problems, rollouts also start from the middle of the teacher's plans
+_ROUNDS, _QUESTIONS_A_ROUND = 6, 3
+_MOST_LEGS = 3
+_VARIANTS, _QUESTIONS_ON_VARIANTS = 60, 12
+# Limits in units of work, which are the same on every machine.
+_WORK_OF_CUTTING, _WORK_OF_SEARCH, _WORK_OF_PRACTICE, _WORK_OF_REDUCTION = 150_000, 250_000, 150_000, 100_000
+
+
+class Demonstration(NamedTuple):
+    problem: Problem
+    steps: Sequence[Step]
+    is_valid: bool = True  # a trace may show what the domain's model does not allow
+
+
+class RegressionLearner:
+    def __init__(self, operators: Operators, way_on: WayOn, budget: Budget) -> None:
+        self._operators, self._way_on, self._budget = operators, way_on, budget
+        self._library = Library(operators)
+        self._to_go: dict[int, int] = {}
+        self._seen: Counter[int] = Counter()
+        self._chains: dict[tuple[int, ...], Subplan] = {}
+        self._times: dict[Purpose, list[float]] = {}
+        self._order: list[Purpose] = []
+        self._dropped: frozenset[int] = frozenset()
+        self._has_regions = False
+        self._trials: list[Trial] = []
+        self._rollouts: list[Rollout] = []
+
+    def policies(self, plans: Sequence[Demonstration], states: Database) -> Iterator[Policy]:
+        """Policies, each meant to be better than the last. `states` are the teacher's."""
+        plans = sorted(plans, key=lambda plan: len(plan.steps))
+        with self._budget.allowance(_WORK_OF_CUTTING):
+            for problem, plan, _ in plans:
+                self._explain(problem, plan)
+        if not self._seen:
+            return
+        self._trials = [Trial(self._library, *start, self._budget) for start in self._starts(plans)]
+        with self._budget.allowance(_WORK_OF_SEARCH):
+            self._search()
+        if not any(rollout.fired for rollout in self._rollouts):
+            return
+        yield self._policy(self._chosen())
+        if not _failures(self._rollouts):
+            with self._budget.allowance(_WORK_OF_PRACTICE):
+                self._practise(plans)
+        finished = None
+        with self._budget.allowance(_WORK_OF_REDUCTION):
+            finished = self._finished(Reducer(self._operators, states, self._budget))
+        yield finished or self._policy(self._chosen())
+
+    @property
+    def follows_routes(self) -> bool:
+        """Whether the map has regions, or the rollouts went anywhere that one move does not reach."""
+        route_of, known = self._operators.route_of, self._library.stages
+        repeated = {a for rollout in self._rollouts for a, b in pairwise(rollout.fired) if a == b}
+        return self._has_regions or any(
+            (route := route_of.get(known[number].operator)) and route.along for number in repeated
+        )
+
+    def _explain(self, problem: Problem, plan: Sequence[Step]) -> None:
+        cutter = PlanCutter(self._operators, Task(self._operators.domain, problem), self._budget)
+        for subplan in cutter.subplans(plan):
+            self._add(subplan)
+
+    def _add(self, subplan: Subplan) -> tuple[int, ...]:
+        self._budget.spend(5 * len(subplan.steps))
+        own = list(stages(self._operators, subplan))
+        chain = tuple(map(self._library.number, own))
+        self._chains.setdefault(chain, subplan)
+        self._seen.update(chain)
+        for to_go, (number, stage) in enumerate(zip(chain, own, strict=True)):
+            self._to_go[number] = min(to_go, self._to_go.get(number, to_go))
+            self._times.setdefault(stage.purpose, []).append(subplan.time)
+        return chain
+
+    def _practise(self, plans: Sequence[Demonstration]) -> None:
+        """A variant on which the policy is stuck, though there is a way on, becomes one more trial."""
+        random, questions = Random(0), 0
+        drawn = (
+            (variant, len(plan))
+            for problem, plan, _ in islice(cycle(reversed(plans)), _VARIANTS)
+            for variant in variants(self._operators, problem, plan, random)
+        )
+        tried: list[Problem] = []
+        for variant, steps in drawn:
+            if variant in tried:
+                continue
+            tried.append(variant)
+            trial = Trial(self._library, variant, steps, self._budget)
+            rollout = trial.run(self._listed(self._order, self._dropped))
+            if rollout.stuck_in is not None and may_be_solvable(trial.task, self._budget):
+                questions += 1
+                if plan := self._way_on(problem := _from_state(trial.task, rollout.stuck_in)):
+                    self._explain(problem, plan)
+                    self._trials.append(trial)
+                    self._climb()
+            if questions >= _QUESTIONS_ON_VARIANTS or len(tried) >= _VARIANTS:
+                return
+
+    def _finished(self, reducer: Reducer) -> Policy:
+        """With one more change of vehicle where vehicles keep to regions, and with shorter conditions."""
+        chosen, known = self._chosen(), self._library.stages
+        plain = reducer.without_idle_regions([known[number] for number in chosen])
+        regions = {c.head.predicate for c in self._operators.concepts if len(c.head.args) > 2}
+        bound = {n for n, s in zip(chosen, plain, strict=True) if regions & predicates_in(And(s.literals))}
+        if more := self._relays([chain for chain in self._chains if set(chosen) >= set(chain)], bound):
+            chosen = self._ranked({*chosen, *more}, self._order)
+            plain = reducer.without_idle_regions([known[number] for number in chosen])
+        used = predicates_in(And(tuple(literal for stage in plain for literal in stage.literals)))
+        self._has_regions = any(concept.head.predicate in used for concept in self._operators.concepts)
+        reduced = (stage for stage in map(reducer.reduced, plain) if not stage.goes_anywhere(self._operators))
+        shorter = list(dict.fromkeys(map(self._library.number, reduced)))
+        rollouts = [trial.run(shorter) for trial in self._trials]
+        return self._policy(shorter if _failures(rollouts) <= _failures(self._rollouts) else chosen)
+
+    def _relays(self, chains: Sequence[tuple[int, ...]], bound: set[int]) -> tuple[int, ...]:
+        """Larger maps have more regions than any plan has crossed, so the longest carriage gets another leg."""
+        carriages = [self._chains[c] for c in sorted(chains, key=len) if bound.intersection(c)]
+        if not (carriages := [subplan for subplan in carriages if origin(subplan)]):
+            return ()
+        alike = [subplan for subplan in carriages if subplan.goal[0][0] == carriages[0].goal[0][0]]
+        leg, longest = alike[0], alike[-1]
+        if len(longest.steps) >= _MOST_LEGS * len(leg.steps):
+            return ()
+        return self._add(joined(leg, longest))
+
+    def _starts(self, plans: Sequence[Demonstration]) -> Iterator[tuple[Problem, int]]:
+        yield from ((problem, len(plan)) for problem, plan, _ in plans)
+        pieces = min(_TRIALS // len(plans), 4)
+        for problem, plan, _ in plans:
+            task = Task(self._operators.domain, problem)
+            along = states_along(task, plan)
+            for at in sorted({len(plan) * n // pieces for n in range(1, pieces)} - {0}):
+                yield _from_state(task, along[at]), len(plan) - at
+
+    def _search(self) -> None:
+        asked: set[tuple[int, State]] = set()
+        for _ in range(_ROUNDS):
+            self._climb()
+            ends = ((at, rollout.stuck_in) for at, rollout in enumerate(self._rollouts))
+            stuck = [(at, state) for at, state in ends if state is not None and (at, state) not in asked]
+            if not stuck:
+                return
+            for at, state in stuck[:_QUESTIONS_A_ROUND]:
+                asked.add((at, state))
+                problem = _from_state(self._trials[at].task, state)
+                self._explain(problem, self._way_on(problem) or ())
+
+    def _climb(self) -> None:
+        """New purposes start in the order in which the teacher reached them."""
+        self._order += sorted(self._times.keys() - set(self._order), key=lambda p: (mean(self._times[p]), p))
+        self._rollouts = [trial.run(self._listed(self._order, self._dropped)) for trial in self._trials]
+        while any(self._improves(*candidate) for candidate in self._neighbours()):
+            pass
+
+    def _neighbours(self) -> Iterator[tuple[list[Purpose], frozenset[int]]]:
+        """Another order of the purposes, or a stage less. Only what took part in a failure is changed."""
+        failed = [rollout for rollout in self._rollouts if rollout.stuck_in is not None]
+        involved = {self._library.stages[number].purpose for rollout in failed for number in rollout.fired}
+        for at, purpose in enumerate(self._order):
+            others = self._order[:at] + self._order[at + 1 :]
+            for to in range(len(self._order)) if purpose in involved else ():
+                if to != at:
+                    yield [*others[:to], purpose, *others[to:]], self._dropped
+        looping = {number for rollout in failed for number in rollout.cycle}
+        for number in sorted(looping, key=lambda number: (self._seen[number], number)):
+            yield self._order, self._dropped | {number}
+
+    def _improves(self, order: list[Purpose], dropped: frozenset[int]) -> bool:
+        """Takes the change if it does. The failures are tried first, as most changes mend none."""
+        policy, rollouts, gain = self._listed(order, dropped), list(self._rollouts), 0.0
+        for at in sorted(range(len(rollouts)), key=lambda at: rollouts[at].stuck_in is None):
+            if rollouts[at].stuck_in is None and gain < 1:
+                return False
+            rollouts[at] = self._trials[at].run(policy)
+            gain += self._rollouts[at].cost - rollouts[at].cost
+        if gain >= 1:
+            self._order, self._dropped, self._rollouts = order, dropped, rollouts
+        return gain >= 1
+
+    def _listed(self, order: Sequence[Purpose], dropped: frozenset[int]) -> list[int]:
+        common = sorted(self._seen, key=lambda n: (self._to_go[n] / self._seen[n] ** 0.5, n))[:_MOST_STAGES]
+        return self._ranked(set(common) - dropped, order)
+
+    def _ranked(self, numbers: set[int], order: Sequence[Purpose]) -> list[int]:
+        places, known = {purpose: at for at, purpose in enumerate(order)}, self._library.stages
+        return sorted(numbers, key=lambda n: (places.get(known[n].purpose, len(order)), self._to_go[n], n))
+
+    def _chosen(self) -> list[int]:
+        """The stages that fired, and whole chains that add few to them, as other problems may need those."""
+        kept = {number for rollout in self._rollouts for number in rollout.fired}
+        room = max(_SHORT_LIST, len(kept) + _SPARE_STAGES)
+        chains = [set(chain) for chain in self._chains if self._dropped.isdisjoint(chain)]
+        while chains := [chain for chain in chains if not chain <= kept and len(chain | kept) <= room]:
+            kept |= min(chains, key=lambda chain: len(chain - kept))
+        return self._ranked(kept, self._order)
+
+    def _policy(self, numbers: Sequence[int]) -> Policy:
+        domain, known = self._operators.domain, self._operators.concepts
+        rules: list[PolicyRule] = []
+        nearer: list[Nearer] = []
+        for number in numbers:
+            name = fresh_name(f"nearer-{len(nearer) + 1}", domain.predicates)
+            own, concept = self._library.stages[number].rules(self._operators, name)
+            rules += own
+            nearer += [concept] if concept else []
+        used = set[str]().union(*(c.predicates for c in nearer), *(predicates_in(r.condition) for r in rules))
+        used.update(*[below for name, below in dependencies(known).items() if name in used])
+        concepts = tuple(rule for rule in known if rule.head.predicate in used)
+        return Policy(domain.name, domain, tuple(rules), concepts, True, tuple(nearer))
+
+
+def _failures(rollouts: Sequence[Rollout]) -> int:
+    return sum(rollout.stuck_in is not None for rollout in rollouts)
+
+
+def _from_state(task: Task, state: State) -> Problem:
+    return replace(task.problem, init=(*task.static, *sorted(state)))
