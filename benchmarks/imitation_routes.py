@@ -85,7 +85,8 @@ def measure(name: str, shared: Path, folder: Path, only_teach: bool) -> None:
         notes.append(f"{len(episode.steps) / reference:.2f}" if reference else "solved")
     print(
         f"{name:<16} {seconds:>3.0f} s {megabytes:>4} MB  rules {len(result.policy.rules):>2}"
-        f"  training {trained.solved:>2}/{trained.problems:<2}  test {counted}/{len(tests)}: {' '.join(notes)}",
+        f"  training {trained.solved:>2}/{trained.problems:<2}  test {counted}/{len(tests)}:",
+        *notes,
         flush=True,
     )
 

@@ -46,26 +46,27 @@ def barges(size: int, random: Random) -> World:
 
 
 def castle(size: int, random: Random) -> World:
-    """The barred rooms lie together and take one cut, of which some key lies outside them."""
-    rooms, edges = _grid(4 + size // 4)
-    keys, cuts = _names("key", 3 + size // 2), _names("cut", 3)
-    barred = [random.choice(rooms)]
+    """The barred rooms lie together and take one cut, or apart and take any. Their keys are in reach."""
+    rooms, edges = _grid(3 + size // 4)
+    keys, cuts = _names("key", 3 + size // 4), _names("cut", 3)
+    steps, together = [step for edge in edges for step in (edge, edge[::-1])], random.random() < 0.5
+    start, first = random.sample(rooms, 2)
+    barred = {first: cuts[0]}
     while len(barred) < len(rooms) // 4:
-        border = [b for edge in edges for a, b in (edge, edge[::-1]) if a in barred and b not in barred]
-        barred.append(random.choice(border))
-    free = [room for room in rooms if room not in barred]
-    start = random.choice(free)
+        room = random.choice([b for a, b in steps if b != start and (a in barred or not together)])
+        barred[room] = cuts[0] if together else random.choice(cuts)
     outside = [start]
     for room in outside:
-        near = (b for edge in edges for a, b in (edge, edge[::-1]) if a == room and b in free)
-        outside += [other for other in near if other not in outside]
+        outside += [b for a, b in steps if a == room and b not in barred and b not in outside]
     init = [*_both_ways("adjoins", edges), f"(warden-in {start})", "(hands-free)"]
     init += [f"({kind} {x})" for kind, own in (("room", rooms), ("key", keys), ("cut", cuts)) for x in own]
-    init += [f"(passable {room})" for room in free]
-    init += [fact for room in barred for fact in (f"(barred {room})", f"(takes-cut {room} cut1)")]
+    init += [f"(passable {room})" for room in rooms if room not in barred]
+    init += [
+        fact for room, cut in barred.items() for fact in (f"(barred {room})", f"(takes-cut {room} {cut})")
+    ]
     for number, key in enumerate(keys):
-        init.append(f"(has-cut {key} {random.choice(cuts) if number else 'cut1'})")
-        init.append(f"(lies {key} {random.choice(rooms if number else outside)})")
+        init.append(f"(has-cut {key} {cuts[number % len(cuts)]})")
+        init.append(f"(lies {key} {random.choice(outside if number < len(cuts) else rooms)})")
     goal = [f"(lies {key} {random.choice(rooms)})" for key in random.sample(keys, 1 + size // 4)]
     return {"object": [*rooms, *keys, *cuts]}, init, goal
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from relagent import (
     InputError,
     Memory,
     Observation,
+    OutsidePlanner,
     assess,
     from_plans,
     from_simulator,
@@ -41,6 +42,9 @@ from relagent.pddl.file_kinds import kind_of, own_folder
 from relagent.pddl.syntax import counted
 
 _EPISODES = 20
+_TESTING_SECONDS = 2.0  # past the time limit, since a policy that was cut short is the likeliest to fail
+_FAILURES_SHOWN = 3
+_ASSESSED = ("agreements", "problems", "solved", "unsolved")
 
 
 @click.command("imitate")
@@ -49,6 +53,13 @@ _EPISODES = 20
 @options.problems
 @options.file("--agent", "Go on from this agent, in its mode.")
 @click.option("--strict", is_flag=True, help="Count every action that the teacher passes over as wrong.")
+@options.planner
+@click.option(
+    "--fail-under",
+    type=float,
+    metavar="X",
+    help="Exit with 1 if the share of training problems that the policy solves, from 0 to 1, is below X.",
+)
 @world_options("Watch this simulator's expert", _EPISODES)
 @training_options
 def command(
@@ -57,6 +68,8 @@ def command(
     problems: Path | None,
     agent: Path | None,
     strict: bool,
+    planner: str | None,
+    fail_under: float | None,
     where: WorldChoice,
     training: Training,
 ) -> None:
@@ -68,10 +81,15 @@ def command(
     Example:
       relagent imitate domain.pddl plans/ -o ferry.agent
       relagent imitate domain.pddl more-plans/ --agent ferry.agent -o ferry.agent
+      relagent imitate domain.pddl plans/ --planner fast-downward --fail-under 1 -o ferry.agent
       relagent imitate --sim blocks --set blocks=4 --episodes 30 --strict -o blocks.agent
     """
+    if fail_under is not None and not 0 <= fail_under <= 1:
+        raise click.UsageError(f"--fail-under expects a share from 0 to 1, found {fail_under:g}")
+    outside = None if planner is None else OutsidePlanner.named(planner)
     training.claim_beside(".memory")
     faults: list[InputError] = []
+    streamed: list[Observation] = []
     if (world := where.simulator(domain_path or problems, "plans or traces")) is not None:
         domain, shown = world.domain, from_simulator(world, where.episodes or _EPISODES, training.seed)
     else:
@@ -82,11 +100,20 @@ def command(
         warn(domain.notices)
         if str(paths["plans"]) == "-":
             training.claim_beside(".partial", ".partial.memory")
-            shown = _until_fault(from_stream(domain, input_lines(training.budget)), faults)
+            shown = _until_fault(from_stream(domain, input_lines(training.budget)), streamed, faults)
         else:
             shown = _from_files(domain, paths["plans"], paths.get("problems"))
+    for flag, value in (("--planner", planner), ("--fail-under", fail_under)):
+        if value is not None and not domain.models_actions:
+            raise InputError(f"{flag} needs a model, but the actions of '{domain.name}' have no effects")
     earlier = _earlier(agent, domain, training.file) if agent else None
-    result = imitate(domain, shown, strict, earlier, training.budget.left)
+    try:
+        result = imitate(domain, shown, strict, earlier, training.budget.left, outside)
+    except InputError as fault:
+        if not (outside and streamed):
+            raise
+        faults.append(fault)  # the planner's, which must not cost the steps that were read
+        result = imitate(domain, streamed, strict, earlier, training.budget.left)
     with interrupt_postponed():
         if faults:
             _rescue(result, earlier, training.file)
@@ -96,7 +123,7 @@ def command(
                 raise KeyboardInterrupt
             raise InputError("expected at least one step of the teacher to learn from, found none")
         _save(result, training)
-    _test_and_report(result, training)
+    _test_and_report(result, training, fail_under)
 
 
 def _from_files(domain: Domain, path: Path, problems: Path | None) -> Iterator[Observation]:
@@ -116,9 +143,13 @@ def _holds_traces(path: Path) -> bool:
     return path.is_file() and kind_of(read_source(path).text) == "trace"
 
 
-def _until_fault(observations: Iterable[Observation], faults: list[InputError]) -> Iterator[Observation]:
+def _until_fault(
+    observations: Iterable[Observation], kept: list[Observation], faults: list[InputError]
+) -> Iterator[Observation]:
     try:
-        yield from observations
+        for observation in observations:
+            kept.append(observation)
+            yield observation
     except InputError as fault:
         faults.append(fault)
 
@@ -153,11 +184,12 @@ def _save(result: Imitation, training: Training) -> None:
         explain("no memory was saved, so this agent cannot be continued; -o FILE saves one")
 
 
-def _test_and_report(result: Imitation, training: Training) -> None:
+def _test_and_report(result: Imitation, training: Training, fail_under: float | None) -> None:
     assessment = None
     try:
-        if not (result.interrupted or result.out_of_time):
-            assessment = assess(result.policy, result.memory, training.budget.left)
+        if not result.interrupted:
+            seconds = max(training.budget.left, _TESTING_SECONDS) if fail_under is None else None
+            assessment = assess(result.policy, result.memory, seconds)
     except KeyboardInterrupt:  # the summary is still due, and without -o it carries the agent
         explain_cut(True, "the policy is complete, but untested")
         result = replace(result, interrupted=True)
@@ -171,13 +203,33 @@ def _test_and_report(result: Imitation, training: Training) -> None:
             explain(f"the policy takes the teacher's action on {assessment.agreements} of {observations}")
         if assessment and assessment.problems:
             explain(f"it solves {assessment.solved} of {counted(assessment.problems, 'training problem')}")
+        if assessment and assessment.unsolved:
+            _explain_failures(assessment.unsolved)
+        if not (assessment or result.interrupted):
+            explain("there was no time to try the policy on the training problems")
         summary = {
             "mode": "strict" if result.memory.strict else "default",
             "observations": observations,
             "episodes": episodes,
             **result.revisions,
             "rules": rules,
-            **(asdict(assessment) if assessment else dict.fromkeys(("agreements", "problems", "solved"))),
+            **(asdict(assessment) if assessment else dict.fromkeys(_ASSESSED)),
         }
         training.report(result, summary, write_policy(result.policy))
-    training.exit(result)
+    fine = True
+    if fail_under and assessment:
+        if not assessment.problems:
+            explain("--fail-under is not met: no episode has a goal to try the policy on", "red")
+        elif (share := assessment.solved / assessment.problems) < fail_under:
+            explain(f"the policy solves a share of {share:.3f}, which is under {fail_under:g}", "red")
+        fine = assessment.solved / max(assessment.problems, 1) >= fail_under
+    training.exit(result, fine)
+
+
+def _explain_failures(unsolved: Sequence[Mapping[str, str]]) -> None:
+    count = counted(len(unsolved), "training problem")
+    explain(f"the policy fails {count}, so expect it to fail on new ones too:", "red")
+    for failure in unsolved[:_FAILURES_SHOWN]:
+        explain(f"  {failure['name']}: {failure['message']}")
+    if len(unsolved) > _FAILURES_SHOWN:
+        explain(f"  and {len(unsolved) - _FAILURES_SHOWN} more")

@@ -32,7 +32,7 @@ from relagent.logic.relations import Row
 
 
 def reachability(name: str, parameters: Sequence[Variable], along: Formula) -> Rule:
-    """The reflexive and transitive closure. Its recursion keeps the start, so only asked starts are derived."""
+    """The reflexive and transitive closure. Its recursion keeps the start: only those asked are derived."""
     *fixed, start, end = parameters
     (via,) = fresh_variables([Variable("?via", end.types)], [p.name for p in parameters])
     onward = And((atom_over(name, (*fixed, start, via)), substitute(along, {start.name: via.name})))

@@ -31,22 +31,24 @@ from relagent.logic.formulas import (
 from relagent.pddl.model import Domain, Problem
 from relagent.pddl.writer import write_domain
 
-_MAY, _FIRES = "may:", "fires:"
+_MAY, _FIRES, _CLOSER = "may:", "fires:", "closer:"
 _NOTE = """\
 ; Each action is guarded by a policy. Rules read the goal from goal-... facts in a problem's :init;
 ; `relagent export AGENT --format pddl --problem FILE` adds them.
 """
+_NEARER_NOTE = "; Distances are compared by recursion through `forall`, which some planners refuse.\n"
 
 
 def policy_pddl(policy: Policy) -> str:
-    return _NOTE + write_domain(guarded_domain(policy))
+    return _NOTE + _NEARER_NOTE * bool(policy.nearer) + write_domain(guarded_domain(policy))
 
 
 def guarded_domain(policy: Policy) -> Domain:
     domain = policy.domain
     if not domain.models_actions:
         raise InputError(f"the actions of '{domain.name}' have no effects, so there is no PDDL form")
-    rules = [*used_open_rules(policy), *policy.concepts, *_guards(policy)]
+    nearer = (rule for concept in policy.nearer for rule in concept.rules(_CLOSER + concept.name))
+    rules = [*used_open_rules(policy), *policy.concepts, *nearer, *_guards(policy)]
     known = with_goal_predicates(domain).predicates
     used = {name for rule in rules for name in (rule.head.predicate, *predicates_in(rule.body))}
     added = {name: known[name] for name in known if name in used and name not in domain.predicates}

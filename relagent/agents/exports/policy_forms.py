@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import chain
 from textwrap import indent
 
 from relagent.agents.beliefs import OPEN, OPEN_NOT, open_rules
@@ -10,7 +11,7 @@ from relagent.agents.exports import prolog
 from relagent.agents.exports.dot import Digraph, wrapped
 from relagent.agents.policy import Policy
 from relagent.ilp.paths import Nearer
-from relagent.logic.formulas import Formula, Rule, atom_over, conjuncts, predicates_in
+from relagent.logic.formulas import And, Formula, Rule, atom_over, conjuncts, predicates_in
 from relagent.logic.text import formula_text, rule_text, rules_text
 from relagent.pddl.model import Domain
 
@@ -43,9 +44,11 @@ def _nearer_text(concept: Nearer) -> list[str]:
 def policy_prolog(policy: Policy, other_conditions: Iterable[Formula] = ()) -> str:
     """`holds/1` also serves the `other_conditions`, for clauses that the caller adds."""
     domain = policy.domain
-    clauses = []
+    clauses, searched = [], {concept.name for concept in policy.nearer}
     for rule in policy.rules:
         arguments, formula = rule.firing(domain)
+        if searched.intersection(predicates_in(formula)):  # last, when the step is known
+            formula = And(tuple(sorted(conjuncts(formula), key=lambda p: bool(searched & predicates_in(p)))))
         action = atom_over(rule.action.predicate, arguments)
         clauses.append(prolog.clause("proposes", [rule.name], action, arguments, formula))
     available = "" if domain.models_actions else ", available(Action)"
@@ -54,6 +57,7 @@ def policy_prolog(policy: Policy, other_conditions: Iterable[Formula] = ()) -> s
         prolog.ENCODING,
         f"% The policy {policy.name} for {domain.name}. Ask decide(Rule, Action).",
         *prolog.program([*domain.rules, *open_rules_among(domain, tested), *policy.concepts]),
+        *prolog.nearer(policy.nearer),
         "",
         *(prolog.OFFERED if available else ()),
         f"decide(Rule, Action) :- proposes(Rule, Action){available}, !.",
@@ -72,11 +76,15 @@ def policy_dot(policy: Policy) -> str:
         graph.edge(f"rule{number}", f"action{number}", "yes", same_rank=True)
         graph.edge(f"rule{number}", f"rule{number + 1}", "no")
     graph.node(f"rule{len(policy.rules)}", "no rule applies", shape="plaintext")
+    if policy.nearer:
+        lines = [*rules_text(policy.concepts).splitlines(), *chain(*map(_nearer_text, policy.nearer))]
+        graph.node("concepts", lines, shape="note")
     return graph.text()
 
 
 def used_predicates(policy: Policy) -> set[str]:
     conditions = [*(rule.condition for rule in policy.rules), *(rule.body for rule in policy.concepts)]
+    conditions += [part for concept in policy.nearer for part in (concept.along, concept.target)]
     return {name for condition in conditions for name in predicates_in(condition)}
 
 

@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from relagent.agents.comparisons import comparison_tree
+from relagent.ilp.paths import Nearer
 from relagent.logic.formulas import (
     EQUALS,
     TRUE,
@@ -42,6 +43,17 @@ _OPERATORS = re.compile(
 )
 
 ENCODING = ":- encoding(utf8)."  # the first line, as a comment may hold a name
+_SEARCH = """
+nearer(Name, Fixed, From, To) :-
+    distance(Name, Fixed, [From], [From], Before), distance(Name, Fixed, [To], [To], After), After < Before.
+
+distance(Name, Fixed, Layer, _, 0) :-
+    member(Place, Layer), append([Name|Fixed], [Place], Words), Target =.. Words, target(Target), !.
+distance(Name, Fixed, Layer, Seen, Steps) :-
+    findall(To,
+        (member(From, Layer), append([Name|Fixed], [From, To], Words), Step =.. Words, along(Step)), All),
+    sort(All, Ends), ord_subtract(Ends, Seen, Next), Next \\== [], ord_union(Seen, Next, More),
+    distance(Name, Fixed, Next, More, Rest), Steps is Rest + 1."""
 
 
 def quoted(name: str) -> str:
@@ -70,6 +82,21 @@ def program(rules: Sequence[Rule]) -> list[str]:
         "holds(Fact) :- fact(Fact).",
         *(clause("holds", (), rule.head, rule.variables, rule.body) for rule in rules),
     ]
+
+
+def nearer(concepts: Sequence[Nearer]) -> list[str]:
+    """More clauses of `holds/1`, and the breadth-first search that they call."""
+    heads, parts = [], []
+    for concept in concepts:
+        *fixed, _, there = concept.parameters
+        along, target = atom_over(concept.name, concept.parameters), atom_over(concept.name, (*fixed, there))
+        keys = [f"Fixed{number}" for number in range(len(fixed))]
+        name = quoted(concept.name)
+        head = f"{name}({', '.join([*keys, 'From', 'To'])})"
+        heads.append(f"holds({head}) :-\n    along({head}), nearer({name}, [{', '.join(keys)}], From, To).")
+        parts.append(clause("along", (), along, concept.parameters, concept.along))
+        parts.append(clause("target", (), target, (*fixed, there), concept.target))
+    return [*heads, "", *parts[::2], *parts[1::2], _SEARCH] if concepts else []
 
 
 def clause(

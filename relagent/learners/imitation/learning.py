@@ -61,6 +61,7 @@ class Assessment:
     agreements: int  # observations on which the policy takes the teacher's action
     problems: int  # those with a goal, where the world has a model
     solved: int
+    unsolved: tuple[Mapping[str, str], ...] = ()  # the `name`, `ending` and `message` of each failure
 
 
 def imitate(
@@ -148,8 +149,13 @@ def _assessed(
             acted = run_episode(PddlEnvironment(domain), agent, 0, problem, steps, budget.left)
             if acted.ending is Ending.TIME_LIMIT:
                 return None
-            outcomes.append(acted.solved)
-    return Assessment(agreements, len(outcomes), sum(outcomes))
+            outcomes.append(acted)
+    unsolved = tuple(
+        {"name": each.problem.name, "ending": each.ending.name.lower(), "message": each.ending.value}
+        for each in outcomes
+        if not each.solved
+    )
+    return Assessment(agreements, len(outcomes), len(outcomes) - len(unsolved), unsolved)
 
 
 def _revisions(imitator: Imitator) -> dict[str, int]:

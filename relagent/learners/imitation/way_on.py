@@ -21,13 +21,14 @@ def way_on(
     steps = None
     if planner:
         plan = planner.plan(_without_costs(domain), problem, min(_PLANNER_SECONDS, budget.left))
-        steps = plan and list(plan.steps)
+        steps = list(plan.steps) if plan else None
     else:
         task, own = Task(domain, problem), Budget(budget.left)
         with own.allowance(_WORK_OF_A_SEARCH):
             steps = best_first_search(task, task.initial, problem.goal, own)
     budget.spend()
-    return steps and [Step(s.action, s.args[: len(domain.actions[s.action].parameters)]) for s in steps]
+    named = domain.actions  # a step is kept without its :vars
+    return [Step(s.action, s.args[: len(named[s.action].parameters)]) for s in steps] if steps else None
 
 
 def _without_costs(domain: Domain) -> Domain:

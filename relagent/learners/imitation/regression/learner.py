@@ -1,4 +1,4 @@
-"""A policy of stages: gather them from plans, order them by rollouts, and ask for the way on where it is stuck.
+"""A policy of stages: gather them from plans, order them by rollouts, and ask for the way on where stuck.
 
 Within one purpose, the stage with the fewest steps to go comes first. Its step makes the next stage apply, so
 the policy finishes what it starts. A stage is dropped only on evidence, when a rollout loops through it.
@@ -7,9 +7,9 @@ the policy finishes what it starts. A stage is dropped only on evidence, when a 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, Set
 from dataclasses import replace
-from itertools import cycle, islice, pairwise
+from itertools import cycle, islice, pairwise, takewhile
 from random import Random
 from statistics import mean
 from typing import NamedTuple, TypeAlias
@@ -21,7 +21,7 @@ from relagent.learners.imitation.regression.operators import Operators
 from relagent.learners.imitation.regression.practice import joined, may_be_solvable, origin, variants
 from relagent.learners.imitation.regression.reduction import Reducer
 from relagent.learners.imitation.regression.rollouts import Library, Rollout, Trial
-from relagent.learners.imitation.regression.stages import Purpose, stages
+from relagent.learners.imitation.regression.stages import AT_HAND, FAR_OFF, Purpose, stages
 from relagent.learners.imitation.regression.subplans import PlanCutter, Subplan
 from relagent.logic.formulas import And, State, fresh_name, predicates_in
 from relagent.logic.relations import Database
@@ -37,6 +37,8 @@ _SHORT_LIST, _SPARE_STAGES = 20, 6  # stages that no rollout needs are kept up t
 _TRIALS = 30  # with fewer problems, rollouts also start from the middle of the teacher's plans
 _ROUNDS, _QUESTIONS_A_ROUND = 6, 3
 _MOST_LEGS = 3
+_FEW_FAILURES = 0.2  # with a larger share of failures, the policy is not worth polishing
+_WORTH_HASTE = 0.02  # the share of steps that a step out of turn must save
 _VARIANTS, _QUESTIONS_ON_VARIANTS = 60, 12
 # Limits in units of work, which are the same on every machine.
 _WORK_OF_CUTTING, _WORK_OF_SEARCH, _WORK_OF_PRACTICE, _WORK_OF_REDUCTION = 150_000, 250_000, 150_000, 100_000
@@ -58,6 +60,7 @@ class RegressionLearner:
         self._times: dict[Purpose, list[float]] = {}
         self._order: list[Purpose] = []
         self._dropped: frozenset[int] = frozenset()
+        self._eager: frozenset[int] = frozenset()  # stages that go before any journey
         self._has_regions = False
         self._trials: list[Trial] = []
         self._rollouts: list[Rollout] = []
@@ -76,9 +79,10 @@ class RegressionLearner:
         if not any(rollout.fired for rollout in self._rollouts):
             return
         yield self._policy(self._chosen())
-        if not _failures(self._rollouts):
+        if _failures(self._rollouts) <= _FEW_FAILURES * len(self._rollouts):
             with self._budget.allowance(_WORK_OF_PRACTICE):
                 self._practise(plans)
+                self._hasten()
         finished = None
         with self._budget.allowance(_WORK_OF_REDUCTION):
             finished = self._finished(Reducer(self._operators, states, self._budget))
@@ -133,6 +137,21 @@ class RegressionLearner:
             if questions >= _QUESTIONS_ON_VARIANTS or len(tried) >= _VARIANTS:
                 return
 
+    def _hasten(self) -> None:
+        """Take a step in passing, such as loading one more parcel, where that saves steps and fails nowhere.
+
+        Not one that a chain takes twice: it could take back what the chain has just put down.
+        """
+        known, chosen = self._library.stages, self._chosen()
+        counts = (Counter(known[n].operator for n in c) for c in self._chains if set(chosen) >= set(c))
+        barred = {*self._operators.route_of, *(op for own in counts for op, n in own.items() if n > 1)}
+        for number in (n for n in chosen if known[n].operator not in barred and self._to_go[n] > 1):
+            policy = self._listed(self._order, self._dropped, self._eager | {number})
+            rollouts = list(takewhile(lambda r: r.stuck_in is None, (t.run(policy) for t in self._trials)))
+            before, after = (sum(rollout.cost for rollout in each) for each in (self._rollouts, rollouts))
+            if len(rollouts) == len(self._trials) and after < before * (1 - _WORTH_HASTE):
+                self._eager, self._rollouts = self._eager | {number}, rollouts
+
     def _finished(self, reducer: Reducer) -> Policy:
         """With one more change of vehicle where vehicles keep to regions, and with shorter conditions."""
         chosen, known = self._chosen(), self._library.stages
@@ -140,7 +159,7 @@ class RegressionLearner:
         regions = {c.head.predicate for c in self._operators.concepts if len(c.head.args) > 2}
         bound = {n for n, s in zip(chosen, plain, strict=True) if regions & predicates_in(And(s.literals))}
         if more := self._relays([chain for chain in self._chains if set(chosen) >= set(chain)], bound):
-            chosen = self._ranked({*chosen, *more}, self._order)
+            chosen = self._ranked({*chosen, *more}, self._order, self._eager)
             plain = reducer.without_idle_regions([known[number] for number in chosen])
         used = predicates_in(And(tuple(literal for stage in plain for literal in stage.literals)))
         self._has_regions = any(concept.head.predicate in used for concept in self._operators.concepts)
@@ -150,7 +169,7 @@ class RegressionLearner:
         return self._policy(shorter if _failures(rollouts) <= _failures(self._rollouts) else chosen)
 
     def _relays(self, chains: Sequence[tuple[int, ...]], bound: set[int]) -> tuple[int, ...]:
-        """Larger maps have more regions than any plan has crossed, so the longest carriage gets another leg."""
+        """Larger maps have more regions than any plan has crossed, so the longest carriage gains a leg."""
         carriages = [self._chains[c] for c in sorted(chains, key=len) if bound.intersection(c)]
         if not (carriages := [subplan for subplan in carriages if origin(subplan)]):
             return ()
@@ -183,8 +202,13 @@ class RegressionLearner:
                 self._explain(problem, self._way_on(problem) or ())
 
     def _climb(self) -> None:
-        """New purposes start in the order in which the teacher reached them."""
-        self._order += sorted(self._times.keys() - set(self._order), key=lambda p: (mean(self._times[p]), p))
+        """Goals start in the order in which the teacher reached them.
+
+        A key is fetched only when no goal can be reached, and then used at once, or a goal would put it back.
+        """
+        new = sorted(self._times.keys() - set(self._order), key=lambda p: (mean(self._times[p]), p))
+        if new:
+            self._order = sorted(self._order + new, key=lambda p: (p.means != AT_HAND, p.means == FAR_OFF))
         self._rollouts = [trial.run(self._listed(self._order, self._dropped)) for trial in self._trials]
         while any(self._improves(*candidate) for candidate in self._neighbours()):
             pass
@@ -214,13 +238,16 @@ class RegressionLearner:
             self._order, self._dropped, self._rollouts = order, dropped, rollouts
         return gain >= 1
 
-    def _listed(self, order: Sequence[Purpose], dropped: frozenset[int]) -> list[int]:
+    def _listed(
+        self, order: Sequence[Purpose], dropped: frozenset[int], eager: Set[int] = frozenset()
+    ) -> list[int]:
         common = sorted(self._seen, key=lambda n: (self._to_go[n] / self._seen[n] ** 0.5, n))[:_MOST_STAGES]
-        return self._ranked(set(common) - dropped, order)
+        return self._ranked(set(common) - dropped, order, eager)
 
-    def _ranked(self, numbers: set[int], order: Sequence[Purpose]) -> list[int]:
+    def _ranked(self, numbers: set[int], order: Sequence[Purpose], eager: Set[int]) -> list[int]:
         places, known = {purpose: at for at, purpose in enumerate(order)}, self._library.stages
-        return sorted(numbers, key=lambda n: (places.get(known[n].purpose, len(order)), self._to_go[n], n))
+        turns = {n: 0.5 if n in eager else self._to_go[n] for n in numbers}
+        return sorted(numbers, key=lambda n: (places.get(known[n].purpose, len(order)), turns[n], n))
 
     def _chosen(self) -> list[int]:
         """The stages that fired, and whole chains that add few to them, as other problems may need those."""
@@ -229,7 +256,7 @@ class RegressionLearner:
         chains = [set(chain) for chain in self._chains if self._dropped.isdisjoint(chain)]
         while chains := [chain for chain in chains if not chain <= kept and len(chain | kept) <= room]:
             kept |= min(chains, key=lambda chain: len(chain - kept))
-        return self._ranked(kept, self._order)
+        return self._ranked(kept, self._order, self._eager)
 
     def _policy(self, numbers: Sequence[int]) -> Policy:
         domain, known = self._operators.domain, self._operators.concepts

@@ -1,4 +1,4 @@
-"""More to learn from than the teacher's few problems show: variants of them, and subplans joined end to end."""
+"""More to learn from than a few problems show: variants of them, and subplans joined end to end."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from random import Random
 from relagent.budget import Budget
 from relagent.learners.imitation.regression.operators import Operators
 from relagent.learners.imitation.regression.subplans import Instance, Subplan
-from relagent.logic.formulas import And, Atom, Fact, conjuncts, signed_atoms
+from relagent.logic.formulas import And, Atom, Fact, conjuncts, free_variables, signed_atoms
 from relagent.pddl.model import Problem, Step
 from relagent.planning.delete_relaxation import relaxed_operators
 from relagent.planning.task import Task, ground
@@ -18,11 +18,12 @@ from relagent.planning.task import Task, ground
 def variants(
     operators: Operators, problem: Problem, plan: Sequence[Step], random: Random
 ) -> Iterator[Problem]:
-    """The problem with goals at other places, and without one of the things that move. They may be unsolvable."""
+    """The problem with goals at other places, and without one of its movers. They may be unsolvable."""
     yield _with_other_places(problem, random)
     movers: dict[str, None] = {}
     for move in (move for route in operators.routes for move in route.moves):
-        places = [move.operator.parameters.index(end) for end in move.ends[:-2]]
+        moving = {*(end.name for end in move.ends[:-2]), *free_variables(And(move.side))}
+        places = [at for at, parameter in enumerate(move.operator.parameters) if parameter.name in moving]
         movers |= {step.args[at]: None for step in plan if step.action == move.operator.name for at in places}
     for name in (name for name in movers if name not in operators.domain.constants):
         parts = (
@@ -46,7 +47,7 @@ def _with_other_places(problem: Problem, random: Random) -> Problem:
 
 
 def may_be_solvable(task: Task, budget: Budget) -> bool:
-    """Whether the delete relaxation reaches the goal's atoms. A search is slow to show that there is no plan."""
+    """Whether the delete relaxation reaches the goal's atoms. A search is slow to show that nothing does."""
     goal, reached = task.problem.goal, set(task.facts)
     for operator in relaxed_operators(task.domain, task.database([task.initial]), goal, budget):
         reached.update(operator.adds)

@@ -1,8 +1,8 @@
 """Dropping the literals of a stage that make no difference in any of the teacher's states.
 
 A few small problems make many literals look idle that large ones need. So only those are tried that say
-little: that two objects differ, that a thing has some value, or what kind it is. That a place can be reached is
-dropped from all stages or from none, since only then is the map one region.
+little: that two objects differ, that a thing has some value, or what kind it is. That a place can be reached
+is dropped from all stages or from none, since only then is the map one region.
 """
 
 from __future__ import annotations

@@ -35,6 +35,7 @@ from relagent.logic.formulas import (
 from relagent.planning.task import ground
 
 _LONGEST = 24  # steps, of which a journey is one
+AT_HAND, FAR_OFF = "at hand", "far off"
 
 
 class Purpose(NamedTuple):
@@ -109,7 +110,7 @@ def stages(operators: Operators, subplan: Subplan) -> Iterator[Stage]:
     purpose = Purpose(fact[0] if value else f"not {fact[0]}", last.name if last in operators.route_of else "")
     for number, step in enumerate(reversed(subplan.steps[-_LONGEST:])):
         if subplan.opens_way:  # with the key in hand it may be worth doing at once, but not otherwise
-            purpose = purpose._replace(means="at hand" if number < 2 else "far off")
+            purpose = purpose._replace(means=AT_HAND if number < 2 else FAR_OFF)
         if (stage := regression.through(step, purpose)) is None:
             return
         yield stage

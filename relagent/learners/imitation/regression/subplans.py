@@ -115,7 +115,7 @@ class PlanCutter:
         return best
 
     def _attempt(self, state: State, steps: Sequence[Instance], goal: Literal) -> list[Instance] | None:
-        """Those of the steps that can be done, each after the journeys that it needs, if they reach the goal."""
+        """The steps that can be done, each after the journeys that it needs, if they reach the goal."""
         done: list[Instance] = []
         for step in steps:
             self._budget.spend(1)
@@ -160,7 +160,7 @@ class PlanCutter:
         if key not in self._instances:
             self._instances[key] = self._solve(journey, needs, start | {end.name: start[route.ends[-2].name]})
         found = next((each for each in self._instances[key] if each.applies(state)), None)
-        return found and dict(zip((p.name for p in journey.parameters), found.args, strict=True))
+        return dict(zip((p.name for p in journey.parameters), found.args, strict=True)) if found else None
 
     def _path(self, route: Route, state: State, start: Fact, end: Fact) -> list[Instance] | None:
         paths: dict[Fact, list[Instance]] = {start: []}

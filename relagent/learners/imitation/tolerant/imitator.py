@@ -43,6 +43,8 @@ _CLIMBS = 2
 _LONGEST_CLEANED = 500  # steps; cleaning takes quadratic time
 # Without routes, covering wins unless it solves this share fewer: its rules also fit chains of any length.
 _BENEFIT_OF_DOUBT = 0.15
+# Times the teacher's steps. Covering's rules may wander, which gets there on a small map only.
+_FAIR_RATIO, _PATIENCE = 2, 6
 _SPARE_STEPS, _COMPARING_SECONDS = 6, 1.0
 
 Item = TypeVar("Item")
@@ -74,7 +76,7 @@ class TolerantImitator:
         return Policy(self._domain.name, self._domain, rules, varies=True)
 
     def _improving_policies(self, budget: Budget) -> Iterator[Policy]:
-        """Regression is quick and follows routes. Covering is tried where that is not needed or not enough."""
+        """Regression is quick and follows routes. Covering is tried where that is needless or not enough."""
         episodes, plans = self._cleaned(_sample(self._memory), budget)
         examples = TeacherChoices(self._domain, episodes)
         learner = RegressionLearner(
@@ -85,7 +87,9 @@ class TolerantImitator:
             for regressed in learner.policies([p for p in plans if p.is_valid], examples.model.database):
                 yield regressed
         if regressed:
-            mark = self._solved(regressed, plans, budget)
+            mark = self._solved(
+                regressed, plans, budget, _PATIENCE if learner.follows_routes else _FAIR_RATIO
+            )
             if not learner.follows_routes:
                 mark -= _BENEFIT_OF_DOUBT * len(plans)
             elif mark == len(plans):
@@ -121,10 +125,12 @@ class TolerantImitator:
                 least = cost
                 yield rules
 
-    def _solved(self, policy: Policy, plans: Sequence[Demonstration], budget: Budget) -> int:
-        """Without wandering, which gets there on a small map only. It may take a moment past the time limit."""
+    def _solved(
+        self, policy: Policy, plans: Sequence[Demonstration], budget: Budget, ratio: int = _FAIR_RATIO
+    ) -> int:
+        """It may overrun the time limit a little."""
         world, budget = PddlEnvironment(self._domain), Budget(budget.left + _COMPARING_SECONDS)
-        limits = ((plan.problem, 2 * len(plan.steps) + _SPARE_STEPS) for plan in plans)
+        limits = ((plan.problem, ratio * len(plan.steps) + _SPARE_STEPS) for plan in plans)
         return sum(run_episode(world, policy, 0, task, steps, budget.left).solved for task, steps in limits)
 
     def _cleaned(
