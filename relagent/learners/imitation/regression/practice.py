@@ -11,8 +11,8 @@ from relagent.learners.imitation.regression.operators import Operators
 from relagent.learners.imitation.regression.subplans import Instance, Subplan
 from relagent.logic.formulas import And, Atom, Fact, conjuncts, free_variables, signed_atoms
 from relagent.pddl.model import Problem, Step
-from relagent.planning.delete_relaxation import relaxed_operators
-from relagent.planning.task import Task, ground
+from relagent.planning.delete_relaxation import Reachability
+from relagent.planning.task import Task
 
 
 def variants(
@@ -48,10 +48,9 @@ def _with_other_places(problem: Problem, random: Random) -> Problem:
 
 def may_be_solvable(task: Task, budget: Budget) -> bool:
     """Whether the delete relaxation reaches the goal's atoms. A search is slow to show that nothing does."""
-    goal, reached = task.problem.goal, set(task.facts)
-    for operator in relaxed_operators(task.domain, task.database([task.initial]), goal, budget):
-        reached.update(operator.adds)
-    return all(ground(part, {}) in reached for part in conjuncts(goal) if isinstance(part, Atom))
+    reached = Reachability(task.domain, task.database([task.initial]), budget)
+    atoms = (part for part in conjuncts(task.problem.goal) if isinstance(part, Atom))
+    return all(atom.args in reached.facts(atom.predicate) for atom in atoms)
 
 
 def origin(subplan: Subplan) -> Fact | None:
