@@ -112,6 +112,17 @@ class Rule:
     body: Formula
     # Where a file states the rule. Counting lines is dear, so it is done when asked for.
     locate: Callable[[], Location] | None = field(default=None, compare=False, repr=False)
+    _hash: int = field(default=0, init=False, compare=False, repr=False)
+
+    def __hash__(self) -> int:
+        """Kept, since a search looks the same large rules up many times."""
+        if not self._hash:
+            object.__setattr__(self, "_hash", hash((self.head, self.variables, self.body)))
+        return self._hash
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Without the hash, which another process would not share."""
+        return Rule, (self.head, self.variables, self.body, self.locate)
 
     @property
     def location(self) -> Location | None:

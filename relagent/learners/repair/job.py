@@ -1,27 +1,43 @@
-"""What every learner of derived rules is given, and what it gives back."""
+"""What every learner that revises a domain is given, and what it gives back."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
 from relagent.budget import CutShort
-from relagent.pddl.model import Attempt, Domain
+from relagent.pddl.model import Attempt, Domain, Problem
+from relagent.pddl.traces import Trace
+
+Only: TypeAlias = Literal["rules", "actions"]
 
 
 @dataclass(frozen=True)
 class Job:
-    """A domain whose rules may be wrong or missing, with plans that work and plans known to fail."""
+    """A domain that may be wrong or unfinished, with plans that work and plans known to fail."""
 
     domain: Domain
     valid: Sequence[Attempt]
     invalid: Sequence[Attempt] = ()
-    targets: tuple[str, ...] = ()  # the predicates to learn; none stands for all derived ones
-    frozen: tuple[str, ...] = ()  # predicates whose rules are trusted, and must stay
+    targets: tuple[str, ...] = ()  # the predicates, and perhaps actions, that may change; none stands for all
+    frozen: tuple[str, ...] = ()  # those that are trusted, and must stay
     time_limit: float | None = None  # in seconds
     seed: int = 0
     tolerate: int = 0  # how many plans may be left unexplained
     first_goal: bool = True  # whether a valid plan stops as soon as its goal holds
+    only: Only | None = "rules"  # what may be edited; None stands for both
+    traces: Sequence[Trace] = ()  # runs that worked, with their states
+    problems: Sequence[Problem] = ()  # further ones, which have no plan but may be asked about
+
+    @property
+    def all_problems(self) -> list[Problem]:
+        own = (each.problem for each in (*self.valid, *self.invalid))
+        return list(
+            {
+                id(problem): problem for problem in (*own, *(t.problem for t in self.traces), *self.problems)
+            }.values()
+        )
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ from math import inf
 
 from relagent.budget import Budget, until_cut_short
 from relagent.learners.repair.cost.description_length import DescriptionLength
-from relagent.learners.repair.evidence.batches import Batch, gather
+from relagent.learners.repair.evidence.batches import Evidence
+from relagent.learners.repair.evidence.sorts import Sorts
 from relagent.learners.repair.job import Job
 from relagent.learners.repair.operators.language import LanguageBias
 from relagent.learners.repair.report.summary import Repair, Reporter
@@ -15,8 +16,6 @@ from relagent.learners.repair.report.unexplained import complaints
 from relagent.learners.repair.roles import Roles, roles_in
 from relagent.learners.repair.search.candidates import Candidate, Scorer
 from relagent.learners.repair.search.sweeps import RevisionSearch
-from relagent.learners.repair.theory import Theory
-from relagent.pddl.model import tested_outside_rules
 from relagent.planning.unexplained import Unexplained
 
 DEFAULT_TIME_LIMIT = 300.0
@@ -30,10 +29,10 @@ def refine(job: Job) -> Repair:
     repair = Repair(job.domain)
     try:
         roles = roles_in(job)
-        batches = gather(job, roles)
-        if not batches:
+        evidence = Evidence(job, roles)
+        if not evidence.batches:
             return Repair(job.domain, unexplained_before=(), unexplained=())
-        search = _search_for(job, roles, batches)
+        search = _search_for(job, roles, evidence)
         cut_short = until_cut_short(
             lambda: search.run(Budget(_SHARE_FOR_SEARCH * budget.seconds - budget.elapsed))
         )
@@ -52,17 +51,16 @@ def refine(job: Job) -> Repair:
 
 def contradictions(job: Job) -> list[Unexplained]:
     """The plans that the given rules do not explain, found without any search."""
-    batches = gather(job, roles_in(job))
+    batches = Evidence(job, roles_in(job)).batches
     return [each for batch in batches for each in complaints(batch, batch.runs.replayed(batch.task.program))]
 
 
-def _search_for(job: Job, roles: Roles, batches: list[Batch]) -> RevisionSearch:
-    tested = tested_outside_rules(job.domain, (batch.task.problem for batch in batches))
-    scorer = Scorer(Theory(job.domain), batches, DescriptionLength(job.domain, tested, roles.undefined))
-    hopeless = sum(bool(evidence.obstacle) for batch in batches for evidence in batch.plan_evidence)
-    return RevisionSearch(
-        scorer, LanguageBias(job.domain, roles.basic), roles, max(job.tolerate - hopeless, 0)
-    )
+def _search_for(job: Job, roles: Roles, evidence: Evidence) -> RevisionSearch:
+    sorts = Sorts(job)
+    scorer = Scorer(evidence, DescriptionLength(job, evidence.theory, roles.undefined, sorts))
+    hopeless = sum(bool(each.obstacle) for batch in evidence.batches for each in batch.plan_evidence)
+    tolerate = max(job.tolerate - hopeless - len(evidence.contradictions), 0)
+    return RevisionSearch(scorer, LanguageBias(job.domain, roles.basic, sorts), roles, tolerate)
 
 
 def _without_idle_edits(scorer: Scorer, miss: Candidate) -> Candidate:

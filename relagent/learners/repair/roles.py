@@ -1,4 +1,4 @@
-"""Which predicates are derived, which of those the plans can speak of, and which may be learned."""
+"""Which predicates are derived, which of those the plans can speak of, and what may be edited."""
 
 from __future__ import annotations
 
@@ -20,29 +20,32 @@ class Roles:
     undefined: tuple[str, ...]  # has no rule, yet is tested or named as a target
     observed: tuple[str, ...]  # derived, and tested by an action or a goal
     targets: tuple[str, ...]  # derived, asked for and not frozen: those whose rules may change
+    actions: tuple[str, ...] = ()  # those that may change
 
 
 def roles_in(job: Job) -> Roles:
     """Raises `InputError` if a target or a frozen name is undeclared or basic, or if one name is both."""
     domain = job.domain
-    problems = list({id(a.problem): a.problem for a in (*job.valid, *job.invalid)}.values())
+    problems, actions = job.all_problems, domain.actions if job.only != "rules" else {}
     changed, initial = domain.fluents, {fact[0] for problem in problems for fact in problem.init}
     basic = (changed | initial) - set(domain.derived)
     named, frozen = [name.lower() for name in job.targets], [name.lower() for name in job.frozen]
     for name in (*named, *frozen):
-        if name not in domain.predicates:
-            raise InputError(
-                f"the domain declares no predicate '{name}'{suggestion(name, domain.predicates)}"
-            )
-        if name in basic:
-            cause = "an action changes it" if name in changed else "a problem's :init states it"
-            raise InputError(f"'{name}' is a basic predicate, which can have no rules: {cause}")
         if name in named and name in frozen:
             raise InputError(f"'{name}' cannot be both a target and frozen")
+        if name in actions:
+            if name in named and actions[name].spelt_out:
+                raise InputError(f"'{name}' has :vars, and such an action cannot be edited")
+        elif name not in domain.predicates:
+            kinds, hint = "predicate or action" if actions else "predicate", [*domain.predicates, *actions]
+            raise InputError(f"the domain declares no {kinds} '{name}'{suggestion(name, hint)}")
+        elif name in basic:
+            cause = "an action changes it" if name in changed else "a problem's :init states it"
+            raise InputError(f"'{name}' is a basic predicate, which can have no rules: {cause}")
 
     seen = tested_outside_rules(domain, problems)
     tested = seen.union(*(predicates_in(rule.body) for rule in domain.rules))
-    undefined = tested.union(named) - basic - set(domain.derived)
+    undefined = tested.union(name for name in named if name not in actions) - basic - set(domain.derived)
     derived = undefined.union(domain.derived)
 
     def in_order(names: Container[str]) -> tuple[str, ...]:
@@ -53,5 +56,10 @@ def roles_in(job: Job) -> Roles:
         derived=in_order(derived),
         undefined=in_order(undefined),
         observed=in_order(derived & seen),
-        targets=in_order(set(named or derived).difference(frozen)),
+        targets=in_order(
+            derived.intersection(named or derived).difference(frozen) if job.only != "actions" else ()
+        ),
+        actions=tuple(
+            n for n, a in actions.items() if n in (named or actions) and n not in frozen and not a.spelt_out
+        ),
     )

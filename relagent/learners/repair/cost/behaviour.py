@@ -7,6 +7,7 @@ from math import log2
 from operator import itemgetter
 
 from relagent.learners.repair.search.candidates import Candidate, Scorer
+from relagent.learners.repair.theory import action_of
 from relagent.logic.evaluator import MOST_ROWS, TooManyRowsError
 from relagent.logic.formulas import And, Exists, Formula, Or, conjunction
 from relagent.logic.relations import differing
@@ -43,7 +44,12 @@ class BehaviouralPrior:
 
     def _idle_cases(self, fit: Candidate) -> int:
         """The number of rules with a case that holds in no state of the pool."""
-        idle = [(rule, way) for rule in fit.rules for way in _ways(rule.body)]
+        idle = [
+            (rule, way)
+            for rule in fit.rules
+            if not action_of(rule.head.predicate)
+            for way in _ways(rule.body)
+        ]
         for batch in self._scorer.pool:
             if idle:
                 model = self._scorer.model(fit, batch)

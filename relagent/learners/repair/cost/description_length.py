@@ -6,13 +6,17 @@ forgotten one of any particular form, and a forgotten case is likely to resemble
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from functools import lru_cache
 
+from relagent.learners.repair.cost.action_prior import ActionPrior
 from relagent.learners.repair.cost.cooccurrence import CoOccurrence, neighbours
 from relagent.learners.repair.cost.prior import surprise
 from relagent.learners.repair.cost.symmetry import skeleton
-from relagent.learners.repair.edits import Edit, Rules
+from relagent.learners.repair.edits import Edit, Edits, Rules
+from relagent.learners.repair.evidence.sorts import Sorts
+from relagent.learners.repair.job import Job
+from relagent.learners.repair.theory import EFFECT, Theory, action_of, tested_type
 from relagent.logic.formulas import (
     EQUALS,
     OBJECT,
@@ -23,6 +27,7 @@ from relagent.logic.formulas import (
     Formula,
     Or,
     Variable,
+    free_variables,
     is_literal,
     is_variable,
     negate,
@@ -31,7 +36,7 @@ from relagent.logic.formulas import (
 )
 from relagent.logic.paths import at, place_at, places
 from relagent.logic.strata import dependencies, signed_predicates
-from relagent.pddl.model import Domain
+from relagent.pddl.model import Action, tested_outside_rules
 
 DROP = 3.0
 DROP_MORE = 0.4  # times the number of further literals, to the power 1.5
@@ -64,41 +69,44 @@ ANOTHER_DEFINITION = 1.5
 UNUSED_BASIC = 1.0
 UNUSED_DERIVED = 3.0
 UNDEFINED = 6.0  # a predicate that is tested but has no rule
+IN_AN_ACTION = 1.5  # for dropping a part: one that is in an action was more likely meant
+NEW_TYPE = 4.5
+ILL_SORTED = 4.0  # an argument of another sort than the problems have there
 LEAST = 0.5  # no edit is free, however much tidier it makes the rules
 
 
 class DescriptionLength:
-    """`tested` has the predicates that an action or a goal tests."""
-
-    def __init__(self, domain: Domain, tested: Iterable[str], undefined: Iterable[str]) -> None:
-        self._undefined = set(undefined)
+    def __init__(self, job: Job, theory: Theory, undefined: Iterable[str], sorts: Sorts) -> None:
+        domain, self._theory, self._sorts, self._undefined = theory.domain, theory, sorts, set(undefined)
+        self.on_actions = 0.0  # a surcharge on each edit of an action
         self._original = domain.rules
-        self._declared = set(domain.predicates)
-        self._untested = self._declared.difference(tested)
+        self._declared = set(theory.open_domain.predicates)
+        self._untested = set(domain.predicates) - tested_outside_rules(theory.open_domain, job.all_problems)
         self._heads = set(domain.derived)
         written = [*(rule.body for rule in domain.rules), *(a.precondition for a in domain.actions.values())]
         self._cooccurrence = CoOccurrence(written)
         self.familiar = {
             (atom.predicate, sign) for formula in written for atom, sign in signed_atoms(formula)
         }
-        self._shapes = {(r.head.predicate, skeleton(p.formula)) for r in domain.rules for p in places(r.body)}
+        rules = theory.open_domain.rules
+        self._shapes = {(r.head.predicate, skeleton(p.formula)) for r in rules for p in places(r.body)}
         self._below = dependencies(domain.rules)
-        self._unused_at_first = self.unused(domain.rules)
-        self._surprise_at_first = self._surprise(domain.rules)
-        self._of_change = lru_cache(maxsize=20_000)(self._change)
+        self._unused_at_first = self.unused(rules)
+        self._actions = ActionPrior(domain)
+        self._surprise_at_first = self._surprise(rules, {})
+        self._of_edit = lru_cache(maxsize=20_000)(self._edit)
 
-    def of(self, rules: Rules, edits: Sequence[Edit]) -> tuple[float, float]:
-        """The cost, and how much more surprising than the user's the rules are, which is a part of it."""
+    def of(self, rules: Rules, edits: Edits) -> tuple[float, float]:
+        """The cost, and the part of it that is how much more surprising than the user's the domain is."""
         invented = {rule.head.predicate for rule in rules} - self._declared
-        edited = {edit.head for edit in edits}
+        edited = {edit.head for edit in edits if not action_of(edit.head)}
         # One of the user's definitions may be wrong at no extra cost, unless another is missing altogether.
         cost = ANOTHER_DEFINITION * max(len(edited & self._heads) - (edited <= self._heads), 0)
         for edit in edits:
-            cost += self._of_change(edit) * (IN_A_HELPER if edit.head in invented else 1)
-        excess = (
-            self._surprise(tuple(r for r in rules if r.head.predicate not in invented))
-            - self._surprise_at_first
-        )
+            cost += self._of_edit(edit) * (IN_A_HELPER if edit.head in invented else 1)
+            cost += self.on_actions * bool(action_of(edit.head))
+        own = tuple(rule for rule in rules if rule.head.predicate not in invented)
+        excess = self._surprise(own, self._theory.edited_actions(edits)) - self._surprise_at_first
         cost += NEW_HELPER * len(invented) + excess
         return round(max(cost, LEAST * len(edits) + cost / 100), 6), round(excess, 6)
 
@@ -110,19 +118,39 @@ class DescriptionLength:
             for name in sorted(self._untested - used)
         }
 
-    def _surprise(self, rules: Rules) -> float:
-        undefined = self._undefined.difference(rule.head.predicate for rule in rules)
-        return surprise(rules) + sum(self.unused(rules).values()) + UNDEFINED * len(undefined)
+    def _surprise(self, rules: Rules, actions: Mapping[str, Action]) -> float:
+        added = (atom.predicate for action in actions.values() for e in action.effects for atom in e.adds)
+        undefined = self._undefined.difference(added, (rule.head.predicate for rule in rules))
+        total = surprise(rules) + sum(self.unused(rules).values()) + UNDEFINED * len(undefined)
+        return total + (self._actions.of(actions) if actions else 0)
 
-    def _change(self, edit: Edit) -> float:
+    def _edit(self, edit: Edit) -> float:
         old, new = edit.old, edit.new
+        if new is not None and (types := tested_type(new)):
+            declared = next(v.types for v in edit.rule.variables if v.name in free_variables(new))
+            depth, given = (len(self._theory.domain.supertypes(own)) for own in (types, declared))
+            return NEW_TYPE + (depth - given) / 2
+        cost = ILL_SORTED * (self._misfits(edit, new) - min(self._misfits(edit, old), 1) / 2)
         if old is not None and new is not None and _is_slip(old, new):
             kept = self._support(edit, old) - self._support(edit, new) if is_literal(old) else 0.0
-            return _rewording(old, new) + CO_OCCURRENCE * kept / (1 if kept > 0 else 2)
-        cost = 0.0
+            return (
+                cost
+                + _rewording(old, new)
+                + IN_AN_ACTION * bool(action_of(edit.head)) / 2
+                + CO_OCCURRENCE * kept / (1 if kept > 0 else 2)
+            )
         if old is not None:
             cost += DROP + DROP_MORE * max(size(old) - 1, 0) ** 1.5 + CO_OCCURRENCE * self._support(edit, old)
+            cost += IN_AN_ACTION * bool(action_of(edit.head))
         return cost if new is None else cost + self._addition(edit, new)
+
+    def _misfits(self, edit: Edit, part: Formula | None) -> int:
+        if part is None:
+            return 0
+        variables = self._sorts.of_variables(
+            action_of(edit.head) or "", [edit.rule.head, edit.rule.body, part]
+        )
+        return sum(self._sorts.misfits(atom, variables) for atom, _ in signed_atoms(part))
 
     def _support(self, edit: Edit, part: Formula) -> float:
         shares = self._supports(edit, part)
@@ -131,6 +159,8 @@ class DescriptionLength:
     def _supports(self, edit: Edit, part: Formula) -> list[float]:
         """For each literal of the old or the new part, how far the rest of the domain bears it out."""
         body = edit.rule.body
+        if edit.head.startswith(EFFECT):  # `ActionPrior` judges these
+            return [0.0] * size(part)
         sign = place_at(body, edit.path).positive
         around = [*neighbours(body, edit.path), *signed_atoms(part, sign)]
         if edit.old is None and edit.junction is And:
@@ -170,7 +200,10 @@ class DescriptionLength:
             if copies and size(new) > 1:
                 cost += SHARED if copies == len(written) > 1 else COPIED
             else:
-                cost += literal_cost(*literal) - CO_OCCURRENCE * support + self._reach(head, *literal)
+                is_plain = literal[1] or edit.head.startswith(EFFECT)  # a delete is no rarer than an add
+                cost += (
+                    literal_cost(literal[0], is_plain) - CO_OCCURRENCE * support + self._reach(head, *literal)
+                )
         quantifiers = [p.formula for p in places(new) if isinstance(p.formula, Exists | Forall)]
         variables = [variable for quantifier in quantifiers for variable in quantifier.variables]
         return cost + NEW_VARIABLE * len(variables) + STRANGER * _strangers(edit, new, variables)

@@ -13,6 +13,7 @@ from itertools import combinations, permutations
 
 from relagent.ilp.terms import linked
 from relagent.learners.repair.cost.symmetry import are_twins, skeleton
+from relagent.learners.repair.theory import CONDITION
 from relagent.logic.formulas import (
     TRUE,
     And,
@@ -62,7 +63,9 @@ def _definition_surprise(rules: tuple[Rule, ...]) -> float:
 
 @lru_cache(maxsize=4096)
 def _rule_surprise(rule: Rule) -> float:
-    total = UNUSED_VARIABLE * sum(_ways_without(v.name, rule.body, True) for v in rule.variables)
+    # The condition of an effect need not speak of every parameter.
+    needed = () if rule.head.predicate.startswith(CONDITION) else rule.variables
+    total = UNUSED_VARIABLE * sum(_ways_without(variable.name, rule.body, True) for variable in needed)
     for place in places(rule.body):
         formula = place.formula
         if isinstance(formula, Exists | Forall):

@@ -26,16 +26,16 @@ class Unreachable:
 
 
 def effect_constraints(
-    task: Task, conditions: Conditions, steps: Sequence[Step], points: Sequence[Moment]
+    task: Task, conditions: Conditions, steps: Sequence[Step], moments: Sequence[Moment]
 ) -> Iterator[Constraint | Unreachable]:
-    """`points` has the state and the precondition of each of the `steps`, all known to work."""
+    """`moments` has the state and the precondition of each of the `steps`, all known to work."""
     switched = conditions.open_predicates & task.domain.fluents
     last_seen: dict[Fact, tuple[int, bool]] = {}
-    for now, (_, checks) in enumerate(points):
+    for now, (_, checks) in enumerate(moments):
         for check, fact, needed in _literals(checks, switched):
             since, was = last_seen.get(fact, (0, fact in task.initial))
             last_seen[fact] = now, needed
-            between = zip(steps[since:now], points[since:now], strict=True)
+            between = zip(steps[since:now], moments[since:now], strict=True)
             if (history := _history(task, conditions, fact, was, between)) is None:
                 continue
             was, idle = history

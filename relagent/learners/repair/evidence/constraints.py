@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import TypeAlias
 
+from relagent.learners.repair.roles import Roles
+from relagent.learners.repair.theory import Theory
 from relagent.logic.evaluator import Model, Table
 from relagent.logic.formulas import (
     Atom,
@@ -29,7 +31,7 @@ from relagent.planning.task import Task
 
 @dataclass(frozen=True, eq=False)
 class Condition:
-    """A part of a precondition or a goal. It is `open` if its truth can depend on the rules in question."""
+    """A part of a precondition or a goal. It is `open` if its truth can depend on an edit."""
 
     formula: Formula
     columns: tuple[str, ...]
@@ -49,16 +51,17 @@ class Demand(Enum):
     FIRES = "fires"  # a later step shows that a conditional effect did or did not take place
     FAILS = "fails"  # a plan known to fail does so
     UNFINISHED = "unfinished"  # the goal does not hold before the end
+    LEADS_TO = "leads to"  # the state after a step is the one that a trace shows
 
 
 @dataclass(frozen=True, slots=True)
 class Constraint:
-    """All checks at all points pass, if `passes`; otherwise at least one of them does not."""
+    """All checks at all moments pass, if `passes`; otherwise at least one of them does not."""
 
     demand: Demand
-    step: int | None  # counted from 1; None for the goal, or for anywhere if there are several points
+    step: int | None  # counted from 1; None for the goal, or for anywhere if there are several moments
     passes: bool
-    points: tuple[Moment, ...]
+    moments: tuple[Moment, ...]
 
 
 def place_of(plan: Plan, step: int | None) -> str:
@@ -68,19 +71,23 @@ def place_of(plan: Plan, step: int | None) -> str:
 class Conditions:
     """Turns the conditions of one domain into checks. Equal conditions become one object."""
 
-    def __init__(self, domain: Domain, targets: Iterable[str], derived: Iterable[str]) -> None:
-        self.open_predicates = _open_predicates(domain, targets)
-        self._derived = frozenset(derived)
+    def __init__(self, theory: Theory, roles: Roles) -> None:
+        domain, self.edits_actions = theory.open_domain, bool(theory.actions)
+        # An edited effect can change any predicate, even one that was static.
+        self.open_predicates = _open_predicates(
+            domain, domain.predicates if theory.actions else roles.targets
+        )
+        self._derived = frozenset(roles.derived)
         self._known: dict[Formula, Condition] = {}
         self._steps: dict[tuple[str, Row], tuple[Check, ...]] = {}
 
     def is_switch(self, effect: Effect) -> bool:
-        """Whether the rules decide if this effect takes place."""
+        """Whether an edit can decide if this effect takes place."""
         return not self.open_predicates.isdisjoint(predicates_in(effect.condition))
 
-    def are_basic(self, checks: Iterable[Check]) -> bool:
-        """Whether none of the checks names a derived predicate."""
-        return all(self._derived.isdisjoint(predicates_in(condition.formula)) for condition, _ in checks)
+    def are_basic(self, formulas: Iterable[Formula]) -> bool:
+        """Whether none of the formulas names a derived predicate."""
+        return all(self._derived.isdisjoint(predicates_in(formula)) for formula in formulas)
 
     def checks(self, formula: Formula, binding: Mapping[str, str]) -> tuple[Check, ...]:
         return tuple(self.check(part, binding) for part in conjuncts(formula))
@@ -135,8 +142,8 @@ def constraints_of(
 ) -> Iterator[Constraint]:
     """`steps` has each step's precondition, up to a step that is no action; then there is no `goal`."""
     working = steps_that_work(plan, valid)
-    for number, point in enumerate(steps[:working], 1):
-        yield Constraint(Demand.WORKS, number, True, (point,))
+    for number, moment in enumerate(steps[:working], 1):
+        yield Constraint(Demand.WORKS, number, True, (moment,))
     if valid and goal:
         yield Constraint(Demand.WORKS, None, True, (goal,))
         if first_goal:
@@ -153,7 +160,7 @@ def queries(constraints: Iterable[Constraint], is_open: bool) -> Truth:
     """Where the constraints look at the open conditions, or at the others."""
     asked: Truth = {}
     for constraint in constraints:
-        for state, checks in constraint.points:
+        for state, checks in constraint.moments:
             for condition, args in checks:
                 if condition.open == is_open:
                     rows = asked.setdefault(condition, {})

@@ -19,24 +19,27 @@ from relagent.learners.repair.evidence.constraints import (
     queries,
     steps_that_work,
 )
+from relagent.learners.repair.evidence.observations import state_constraints
 from relagent.learners.repair.evidence.runs import Runs
 from relagent.logic.evaluator import Model
 from relagent.logic.formulas import Atom
 from relagent.pddl.model import Attempt
+from relagent.pddl.traces import Trace
 from relagent.planning.costs import asks_for_price, no_value
 from relagent.planning.unexplained import Unexplained
 
 _PROTECTED = ", and the rules behind that are frozen or no target"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PlanEvidence:
-    """One plan. If `obstacle` is set, no rule can make the plan do as it is said to, for this reason."""
+    """One plan. If `obstacle` is set, no edit can make the plan do as it is said to, for this reason."""
 
     attempt: Attempt
     valid: bool
-    constraints: tuple[Constraint, ...]
+    constraints: tuple[Constraint, ...] = ()
     obstacle: Unexplained | None = None
+    trace: Trace | None = None
 
     def refusal(self, step: int | None, reason: str, basic: bool) -> Unexplained:
         """The complaint that a step, or the goal, fails although it is known to have worked."""
@@ -50,17 +53,17 @@ class PlanEvidence:
 
 
 def plan_evidence(
-    runs: Runs, conditions: Conditions, plans: Sequence[tuple[Attempt, bool]], first_goal: bool
+    runs: Runs, conditions: Conditions, plans: Sequence[PlanEvidence], first_goal: bool
 ) -> list[PlanEvidence]:
-    """For the plans of `runs`, each given with whether it is valid. Only open checks are left."""
+    """For the plans of `runs`, which come without constraints. Only open checks are left."""
     stated = [
-        _stated(PlanEvidence(attempt, valid, ()), path, runs, conditions, first_goal)
-        for (attempt, valid), path in zip(plans, runs.paths, strict=True)
+        _stated(blank, path, runs, conditions, first_goal)
+        for blank, path in zip(plans, runs.paths, strict=True)
     ]
     closed = queries(
         (constraint for evidence in stated for constraint in evidence.constraints), is_open=False
     )
-    settled = answers(Model(runs.task.program, runs.database(runs.idle)), closed)
+    settled = answers(Model(runs.task.program, runs.database((), runs.start)), closed)
     return [_without_settled(evidence, settled, conditions) for evidence in stated]
 
 
@@ -73,10 +76,15 @@ def _stated(
     if len(steps) < working:
         misfit = str(task.misfit(plan.steps[len(steps)]))
         return blank.blocked(blank.refusal(len(steps) + 1, misfit, basic=True))
-    points = [(state, conditions.precondition(task, step)) for state, step in zip(path, steps, strict=False)]
+    moments = [(state, conditions.precondition(task, step)) for state, step in zip(path, steps, strict=False)]
     goal = (path[-1], conditions.checks(task.problem.goal, {})) if len(steps) == len(plan.steps) else None
-    constraints = [*constraints_of(plan, blank.valid, points, goal, first_goal)]
-    for found in effect_constraints(task, conditions, steps[:working], points[:working]) if runs.idle else ():
+    constraints = [*constraints_of(plan, blank.valid, moments, goal, first_goal)]
+    if blank.trace:
+        constraints = [c for c in constraints if c.passes and c.step]  # it need not end at the goal
+        constraints += state_constraints(blank.trace, task.domain, conditions)
+        constraints.sort(key=lambda constraint: constraint.step or 0)
+    switched = runs.start and not conditions.edits_actions
+    for found in effect_constraints(task, conditions, steps[:working], moments[:working]) if switched else ():
         if isinstance(found, Unreachable):
             condition, args = found.check
             reason = f"{condition.ground(args)} is not met, whichever effects take place"
@@ -94,32 +102,35 @@ def _without_settled(evidence: PlanEvidence, settled: Truth, conditions: Conditi
         if failed := _first_failed(constraint, settled):
             if constraint.demand is Demand.WORKS:
                 return evidence.blocked(_cannot_work(evidence, constraint, failed, conditions))
-        elif points := _open_points(constraint):
-            constraints.append(Constraint(constraint.demand, constraint.step, constraint.passes, points))
+            if constraint.demand is Demand.LEADS_TO:
+                message = f"shows another state after {place_of(evidence.attempt.plan, constraint.step)}"
+                return evidence.blocked(Unexplained(evidence.attempt, True, message, constraint.step, True))
+        elif moments := _open_moments(constraint):
+            constraints.append(Constraint(constraint.demand, constraint.step, constraint.passes, moments))
         elif constraint.demand is Demand.FAILS:
             return evidence.blocked(_cannot_fail(evidence, constraint, conditions))
     return replace(evidence, constraints=() if evidence.obstacle else tuple(constraints))
 
 
 def _first_failed(constraint: Constraint, settled: Truth) -> Check | None:
-    for state, checks in constraint.points:
+    for state, checks in constraint.moments:
         for condition, args in checks:
             if not condition.open and not settled[condition].get(args, 0) >> state & 1:
                 return condition, args
     return None
 
 
-def _open_points(constraint: Constraint) -> tuple[Moment, ...]:
-    points = (
-        (state, tuple(check for check in checks if check[0].open)) for state, checks in constraint.points
+def _open_moments(constraint: Constraint) -> tuple[Moment, ...]:
+    moments = (
+        (state, tuple(check for check in checks if check[0].open)) for state, checks in constraint.moments
     )
-    return tuple((state, checks) for state, checks in points if checks)
+    return tuple((state, checks) for state, checks in moments if checks)
 
 
 def _cannot_work(
     evidence: PlanEvidence, constraint: Constraint, failed: Check, conditions: Conditions
 ) -> Unexplained:
-    basic, (condition, args) = conditions.are_basic([failed]), failed
+    basic, (condition, args) = conditions.are_basic([failed[0].formula]), failed
     unmet = condition.ground(args)
     reason = f"{unmet} is not met{'' if basic else _PROTECTED}"
     if isinstance(unmet, Atom) and asks_for_price(unmet):
@@ -129,7 +140,7 @@ def _cannot_work(
 
 def _cannot_fail(evidence: PlanEvidence, constraint: Constraint, conditions: Conditions) -> Unexplained:
     plan = evidence.attempt.plan
-    basic = all(conditions.are_basic(checks) for _, checks in constraint.points)
+    basic = conditions.are_basic(c.formula for _, checks in constraint.moments for c, _ in checks)
     place = f" at {place_of(plan, constraint.step)}" if plan.fails_at else ""
     message = f"should fail{place}, but {'no rule can make it' if basic else 'does not' + _PROTECTED}"
     return Unexplained(evidence.attempt, evidence.valid, message, constraint.step, basic)

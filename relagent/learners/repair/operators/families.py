@@ -9,18 +9,22 @@ from relagent.ilp.terms import general_head
 from relagent.learners.repair.cost.symmetry import skeleton
 from relagent.learners.repair.edits import Edit, Edits, Junction
 from relagent.learners.repair.operators import rewriting
+from relagent.learners.repair.operators.action_edits import ActionEdits, is_slip, reworded
 from relagent.learners.repair.operators.additions import can_help, new_literals
+from relagent.learners.repair.operators.diagnosis import Diagnosis
 from relagent.learners.repair.operators.holes import Neighbourhood
 from relagent.learners.repair.operators.language import LanguageBias
 from relagent.learners.repair.operators.new_rules import RuleWriter
-from relagent.learners.repair.operators.points import joints, revision_points
+from relagent.learners.repair.operators.points import RevisionPoint, joints, revision_points
 from relagent.learners.repair.operators.recursion import path_helpers
 from relagent.learners.repair.search.candidates import Candidate, Scorer
 from relagent.learners.repair.search.racing import race
-from relagent.logic.formulas import FALSE, TRUE, And, Atom, Or, Variable, is_literal
+from relagent.learners.repair.theory import EFFECT, PRECONDITION, action_of
+from relagent.logic.formulas import FALSE, TRUE, And, Atom, Or, Variable, conjuncts, is_literal, predicates_in
 
 _CHILDREN = 8
 _RESHAPED_CHILDREN = 12
+_EFFECTS_A_WIDTH = 6
 _DEPTH = 3  # literals that a new body may have beyond its start; one more if the search is thorough
 
 
@@ -38,13 +42,51 @@ class Operators(Neighbourhood):
         super().__init__(scorer, language, parent)
         rules = parent.rules
         invented = [r.head.predicate for r in rules if r.head.predicate not in language.domain.predicates]
-        self._heads = list(dict.fromkeys([*targets, *invented]))
+        self._heads = list(dict.fromkeys([*targets, *invented]))  # the parts of actions are among the latter
         self._written = scorer.root.program.rules_of.keys()
         self._points = revision_points(scorer.theory, parent.edits, set(self._heads).difference(resting))
+        # A diagnosis looks after the literals that stand directly in a precondition.
+        self._points = [p for p in self._points if not _is_plain_precondition(p)]
         self._images = partial(rewriting.mirror_images, language, self.signatures)
 
     def _race(self, proposals: Iterable[Edits], keep: int = _CHILDREN) -> list[Candidate]:
         return race(self.scorer, self.parent, proposals, keep)
+
+    def diagnose(self, tolerate: int) -> list[Candidate]:
+        """Add, drop or reword any number of literals in preconditions and effects."""
+        return Diagnosis(self.scorer, self.parent, self._action_edits(), tolerate).children()
+
+    def edit_effects(self, width: int) -> list[Candidate]:
+        """The cheapest edits of an effect whose fact a rule or a nested condition tests.
+
+        A diagnosis does not see through those.
+        """
+        options, parent, theory = self._action_edits(), self.parent, self.scorer.theory
+        conditions = [
+            part
+            for rule in parent.rules
+            for part in conjuncts(rule.body)
+            if not (is_literal(part) and rule.head.predicate.startswith(PRECONDITION))
+        ]
+        goals = [
+            part
+            for batch in self.order
+            for part in conjuncts(batch.task.problem.goal)
+            if not is_literal(part)
+        ]
+        tested, proposals = predicates_in(And((*conditions, *goals))), list[Edits]()
+        for part in (name for name in theory.parts if tested and name.startswith(EFFECT)):
+            old = [each for each in options.present[part] if predicates_in(each) <= tested]
+            new = [each for each in options.new_literals(part) if predicates_in(each) <= tested]
+            proposals += [(options.adding(part, literal),) for literal in new]
+            for literal in old:
+                proposals += [drop := options.dropping(part, literal)]
+                proposals += [reworded(drop, other) for other in new if is_slip(literal, other)]
+        proposals = sorted(((*parent.edits, *edits) for edits in proposals if edits), key=self.scorer.cost)
+        return self._race(proposals[: _EFFECTS_A_WIDTH * width])
+
+    def _action_edits(self) -> ActionEdits:
+        return ActionEdits(self.scorer.theory, self.language, self.parent.edits, self.parent.rules)
 
     def reshape(self, lent: Sequence[Edit]) -> list[Candidate]:
         """Drop, negate or mirror a part; take back an earlier edit; or make one that helped elsewhere."""
@@ -96,7 +138,9 @@ class Operators(Neighbourhood):
 
     def _write(self, names: Sequence[str], width: int, thorough: bool, exceptions: bool) -> list[Candidate]:
         writer = RuleWriter(self, width, _DEPTH + thorough)
-        found = [child for name in names for child in writer.rules_for(*self._head(name))]
+        found = [
+            child for name in names if not action_of(name) for child in writer.rules_for(*self._head(name))
+        ]
         own = [
             point
             for point in revision_points(self.scorer.theory, self.parent.edits, names)
@@ -118,3 +162,8 @@ class Operators(Neighbourhood):
             if rule.head.predicate == name and len(rule.variables) == len(rule.head.args):
                 return rule.head, rule.variables
         return general_head(self.language.domain, name)
+
+
+def _is_plain_precondition(point: RevisionPoint) -> bool:
+    is_direct = len(point.place.path) == (0 if point.within else 1)
+    return is_direct and is_literal(point.formula) and point.rule.head.predicate.startswith(PRECONDITION)

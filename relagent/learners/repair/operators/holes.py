@@ -210,7 +210,9 @@ class Hole:
                 return model
             scorer.spend(3 * model.work)
             firings = found
-            database.relations.update(batch.runs.switched_relations(firings, starts))
+            database.relations.update(
+                batch.runs.switched_relations(self.around.parent.effects, firings, starts)
+            )
 
     def _bindings(self, batch: Batch) -> tuple[Firings, Rows]:
         """The states to use, and all bindings on which the hole is asked when its rule derives the most."""
@@ -223,7 +225,7 @@ class Hole:
 
         firings = parent.outcomes[batch].firings
         if self._replays and firings:
-            _, firings = scorer.settle(self._program, parent, batch, {_HOLE: widest})
+            _, firings = scorer.settle(self._program, parent.effects, parent, batch, {_HOLE: widest})
             asked.clear()
         model = self.around.tables(batch, firings).model.revised(
             self._program, {_HOLE: widest}, scorer.allowance(parent, batch)

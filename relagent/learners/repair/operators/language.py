@@ -14,6 +14,8 @@ from relagent.ilp.terms import proper_subtypes, terms_of_type
 from relagent.learners.repair.cost import description_length
 from relagent.learners.repair.cost.prior import LONE_VARIABLE, STRAY_LITERAL, looks_stray
 from relagent.learners.repair.edits import Rules
+from relagent.learners.repair.evidence.sorts import Sorts
+from relagent.learners.repair.theory import action_of
 from relagent.logic.formulas import (
     EQUALS,
     OBJECT,
@@ -55,9 +57,9 @@ class LiteralSet:
 
 
 class LanguageBias:
-    def __init__(self, domain: Domain, usable: Sequence[str]) -> None:
+    def __init__(self, domain: Domain, usable: Sequence[str], sorts: Sorts) -> None:
         """`usable` has the declared predicates that some fact or rule can make true."""
-        self.domain = domain
+        self.domain, self.sorts = domain, sorts
         self._usable = usable
         self._menus: dict[object, LiteralSet] = {}
 
@@ -65,7 +67,8 @@ class LanguageBias:
         """The predicates that can be true under the rules, invented ones included."""
         declared = self.domain.predicates
         found = {name: declared[name] for name in self._usable}
-        return found | {r.head.predicate: declared.get(r.head.predicate, r.variables) for r in rules}
+        heads = {rule.head.predicate: rule.variables for rule in rules if not action_of(rule.head.predicate)}
+        return found | {name: declared.get(name, variables) for name, variables in heads.items()}
 
     def fits(self, given: Types, wanted: Types) -> bool:
         return self.domain.is_subtype(given, wanted) or given == (OBJECT,)

@@ -6,7 +6,7 @@ from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from relagent.learners.repair.edits import Edit, Edits, Junction, edited_part, joined, new_rule
-from relagent.learners.repair.theory import Theory
+from relagent.learners.repair.theory import Theory, action_of, tested_type
 from relagent.logic.formulas import (
     And,
     Atom,
@@ -40,6 +40,11 @@ class RevisionPoint:
     def formula(self) -> Formula:
         return self.place.formula
 
+    @property
+    def is_rule(self) -> bool:
+        """Whether it is a whole rule, which can be dropped or have siblings. A part of an action is none."""
+        return self.place.parent is None and not action_of(self.rule.head.predicate)
+
     def replacing(self, formula: Formula | None) -> Edits:
         """None drops the part, or at the top the rule."""
         path = self.place.path
@@ -59,7 +64,7 @@ class RevisionPoint:
 
     def joining(self, part: Formula, junction: Junction) -> Edits:
         """A new case for a whole body is a rule of its own."""
-        if junction is Or and self.place.parent is None and not isinstance(self.formula, Or):
+        if junction is Or and self.is_rule and not isinstance(self.formula, Or):
             return (*self.edits, new_rule(self.rule.head, self.rule.variables, part))
         if self.within:
             return self.replacing(joined(self.formula, part, junction))
@@ -107,7 +112,12 @@ def revision_points(theory: Theory, edits: Edits, heads: Container[str]) -> list
     for edit in edits:
         if edit.head in heads:
             found += [RevisionPoint(edits, edit.rule, edit.number, place, edit) for place in _written(edit)]
-    return [p for p in found if not (isinstance(p.formula, Atom) and isinstance(p.place.parent, Not))]
+    return [
+        p
+        for p in found
+        if not (isinstance(p.formula, Atom) and isinstance(p.place.parent, Not))
+        and not tested_type(p.formula)
+    ]
 
 
 def _written(edit: Edit) -> Iterator[Place]:
@@ -129,7 +139,7 @@ def joints(found: Sequence[RevisionPoint], junction: Junction, everywhere: bool)
     heads = set()
     for point in found:
         formula, parent = point.formula, point.place.parent
-        if junction is Or and parent is None:
+        if junction is Or and point.is_rule:
             if point.rule.head not in heads:
                 heads.add(point.rule.head)
                 yield point

@@ -39,7 +39,7 @@ Images = Callable[[Formula, Scope], Iterator[Formula]]
 
 def _can_drop(point: RevisionPoint) -> bool:
     parent = point.place.parent
-    return parent is None or isinstance(parent, And) or (isinstance(parent, Or) and len(parent.parts) > 1)
+    return point.is_rule or isinstance(parent, And) or (isinstance(parent, Or) and len(parent.parts) > 1)
 
 
 def drops(found: Sequence[RevisionPoint]) -> Iterator[Edits]:
@@ -140,7 +140,7 @@ def _cases_around(point: RevisionPoint, found: Sequence[RevisionPoint]) -> list[
     """The point and its sibling cases. A small condition counts as a lone case, any other part as none."""
     place = point.place
     if place.parent is None:
-        return [p for p in found if p.place.parent is None and p.rule.head == point.rule.head]
+        return [p for p in found if p.is_rule and p.rule.head == point.rule.head]
     if isinstance(place.parent, Or):
         return [p for p in found if isinstance(p.place.parent, Or) and _junction_of(p) == _junction_of(point)]
     return [point] if size(point.formula) <= 3 and And in (type(point.formula), type(place.parent)) else []

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from relagent.budget import Budget
@@ -12,16 +12,16 @@ from relagent.learners.repair.job import Job, Learned
 from relagent.learners.repair.report.disagreement import Disagreement, disagreements
 from relagent.learners.repair.report.tidying import tidied
 from relagent.learners.repair.report.unexplained import complaints, first_goal_advice
+from relagent.learners.repair.report.wording import described, placed
 from relagent.learners.repair.roles import Roles
 from relagent.learners.repair.search.candidates import Candidate, Scorer
 from relagent.learners.repair.search.version_space import VersionSpace
-from relagent.logic.formulas import Formula, Or, predicates_in
-from relagent.logic.paths import at
+from relagent.learners.repair.theory import Theory, action_of
+from relagent.logic.formulas import predicates_in
 from relagent.pddl.model import Domain
 from relagent.planning.unexplained import Unexplained
 
 _MOST_RIVALS = 3
-_LONGEST_QUOTE = 160
 
 
 @dataclass(frozen=True)
@@ -91,39 +91,22 @@ class Reporter:
 
     def _domain(self, candidate: Candidate) -> Domain:
         return (
-            self._scorer.theory.revised(map(tidied, candidate.edits)) if candidate.edits else self._job.domain
+            self._scorer.theory.revised(tuple(map(tidied, candidate.edits)))
+            if candidate.edits
+            else self._job.domain
         )
 
-    def _edit(self, change: Edit) -> ReportedEdit:
-        change, name = tidied(change), change.head
-        own = [n for n, rule in enumerate(self._job.domain.rules) if rule.head.predicate == name]
-        old, new = _quote(change.old), _quote(change.new)
-        if change.number is None:
-            invented = " (a new helper)" * (name not in self._job.domain.predicates)
-            return ReportedEdit(name, f"add a rule for {change.rule.head}{invented}: {new}")
-        rule = f"rule {own.index(change.number) + 1} of {name}" if len(own) > 1 else f"the rule of {name}"
-        part = "case" if change.junction is Or else "condition"
-        if old and new:
-            return ReportedEdit(name, f"in {rule}, change {old} to {new}")
-        if old:
-            return ReportedEdit(
-                name, f"in {rule}, drop the {part} {old}" if change.path else f"drop {rule}: {old}"
-            )
-        there = at(change.rule.body, change.path)
-        beside = f" beside {_quote(there)}" if type(there) is not change.junction and change.path else ""
-        return ReportedEdit(name, f"in {rule}, add the {part} {new}{beside}")
+    def _edit(self, edit: Edit, word: Callable[[Edit, Theory], str] = described) -> ReportedEdit:
+        return ReportedEdit(action_of(edit.head) or edit.head, word(edit, self._scorer.theory))
 
-    def _placed(self, change: Edit) -> ReportedEdit:
-        edit, path = self._edit(change), change.path if change.old is None else change.path[:-1]
-        place = ".".join(str(position + 1) for position in change.path)
-        where = f", at part {place}, in {_quote(at(change.rule.body, path))}" if place else ""
-        new = tidied(change).new
-        whole = f", in full {new}" if new and _quote(new) != str(new) else ""
-        return replace(edit, description=edit.description + where + whole)
+    def _placed(self, edit: Edit) -> ReportedEdit:
+        return self._edit(edit, placed)
 
     def _cause(self, best: Candidate, change: Edit, anyway: Sequence[Unexplained]) -> Unexplained | None:
         undone, name = [change], change.head
-        if name not in self._job.domain.predicates:  # an invented helper cannot go without its users
+        if (
+            name not in self._scorer.theory.open_domain.predicates
+        ):  # an invented helper cannot go without its users
             undone += [other for other in best.edits if other.new and name in predicates_in(other.new)]
         lesser, known = self._scorer.without(best, undone), {id(each.attempt) for each in anyway}
         found = self._unexplained(lesser) if lesser else ()
@@ -133,7 +116,11 @@ class Reporter:
         for batch in self._scorer.batches:
             outcome = self._scorer.outcome(candidate, batch)
             # Replayed afresh, since the search gives up on a dear candidate before its states are right.
-            model = batch.runs.replayed(candidate.program, outcome.firings) if outcome.loss else None
+            model = (
+                batch.runs.replayed(candidate.program, candidate.effects, outcome.firings)
+                if outcome.loss or batch.disputed
+                else None
+            )
             yield from complaints(batch, model)
 
     def _unwritten(self, best: Candidate, after: Sequence[Unexplained]) -> Iterator[str]:
@@ -141,8 +128,3 @@ class Reporter:
         for name in self._roles.derived:
             if name not in defined:
                 yield f"'{name}' has no rule and so is never true{'' if after else '; no plan needs one'}"
-
-
-def _quote(formula: Formula | None) -> str:
-    text = "" if formula is None else str(formula)
-    return text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 4] + " ..."

@@ -13,18 +13,19 @@ from numpy.typing import NDArray
 from relagent.budget import Budget
 from relagent.learners.repair.cost.description_length import DescriptionLength
 from relagent.learners.repair.edits import Edit, Edits, Rules, in_order
-from relagent.learners.repair.evidence.batches import Batch
+from relagent.learners.repair.evidence.batches import Batch, Evidence
 from relagent.learners.repair.evidence.runs import Firings
-from relagent.learners.repair.theory import Theory
+from relagent.learners.repair.theory import OF_TYPE
 from relagent.logic.evaluator import Model, Test, TooManyRowsError
 from relagent.logic.formulas import EQUALS
 from relagent.logic.program import Program
-from relagent.logic.strata import NotStratifiedError, dependencies
+from relagent.logic.strata import NotStratifiedError, dependencies, signed_predicates
 
 _BITS_FOR_HALVING = 20.0  # the cost worth paying to halve the loss
 _DEARER_BY = 40  # a candidate that needs this many times its parent's rows, and the allowance, is dropped
 _ALLOWANCE = 30_000
 _ROWS_A_TRIAL = 400  # the fixed cost of one trial, as rows that take as long
+_ROWS_A_STATE = 10  # likewise, of replaying an edited effect
 _MODELS_KEPT = 300
 _BATCHES_FOR_BLAME = 3
 
@@ -50,14 +51,18 @@ class Fitness:
 class Candidate:
     """Some edits, the rules that they give, and what `DescriptionLength.of` asks for them."""
 
-    rules: Rules
     program: Program
+    effects: Rules  # those that were edited
     edits: Edits
     cost: float
     surprise: float
     parent: Candidate | None
     outcomes: dict[Batch, Fitness] = field(default_factory=dict)
     order: list[Batch] = field(default_factory=list)  # see `Scorer.telling_order`
+
+    @property
+    def rules(self) -> Rules:
+        return self.program.rules
 
     def __str__(self) -> str:
         edits = (f"{c.head} -{c.old or ''} +{c.new or ''}" for c in self.edits)
@@ -67,15 +72,15 @@ class Candidate:
 class Scorer:
     """`pool` has the batches that guide the search. The others only check a candidate that fits those."""
 
-    def __init__(self, theory: Theory, batches: Sequence[Batch], costs: DescriptionLength) -> None:
-        self.theory, self.batches, self.costs = theory, batches, costs
+    def __init__(self, evidence: Evidence, costs: DescriptionLength) -> None:
+        self.theory, self.batches, self.costs = evidence.theory, evidence.batches, costs
         self.pool: list[Batch] = []
         self.budget = Budget()  # its work is in rows of joins
         self.ceiling = inf  # no dearer candidate is of interest
-        self.least_loss = min((weight for batch in batches for weight in batch.weights), default=1.0)
-        self.root = Candidate(theory.rules, batches[0].task.program, (), 0.0, 0.0, None)
+        self.least_loss = min((weight for batch in self.batches for weight in batch.weights), default=1.0)
+        self.root = Candidate(evidence.program, (), (), 0.0, 0.0, None)
         self._known = {self.root.edits: self.root}
-        self._nameable = {EQUALS, *batches[0].task.domain.predicates}
+        self._nameable = {EQUALS, *self.theory.open_domain.predicates}
         self._focus = self.root
         self._models: dict[tuple[Batch, Firings], Model] = {}
 
@@ -90,7 +95,7 @@ class Scorer:
         return parent.program.revised(self.theory.applied(edits))
 
     def candidate(self, edits: Iterable[Edit], parent: Candidate) -> Candidate | None:
-        """None if the rules are not stratified, or use an invented predicate that they do not define."""
+        """None if the rules are not stratified, use an undefined helper, or derive what an effect sets."""
         edits = self._without_idle_helpers(in_order(edits))
         if edits in self._known:
             return self._known[edits]
@@ -99,9 +104,18 @@ class Scorer:
         except NotStratifiedError:
             return None
         without_rules = set().union(*program.below.values()) - program.below.keys()
-        if not without_rules <= self._nameable:
+        effects = self.theory.effects(edits)
+        if any(not name.startswith(OF_TYPE) for name in without_rules - self._nameable):
             return None
-        return Candidate(program.rules, program, edits, *self.costs.of(program.rules, edits), parent)
+        if any(name in program.below for effect in effects for name, _ in signed_predicates(effect)):
+            return None
+        return Candidate(program, effects, edits, *self.costs.of(program.rules, edits), parent)
+
+    def cost(self, edits: Iterable[Edit]) -> float:
+        """Without the work of making a candidate."""
+        edits = in_order(edits)
+        self.spend(0)
+        return self.costs.of(self.theory.applied(edits), edits)[0]
 
     def without(self, candidate: Candidate, undone: Sequence[Edit]) -> Candidate | None:
         """The candidate with some of its edits taken back."""
@@ -118,7 +132,7 @@ class Scorer:
     def can_mend(self, edits: Edits, parent: Candidate) -> bool:
         """Whether the edits mend a violation in the most telling batches, whatever they break."""
         try:
-            bound = Candidate((), self.program(edits, parent), edits, inf, 0.0, parent)
+            bound = Candidate(self.program(edits, parent), parent.effects, edits, inf, 0.0, parent)
         except NotStratifiedError:
             return False
         wrong = [batch for batch in self.telling_order(parent) if parent.outcomes[batch].loss]
@@ -134,17 +148,30 @@ class Scorer:
         if parent is not self._focus or len(self._models) > _MODELS_KEPT:
             self._focus, self._models = parent, {}
         if (batch, firings) not in self._models:
-            self._models[batch, firings] = Model(parent.program, batch.runs.database(firings))
+            self._models[batch, firings] = Model(parent.program, batch.runs.database(parent.effects, firings))
         return self._models[batch, firings]
 
     def settle(
-        self, program: Program, parent: Candidate, batch: Batch, tests: Mapping[str, Test] | None = None
+        self,
+        program: Program,
+        effects: Rules,
+        parent: Candidate,
+        batch: Batch,
+        tests: Mapping[str, Test] | None = None,
     ) -> tuple[Model, Firings]:
         """Replays the plans under a program. Each round gets at least one more step of every plan right."""
         known = parent.outcomes.get(batch)
-        firings = known.firings if known else batch.runs.idle
+        firings = known.firings if known else batch.runs.start
         while True:
-            model = self.base(parent, batch, firings).revised(program, tests, self.allowance(parent, batch))
+            if effects == parent.effects:
+                model = self.base(parent, batch, firings).revised(
+                    program, tests, self.allowance(parent, batch)
+                )
+            else:
+                model = Model(
+                    program, batch.runs.database(effects, firings), tests, self.allowance(parent, batch)
+                )
+                self.spend(_ROWS_A_STATE * batch.runs.state_count)
             found = batch.runs.firings(model)
             if found == firings:
                 return model, firings
@@ -165,13 +192,13 @@ class Scorer:
             except TooManyRowsError:
                 if candidate is self.root:
                     raise
-                candidate.outcomes[batch] = Fitness(inf, 0, [-1] * len(batch.weights), batch.runs.idle, 0)
+                candidate.outcomes[batch] = Fitness(inf, 0, [-1] * len(batch.weights), batch.runs.start, 0)
                 work = int(min(self.allowance(parent, batch), 10 * _ALLOWANCE))
             self.spend(work)
         return candidate.outcomes[batch]
 
     def _try(self, candidate: Candidate, parent: Candidate, batch: Batch) -> Fitness:
-        model, firings = self.settle(candidate.program, parent, batch)
+        model, firings = self.settle(candidate.program, candidate.effects, parent, batch)
         masks = batch.violations(model)
         old = masks if candidate is self.root else self.root.outcomes[batch].violations
         loss = fresh = 0.0
@@ -179,7 +206,7 @@ class Scorer:
             if mask:
                 loss += weight * mask.bit_count()
                 fresh += weight * (mask & ~before).bit_count()
-        work = model.work + self.base(parent, batch, firings).work * (parent is candidate)
+        work = model.work + (self.base(parent, batch, firings).work if parent is candidate else 0)
         return Fitness(loss, fresh, masks, firings, work)
 
     def model(self, candidate: Candidate, batch: Batch) -> Model:

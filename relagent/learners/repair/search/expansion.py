@@ -61,12 +61,18 @@ class NodeExpander:
             name for name, rules in definitions.items() if self._barren.get(tuple(rules), inf) < 3 * loss
         ]
         resting = tuple(barren if spare else ())
-        children = self._edit(parent, stage, resting)
+        children = self.diagnose(parent) + self._edit(parent, stage, resting)
         children += self._define(parent, stage, [name for name in self._unwritten if name not in definitions])
         if resting and self._share_left(parent, children) > _MUCH_BETTER:
             children += self._edit(parent, stage, tuple(name for name in definitions if name not in resting))
         self._first_expansion = min(self._first_expansion, self._scorer.work)
         self._stop_if_plain()
+
+        if self._scorer.theory.actions:
+            children += self._attempt(
+                parent, ("effects", stage), partial(self._operators(parent).edit_effects, stage.width)
+            )
+            self._stop_if_plain()
 
         left = self._share_left(parent, children)
         if left < _BETTER:
@@ -79,6 +85,13 @@ class NodeExpander:
             self._attempt(parent, "loosen", self._operators(parent).loosen)
         if stuck and left > _MUCH_BETTER and self.can_compose(parent, stage):
             self.compose(parent, stage)
+
+    def diagnose(self, parent: Candidate) -> list[Candidate]:
+        if not self._scorer.theory.actions:
+            return []
+        return self._attempt(
+            parent, "diagnose", partial(self._operators(parent).diagnose, self._fits.tolerate)
+        )
 
     def reshape(self, parent: Candidate, resting: tuple[str, ...] = ()) -> list[Candidate]:
         lent = sorted(self._gains, key=self._gains.__getitem__, reverse=True)[:_LENT]

@@ -56,7 +56,7 @@ _STAGES = [
 class RevisionSearch:
     def __init__(self, scorer: Scorer, language: LanguageBias, roles: Roles, tolerate: int) -> None:
         self.scorer = scorer
-        self.fits = VersionSpace(scorer, roles.observed, tolerate)
+        self.fits = VersionSpace(scorer, language, roles.observed, tolerate)
         self._expander = NodeExpander(scorer, language, roles, self.fits)
         self._from_nothing = not set(roles.targets).isdisjoint(roles.undefined)
         self._polished: set[Candidate] = set()
@@ -128,6 +128,7 @@ class RevisionSearch:
             undoings = [*combinations(best.edits, 1), *combinations(best.edits, 2)]
             starts = [start for undone in undoings if (start := self.scorer.without(best, undone))]
             for start in starts[: len(best.edits)]:
+                self._expander.diagnose(start)
                 self._expander.reshape(start)
             if len(best.edits) <= 2:
                 self._expander.compose(self.scorer.root, stage)

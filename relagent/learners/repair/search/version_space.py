@@ -9,10 +9,13 @@ from math import inf
 
 from relagent.learners.repair.cost.behaviour import BehaviouralPrior
 from relagent.learners.repair.evidence.batches import Batch
+from relagent.learners.repair.operators.action_edits import ActionEdits, is_slip, reworded
+from relagent.learners.repair.operators.language import LanguageBias
 from relagent.learners.repair.operators.points import revision_points
 from relagent.learners.repair.operators.rewriting import drops
 from relagent.learners.repair.report.tidying import gist
 from relagent.learners.repair.search.candidates import Candidate, Scorer
+from relagent.learners.repair.theory import EFFECT, PRECONDITION
 from relagent.logic.paths import places
 
 log = logging.getLogger(__name__)
@@ -26,11 +29,13 @@ _RUNNERS_UP = 3.5  # how much dearer than the best a fit may be and still be wan
 class VersionSpace:
     """A candidate fits if it leaves at most `tolerate` plans unexplained."""
 
-    def __init__(self, scorer: Scorer, observed: Sequence[str], tolerate: int) -> None:
+    def __init__(
+        self, scorer: Scorer, language: LanguageBias, observed: Sequence[str], tolerate: int
+    ) -> None:
         self.found: dict[Candidate, float] = {}  # each with its cost and surcharge, the lowest first
-        self._observed = observed
+        self._language, self._observed = language, observed
         self.first_found = inf  # on the clock of work
-        self._scorer, self._tolerate = scorer, tolerate
+        self._scorer, self.tolerate = scorer, tolerate
         self._nearest = scorer.root
         self._verdicts: dict[Candidate, bool] = {}
 
@@ -60,7 +65,7 @@ class VersionSpace:
         """Tries the user's rules on all batches. The pool is the smallest, and the smallest they fail."""
         scorer = self._scorer
         wrong = [batch for batch in scorer.batches if scorer.outcome(scorer.root, batch).loss]
-        chosen = {*wrong[: _POOL // 2 + self._tolerate], *scorer.batches[:_POOL]}
+        chosen = {*wrong[: _POOL // 2 + self.tolerate], *scorer.batches[:_POOL]}
         scorer.pool = [batch for batch in scorer.batches if batch in chosen]
         return self.admit(scorer.root)
 
@@ -86,16 +91,34 @@ class VersionSpace:
         self.found = self._behaviour.totals([*self.found, fit]) if fit.edits else {fit: 0.0}
         self.first_found = min(self.first_found, scorer.work)
         scorer.ceiling = self.least_cost + _RUNNERS_UP
-        for simpler in self._simplifications(fit):
-            self.admit(simpler)
+        for other in (*self._simplifications(fit), *self._rewordings(fit)):
+            self.admit(other)
 
     def _simplifications(self, fit: Candidate) -> Iterator[Candidate]:
         """The fit without a literal that it rewords or adds. Such a literal may be doing no work."""
-        scorer, heads = self._scorer, [edit.head for edit in fit.edits]
+        scorer, heads = self._scorer, [edit.head for edit in fit.edits if not edit.head.startswith(EFFECT)]
         new = {p.formula for edit in fit.edits if edit.new is not None for p in places(edit.new)}
         for edits in drops([p for p in revision_points(scorer.theory, fit.edits, heads) if p.formula in new]):
             if (simpler := scorer.candidate(edits, fit)) and simpler.cost < fit.cost + 1:
                 yield scorer.keep(simpler)
+
+    def _rewordings(self, fit: Candidate) -> Iterator[Candidate]:
+        """The fit with a literal of an action mended rather than dropped, where the prior prefers that.
+
+        No plan may need the mended literal, so that no operator has proposed it.
+        """
+        scorer = self._scorer
+        for edit in (
+            e for e in fit.edits if e.old and not e.new and e.head.startswith((PRECONDITION, EFFECT))
+        ):
+            options = ActionEdits(scorer.theory, self._language, fit.edits, fit.rules)
+            others = tuple(other for other in fit.edits if other is not edit)
+            for new in (
+                each for each in options.new_literals(edit.head) if edit.old and is_slip(edit.old, each)
+            ):
+                edits = (*others, *reworded((edit,), new))
+                if scorer.cost(edits) < fit.cost + _HARDLY_DEARER and (other := scorer.candidate(edits, fit)):
+                    yield scorer.keep(other)
 
     @cached_property
     def _behaviour(self) -> BehaviouralPrior:
@@ -106,7 +129,7 @@ class VersionSpace:
 
     def _fits(self, candidate: Candidate) -> bool:
         """A batch outside the pool that shows the candidate wrong joins the pool."""
-        scorer, spare = self._scorer, self._tolerate
+        scorer, spare = self._scorer, self.tolerate
         for batch in dict.fromkeys([*scorer.pool, *scorer.batches]):
             spare -= self._unexplained(candidate, batch)
             if spare < 0:
@@ -121,6 +144,6 @@ class VersionSpace:
         loss = self._scorer.outcome(candidate, batch).loss
         if not loss:
             return 0
-        if not self._tolerate or loss == inf:
-            return self._tolerate + 1  # too many in any case, so they need no counting
+        if not self.tolerate or loss == inf:
+            return self.tolerate + 1  # too many in any case, so they need no counting
         return len({id(evidence) for evidence, _, _ in batch.unmet(self._scorer.model(candidate, batch))})
