@@ -25,7 +25,8 @@ class Job:
     time_limit: float | None = None  # in seconds
     seed: int = 0
     tolerate: int = 0  # how many plans may be left unexplained
-    first_goal: bool = True  # whether a valid plan stops as soon as its goal holds
+    # Whether a valid plan stops as soon as its goal holds. None: only if the goal tests a derived predicate.
+    first_goal: bool | None = True
     only: Only | None = "rules"  # what may be edited; None stands for both
     traces: Sequence[Trace] = ()  # runs that worked, with their states
     problems: Sequence[Problem] = ()  # further ones, which have no plan but may be asked about

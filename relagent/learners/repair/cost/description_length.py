@@ -72,7 +72,6 @@ UNDEFINED = 6.0  # a predicate that is tested but has no rule
 IN_AN_ACTION = 1.5  # for dropping a part: one that is in an action was more likely meant
 NEW_TYPE = 4.5
 ILL_SORTED = 4.0  # an argument of another sort than the problems have there
-LEAST = 0.5  # no edit is free, however much tidier it makes the rules
 
 
 class DescriptionLength:
@@ -108,7 +107,7 @@ class DescriptionLength:
         own = tuple(rule for rule in rules if rule.head.predicate not in invented)
         excess = self._surprise(own, self._theory.edited_actions(edits)) - self._surprise_at_first
         cost += NEW_HELPER * len(invented) + excess
-        return round(max(cost, LEAST * len(edits) + cost / 100), 6), round(excess, 6)
+        return round(cost, 6), round(excess, 6)
 
     def unused(self, rules: Rules) -> dict[str, float]:
         """The predicates that nothing tests, each with what a rule gains by using it."""

@@ -141,10 +141,12 @@ class Evidence:
 
     def _pack(self, task: Task, plans: Sequence[PlanEvidence]) -> None:
         conditions, count, packed = self._conditions, ceil(len(plans) / _PLANS_IN_A_BATCH), []
+        if (first_goal := self._job.first_goal) is None:
+            first_goal = not conditions.are_basic([task.problem.goal])
         for own in (plans[start::count] for start in range(count)):
             steps = [proper_steps(task, each.attempt.plan.steps) for each in own]
             runs = Runs(task, steps, conditions.is_switch, seen_facts(own[0].trace) if own[0].trace else None)
-            packed.append((runs, plan_evidence(runs, conditions, own, self._job.first_goal)))
+            packed.append((runs, plan_evidence(runs, conditions, own, first_goal)))
         found = [*contradictions_among(packed, conditions.open_predicates.isdisjoint(task.domain.fluents))]
         self.contradictions += [message for _, _, message in found]
         disputed = {id(each) for one, other, _ in found for each in (one, other)}

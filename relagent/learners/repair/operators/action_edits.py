@@ -10,7 +10,7 @@ from itertools import combinations, islice, product
 from relagent.ilp.terms import proper_subtypes
 from relagent.learners.repair.edits import Edit, Edits, Rules
 from relagent.learners.repair.operators.language import LanguageBias
-from relagent.learners.repair.theory import EFFECT, Theory, action_of, tested_type, type_test
+from relagent.learners.repair.theory import EFFECT, PRECONDITION, Theory, action_of, tested_type, type_test
 from relagent.logic.formulas import (
     EQUALS,
     And,
@@ -21,6 +21,7 @@ from relagent.logic.formulas import (
     atom_of,
     conjuncts,
     free_variables,
+    is_literal,
     is_variable,
 )
 from relagent.logic.paths import Path
@@ -110,6 +111,12 @@ class ActionEdits:
         action = action_of(part) or ""
         bodies = [rule.body for name, rule in self._theory.parts.items() if action_of(name) == action]
         return dict(self._language.sorts.of_variables(action, bodies))
+
+
+def is_diagnosed(edit: Edit) -> bool:
+    """Whether it edits a literal that stands directly in an effect or a precondition."""
+    is_direct = len(edit.path) == (edit.old is not None) and edit.head.startswith((PRECONDITION, EFFECT))
+    return is_direct and all(part is None or is_literal(part) for part in (edit.old, edit.new))
 
 
 def reworded(drop: Edits, new: Formula) -> Edits:

@@ -43,7 +43,8 @@ class Diagnosis:
         self._unrolled: set[tuple[Batch, str]] = set()
         self._blame = cache(lambda batch: Blame(self._unknowns, parent, batch, self._replayed(parent, batch)))
         self._always_true = cache(self._true_at_working_steps)
-        self._cost = cache(lambda edits: max(scorer.cost((*parent.edits, *edits)) - parent.cost, _LEAST))
+        before = scorer.cost(parent.edits)
+        self._cost = cache(lambda edits: max(scorer.cost((*parent.edits, *edits)) - before, _LEAST))
 
     def children(self) -> list[Candidate]:
         """The cheapest few. One that leaves something to a suspect does not explain all plans yet."""

@@ -149,7 +149,7 @@ def joints(found: Sequence[RevisionPoint], junction: Junction, everywhere: bool)
                 yield point
         elif isinstance(parent, junction) or _passes_inwards(formula, junction):
             continue
-        elif junction is And or everywhere:
+        elif junction is And or (everywhere and parent is not None):
             yield point
 
 

@@ -22,6 +22,7 @@ from relagent.logic.program import Program
 from relagent.logic.strata import NotStratifiedError, dependencies, signed_predicates
 
 _BITS_FOR_HALVING = 20.0  # the cost worth paying to halve the loss
+_LEAST = 0.5  # no edit is free, however much more regular it makes the domain
 _DEARER_BY = 40  # a candidate that needs this many times its parent's rows, and the allowance, is dropped
 _ALLOWANCE = 30_000
 _ROWS_A_TRIAL = 400  # the fixed cost of one trial, as rows that take as long
@@ -109,10 +110,13 @@ class Scorer:
             return None
         if any(name in program.below for effect in effects for name, _ in signed_predicates(effect)):
             return None
-        return Candidate(program, effects, edits, *self.costs.of(program.rules, edits), parent)
+        cost, surprise = self.costs.of(program.rules, edits)
+        return Candidate(
+            program, effects, edits, max(cost, _LEAST * len(edits) + cost / 100), surprise, parent
+        )
 
     def cost(self, edits: Iterable[Edit]) -> float:
-        """Without the work of making a candidate."""
+        """Without the work of making a candidate, and with no least cost for an edit."""
         edits = in_order(edits)
         self.spend(0)
         return self.costs.of(self.theory.applied(edits), edits)[0]

@@ -8,13 +8,16 @@ from functools import partial
 from math import inf
 
 from relagent.learners.repair.edits import Edit, Rules
+from relagent.learners.repair.operators.action_edits import is_diagnosed
 from relagent.learners.repair.operators.families import Operators
 from relagent.learners.repair.operators.language import LanguageBias
 from relagent.learners.repair.roles import Roles
 from relagent.learners.repair.search.candidates import Candidate, Scorer
 from relagent.learners.repair.search.version_space import VersionSpace
+from relagent.learners.repair.theory import action_of
 
 _PLAIN_SLIP = 7.0  # a single edit at this cost or less is not worth a longer search
+_PLAIN_SLIP_IN_AN_ACTION = 8.5
 _COMPOSING_SHARE = 0.4  # of all work, the most that goes on writing whole rules
 _LENT = 30  # edits that helped some candidate, and are offered to every other
 
@@ -87,11 +90,17 @@ class NodeExpander:
             self.compose(parent, stage)
 
     def diagnose(self, parent: Candidate) -> list[Candidate]:
+        """A diagnosis prices edits one by one, so each edit of a new best fit is diagnosed again among the rest."""
         if not self._scorer.theory.actions:
             return []
-        return self._attempt(
-            parent, "diagnose", partial(self._operators(parent).diagnose, self._fits.tolerate)
-        )
+        best, operators = self._fits.best, self._operators(parent)
+        children = self._attempt(parent, "diagnose", partial(operators.diagnose, self._fits.tolerate))
+        if self._fits.found and self._fits.best is not best:
+            best = self._fits.best
+            for edit in (edit for edit in best.edits if action_of(edit.head) and self._fits.best is best):
+                if rest := self._scorer.without(best, [edit]):
+                    self.diagnose(rest)
+        return children
 
     def reshape(self, parent: Candidate, resting: tuple[str, ...] = ()) -> list[Candidate]:
         lent = sorted(self._gains, key=self._gains.__getitem__, reverse=True)[:_LENT]
@@ -175,7 +184,11 @@ class NodeExpander:
                 self._barren[tuple(rules)] = self._scorer.loss(parent)
 
     def _stop_if_plain(self) -> None:
-        if self._fits.least_cost <= _PLAIN_SLIP and len(self._fits.best.edits) == 1:
+        """A diagnosis has weighed all sets of edits to literals, so many of those count as one."""
+        edits, cost = self._fits.best.edits, self._fits.least_cost
+        if all(is_diagnosed(edit) for edit in edits) and cost <= _PLAIN_SLIP_IN_AN_ACTION * len(edits):
+            raise SatisfiedError
+        if len(edits) == 1 and cost <= _PLAIN_SLIP:
             raise SatisfiedError
 
     def _stop_if_spent(self) -> None:

@@ -128,7 +128,6 @@ class RevisionSearch:
             undoings = [*combinations(best.edits, 1), *combinations(best.edits, 2)]
             starts = [start for undone in undoings if (start := self.scorer.without(best, undone))]
             for start in starts[: len(best.edits)]:
-                self._expander.diagnose(start)
                 self._expander.reshape(start)
             if len(best.edits) <= 2:
                 self._expander.compose(self.scorer.root, stage)

@@ -117,7 +117,9 @@ class VersionSpace:
                 each for each in options.new_literals(edit.head) if edit.old and is_slip(edit.old, each)
             ):
                 edits = (*others, *reworded((edit,), new))
-                if scorer.cost(edits) < fit.cost + _HARDLY_DEARER and (other := scorer.candidate(edits, fit)):
+                if scorer.cost(edits) < scorer.cost(fit.edits) + _HARDLY_DEARER and (
+                    other := scorer.candidate(edits, fit)
+                ):
                     yield scorer.keep(other)
 
     @cached_property
