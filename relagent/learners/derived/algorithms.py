@@ -11,7 +11,7 @@ from relagent.learners.derived.focl import FOCL
 from relagent.learners.derived.fodrl import FODRL
 from relagent.learners.derived.foil import FOIL
 from relagent.learners.repair.job import Job, Learned
-from relagent.learners.repair.revision import refine
+from relagent.learners.repair.learner import refine
 from relagent.pddl.model import Attempt, Domain
 
 # These learn from labelled examples, and so can be given any subset of them.

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal, TypeAlias
 
 from relagent.budget import CutShort
@@ -11,6 +12,11 @@ from relagent.pddl.model import Attempt, Domain, Problem
 from relagent.pddl.traces import Trace
 
 Only: TypeAlias = Literal["rules", "actions"]
+# Whether a plan works; or if it does not and the place is known, the number of the step or "goal".
+Answer: TypeAlias = bool | int | Literal["goal"]
+Oracle: TypeAlias = Callable[[Attempt], Answer]
+
+DEFAULT_MAX_QUESTIONS = 100
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,9 @@ class Job:
     only: Only | None = "rules"  # what may be edited; None stands for both
     traces: Sequence[Trace] = ()  # runs that worked, with their states
     problems: Sequence[Problem] = ()  # further ones, which have no plan but may be asked about
+    oracle: Oracle | None = None
+    max_questions: int = DEFAULT_MAX_QUESTIONS
+    ask: Path | None = None  # the folder for the oracle's answers, or without one for the questions
 
     @property
     def all_problems(self) -> list[Problem]:

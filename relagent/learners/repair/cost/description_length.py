@@ -6,7 +6,7 @@ forgotten one of any particular form, and a forgotten case is likely to resemble
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from functools import lru_cache
 
 from relagent.learners.repair.cost.action_prior import ActionPrior
@@ -77,7 +77,7 @@ ILL_SORTED = 4.0  # an argument of another sort than the problems have there
 class DescriptionLength:
     def __init__(self, job: Job, theory: Theory, undefined: Iterable[str], sorts: Sorts) -> None:
         domain, self._theory, self._sorts, self._undefined = theory.domain, theory, sorts, set(undefined)
-        self.on_actions = 0.0  # a surcharge on each edit of an action
+        self.on_actions: Callable[[Edit], float] = lambda _: 0.0  # a surcharge on each edit of an action
         self._original = domain.rules
         self._declared = set(theory.open_domain.predicates)
         self._untested = set(domain.predicates) - tested_outside_rules(theory.open_domain, job.all_problems)
@@ -103,7 +103,7 @@ class DescriptionLength:
         cost = ANOTHER_DEFINITION * max(len(edited & self._heads) - (edited <= self._heads), 0)
         for edit in edits:
             cost += self._of_edit(edit) * (IN_A_HELPER if edit.head in invented else 1)
-            cost += self.on_actions * bool(action_of(edit.head))
+            cost += self.on_actions(edit) if action_of(edit.head) else 0
         own = tuple(rule for rule in rules if rule.head.predicate not in invented)
         excess = self._surprise(own, self._theory.edited_actions(edits)) - self._surprise_at_first
         cost += NEW_HELPER * len(invented) + excess

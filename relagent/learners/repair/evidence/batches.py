@@ -39,7 +39,7 @@ _SMALLEST_SORT = 10  # added to the size of each sort, or a lone constraint woul
 
 
 class Batch:
-    """Some plans of one problem."""
+    """Some plans from one initial state."""
 
     def __init__(
         self, runs: Runs, conditions: Conditions, plans: Sequence[PlanEvidence], disputed: Container[int] = ()
@@ -121,11 +121,12 @@ class Evidence:
         self.theory = Theory(job.domain, wide_parameters(job, roles.actions))
         self.batches: list[Batch] = []
         self.contradictions: list[str] = []
-        self._job, self._conditions = job, Conditions(self.theory, roles)
-        by_problem: dict[int, list[PlanEvidence]] = {}
+        self._job, self.conditions = job, Conditions(self.theory, roles)
+        worlds = {id(problem): same_world(problem) for problem in job.all_problems}
+        by_problem: dict[Hashable, list[PlanEvidence]] = {}
         for valid, attempts in ((True, job.valid), (False, job.invalid)):
             for attempt in attempts:
-                by_problem.setdefault(id(attempt.problem), []).append(PlanEvidence(attempt, valid))
+                by_problem.setdefault(worlds[id(attempt.problem)], []).append(PlanEvidence(attempt, valid))
         traces = [
             [PlanEvidence(Attempt(t.problem, Plan(t.steps, path=t.path)), True, trace=t)] for t in job.traces
         ]
@@ -140,17 +141,20 @@ class Evidence:
         self.batches.sort(key=lambda batch: batch.size)
 
     def _pack(self, task: Task, plans: Sequence[PlanEvidence]) -> None:
-        conditions, count, packed = self._conditions, ceil(len(plans) / _PLANS_IN_A_BATCH), []
-        if (first_goal := self._job.first_goal) is None:
-            first_goal = not conditions.are_basic([task.problem.goal])
+        conditions, count, packed = self.conditions, ceil(len(plans) / _PLANS_IN_A_BATCH), []
         for own in (plans[start::count] for start in range(count)):
             steps = [proper_steps(task, each.attempt.plan.steps) for each in own]
             runs = Runs(task, steps, conditions.is_switch, seen_facts(own[0].trace) if own[0].trace else None)
-            packed.append((runs, plan_evidence(runs, conditions, own, first_goal)))
+            packed.append((runs, plan_evidence(runs, conditions, own, self._job.first_goal)))
         found = [*contradictions_among(packed, conditions.open_predicates.isdisjoint(task.domain.fluents))]
         self.contradictions += [message for _, _, message in found]
         disputed = {id(each) for one, other, _ in found for each in (one, other)}
         self.batches += [Batch(runs, conditions, own, disputed) for runs, own in packed]
+
+
+def same_world(problem: Problem) -> Hashable:
+    """The same for problems that differ only in their goals."""
+    return frozenset(problem.objects.items()), frozenset(problem.init), frozenset(problem.function_values)
 
 
 def _set_weights(batches: Sequence[Batch]) -> None:

@@ -28,6 +28,7 @@ from relagent.pddl.traces import Trace
 from relagent.planning.costs import asks_for_price, no_value
 from relagent.planning.unexplained import Unexplained
 
+QUESTION = "question-on-"  # starts the name of a question's problem, whose goal may hold before the end
 _PROTECTED = ", and the rules behind that are frozen or no target"
 
 
@@ -53,7 +54,7 @@ class PlanEvidence:
 
 
 def plan_evidence(
-    runs: Runs, conditions: Conditions, plans: Sequence[PlanEvidence], first_goal: bool
+    runs: Runs, conditions: Conditions, plans: Sequence[PlanEvidence], first_goal: bool | None
 ) -> list[PlanEvidence]:
     """For the plans of `runs`, which come without constraints. Only open checks are left."""
     stated = [
@@ -68,16 +69,18 @@ def plan_evidence(
 
 
 def _stated(
-    blank: PlanEvidence, path: Sequence[int], runs: Runs, conditions: Conditions, first_goal: bool
+    blank: PlanEvidence, path: Sequence[int], runs: Runs, conditions: Conditions, first_goal: bool | None
 ) -> PlanEvidence:
     """With all constraints of the plan. `path` has its states, up to a step that is no action."""
-    task, plan = runs.task, blank.attempt.plan
+    task, problem, plan = runs.task, blank.attempt.problem, blank.attempt.plan
+    first_goal = not conditions.are_basic([problem.goal]) if first_goal is None else first_goal
+    first_goal = first_goal and not problem.name.startswith(QUESTION)
     steps, working = plan.steps[: len(path) - 1], steps_that_work(plan, blank.valid)
     if len(steps) < working:
         misfit = str(task.misfit(plan.steps[len(steps)]))
         return blank.blocked(blank.refusal(len(steps) + 1, misfit, basic=True))
     moments = [(state, conditions.precondition(task, step)) for state, step in zip(path, steps, strict=False)]
-    goal = (path[-1], conditions.checks(task.problem.goal, {})) if len(steps) == len(plan.steps) else None
+    goal = (path[-1], conditions.checks(problem.goal, {})) if len(steps) == len(plan.steps) else None
     constraints = [*constraints_of(plan, blank.valid, moments, goal, first_goal)]
     if blank.trace:
         constraints = [c for c in constraints if c.passes and c.step]  # it need not end at the goal

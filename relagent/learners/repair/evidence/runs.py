@@ -7,7 +7,8 @@ candidate. Their facts differ where it edits an effect, or decides otherwise whe
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from math import inf
 from typing import NamedTuple, TypeAlias
 
 from relagent.learners.repair.edits import Rules
@@ -52,10 +53,10 @@ class Runs:
         self.paths = [self._follow(steps) for steps in plans]
         self.before = [(0, Step("")), *self.next]  # of each state but the first: the one before, and the step
         self.state_count = len(self.before)
-        self._later = [1 << state for state in range(self.state_count)]
+        self.later = [1 << state for state in range(self.state_count)]  # each with all that follow it
         self._taken: dict[tuple[str, int], Rows] = {}
         for (state, step), after in reversed(self.next.items()):
-            self._later[state] |= self._later[after]
+            self.later[state] |= self.later[after]
             rows = self._taken.setdefault((step.action, len(step.args)), {})
             rows[step.args] = rows.get(step.args, 0) | 1 << state
         self.slots = [
@@ -73,7 +74,7 @@ class Runs:
         typed = [
             (type_test(Variable("", own)).predicate, o) for own in sorted(types) for o in task.objects.of(own)
         ]
-        masks = {**dict.fromkeys((*task.facts, *typed), self._later[0]), **(facts or {})}
+        masks = {**dict.fromkeys((*task.facts, *typed), self.later[0]), **(facts or {})}
         self._steady = Database(task.objects, masks, self.state_count)
         self._steady.relations |= self._relations(task.domain.fluents, (), self.start, 1)
         fired = [*zip(self._switches, self.firings(model := self.replayed(task.program)), strict=True)]
@@ -81,6 +82,29 @@ class Runs:
         self._switches = [slot for slot, _ in fired if is_switch(slot.effect)]
         self._steady, self.start = model.database, tuple(r for slot, r in fired if is_switch(slot.effect))
         self.database.cache_clear()
+
+    def steps_to(self, state: int) -> tuple[Step, ...]:
+        steps = []
+        while state:
+            state, step = self.before[state]
+            steps.append(step)
+        return tuple(reversed(steps))
+
+    @cached_property
+    def depths(self) -> list[int]:
+        """The number of steps to each state."""
+        found = [0]
+        for before, _ in self.before[1:]:
+            found.append(found[before] + 1)
+        return found
+
+    @cached_property
+    def layers(self) -> list[int]:
+        """The states of each depth."""
+        found = [0] * (max(self.depths) + 1)
+        for state, depth in enumerate(self.depths):
+            found[depth] |= 1 << state
+        return found
 
     def taken(self, action: Action) -> Rows:
         """The arguments of the action's steps, each with the states in which it is taken."""
@@ -106,12 +130,30 @@ class Runs:
             found.append(frozenset(model.solve(effect.condition, given, effect.variables).rows.items()))
         return tuple(found)
 
-    def replayed(self, program: Program, effects: Rules = (), guess: Firings | None = None) -> Model:
-        """The states under a program and some edited effects. A good `guess` only saves rounds."""
+    def replayed(
+        self,
+        program: Program,
+        effects: Rules = (),
+        guess: Firings | None = None,
+        known: Model | None = None,
+        rows: float = inf,
+    ) -> Model:
+        """The states under a program and some edited effects, in at most so many `rows` of joins.
+
+        A good `guess` only saves rounds, and a `known` model of the same states only saves deriving.
+        """
         firings = guess or self.start
-        while (found := self.firings(model := Model(program, self.database(effects, firings)))) != firings:
+        while True:
+            database = self.database(effects, firings)
+            is_known = known and known.database is database
+            model = (
+                known.revised(program, None, rows)
+                if known and is_known
+                else Model(program, database, None, rows)
+            )
+            if (found := self.firings(model)) == firings:
+                return model
             firings = found
-        return model
 
     def switched_relations(self, effects: Rules, firings: Firings, lanes: int) -> dict[str, Relation]:
         """The facts that switched effects can touch, given which of those effects take place."""
@@ -155,10 +197,10 @@ class Runs:
                 for state in bits(self.taken(slot.action)[step.args]):
                     if own := wide >> state & lanes:
                         events += [(self.next[state, step], adds, fact, own) for adds, fact in facts]
-        masks = {fact: self._later[0] * lanes for fact in self.task.facts if fact[0] in names}
+        masks = {fact: self.later[0] * lanes for fact in self.task.facts if fact[0] in names}
         # Sorting puts a state before those that follow it, and its deletes before its adds.
         for state, adds, fact, own in sorted(events):
-            mask, later = masks.get(fact, 0), self._later[state] * own
+            mask, later = masks.get(fact, 0), self.later[state] * own
             masks[fact] = mask | later if adds else mask & ~later
         database = Database(self.task.objects, masks, self.state_count)
         return {name: database.relation(name) for name in sorted(names)}

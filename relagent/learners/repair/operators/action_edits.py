@@ -10,7 +10,15 @@ from itertools import combinations, islice, product
 from relagent.ilp.terms import proper_subtypes
 from relagent.learners.repair.edits import Edit, Edits, Rules
 from relagent.learners.repair.operators.language import LanguageBias
-from relagent.learners.repair.theory import EFFECT, PRECONDITION, Theory, action_of, tested_type, type_test
+from relagent.learners.repair.theory import (
+    EFFECT,
+    PRECONDITION,
+    Theory,
+    action_of,
+    part_name,
+    tested_type,
+    type_test,
+)
 from relagent.logic.formulas import (
     EQUALS,
     And,
@@ -89,6 +97,35 @@ class ActionEdits:
                 )
         if not is_effect:
             yield from (each for each in self._comparisons(part) if each not in self.present[part])
+
+    def usual_literals(self, part: str) -> Iterator[Formula]:
+        """What actions usually have and this one lacks: it deletes what it requires, and the reverse."""
+        action = action_of(part) or ""
+        if part == part_name(EFFECT, action, 0):
+            needed = (each for each in self.present[PRECONDITION + action] if isinstance(each, Atom))
+            found: list[Formula] = [
+                Not(atom) for atom in needed if atom.predicate in self._theory.domain.fluents
+            ]
+        else:
+            effect = self.present[part_name(EFFECT, action, 0)] if part.startswith(PRECONDITION) else ()
+            found = [each.body for each in effect if isinstance(each, Not)]
+        return (literal for literal in found if self.may_add(part, literal))
+
+    def odd_literals(self, part: str) -> Iterator[Formula]:
+        """Those with a variable twice or of the wrong sort, and effects that change nothing."""
+        needed = self.present[PRECONDITION + (action_of(part) or "")]
+        for literal in self.present[part]:
+            if atom := atom_of(literal):
+                variables = [*filter(is_variable, atom.args)]
+                is_idle = part.startswith(EFFECT) and (
+                    literal in needed or (atom is not literal and atom in self.present[part])
+                )
+                if (
+                    is_idle
+                    or len(set(variables)) < len(variables)
+                    or self._language.sorts.misfits(atom, self._variables(part))
+                ):
+                    yield literal
 
     def _comparisons(self, part: str) -> Iterator[Formula]:
         """Equalities, inequalities and narrower types."""

@@ -125,8 +125,7 @@ class Blame:
                     fires, idles = (
                         (YES, gates.suspect(slot.name)) if took_place else (gates.suspect(slot.name), YES)
                     )
-                for side, literal in enumerate((atom, Not(atom))):
-                    has = self._has(slot, literal)
+                for side, has in enumerate((self._has(slot, atom), self._has(slot, Not(atom)))):
                     does[side].append(gates.all_of([has, fires]))
                     spares[side].append(gates.any_of([-has, idles]))
         return Touch(

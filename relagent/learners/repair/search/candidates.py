@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from math import inf, log2
 
@@ -76,7 +77,7 @@ class Scorer:
     def __init__(self, evidence: Evidence, costs: DescriptionLength) -> None:
         self.theory, self.batches, self.costs = evidence.theory, evidence.batches, costs
         self.pool: list[Batch] = []
-        self.budget = Budget()  # its work is in rows of joins
+        self.work, self._budget = 0, Budget()  # the work is in rows of joins
         self.ceiling = inf  # no dearer candidate is of interest
         self.least_loss = min((weight for batch in self.batches for weight in batch.weights), default=1.0)
         self.root = Candidate(evidence.program, (), (), 0.0, 0.0, None)
@@ -85,12 +86,18 @@ class Scorer:
         self._focus = self.root
         self._models: dict[tuple[Batch, Firings], Model] = {}
 
-    @property
-    def work(self) -> int:
-        return self.budget.work
+    @contextmanager
+    def limited(self, budget: Budget) -> Iterator[None]:
+        """Within this block, spending raises `OutOfTimeError` once the budget has expired."""
+        self._budget = budget
+        try:
+            yield
+        finally:
+            self._budget = Budget()
 
     def spend(self, rows: int) -> None:
-        self.budget.spend(rows + _ROWS_A_TRIAL)
+        self.work += rows + _ROWS_A_TRIAL
+        self._budget.spend()
 
     def program(self, edits: Edits, parent: Candidate) -> Program:
         return parent.program.revised(self.theory.applied(edits))

@@ -30,6 +30,7 @@ _HARDLY_BETTER = 0.9
 _SECOND_THOUGHTS = 18_000_000
 _SECOND_THOUGHTS_BY_COST = 1_000_000
 _SECOND_THOUGHTS_BY_FIRST_EXPANSION = 50
+_HASTE = 20  # divides that, where an oracle's answers will show more than a longer search
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,16 @@ class NodeExpander:
         self._barren: dict[Rules, float] = {}  # definitions in which no edit helped, and at what loss
         self._composing_work = 0
         self._first_expansion = inf
+        self._haste, self._most_work = 1, inf
+
+    def set_patience(self, hasty: bool, most_work: float) -> None:
+        self._haste, self._most_work = _HASTE if hasty else 1, most_work
+
+    def file(self, candidates: Sequence[Candidate]) -> None:
+        """As fits, or else in the columns."""
+        for candidate in sorted(candidates, key=lambda candidate: candidate.cost):
+            if not self._fits.admit(candidate):
+                self.columns.setdefault(len(candidate.edits), {})[candidate] = None
 
     def expand(self, parent: Candidate, stage: SearchStage, spare: bool = False) -> None:
         """If `spare`, definitions in which no edit has lately helped are tried only if no other helps."""
@@ -147,15 +158,14 @@ class NodeExpander:
     def _attempt(
         self, parent: Candidate, key: object, family: Callable[[], list[Candidate]]
     ) -> list[Candidate]:
-        """Runs a family on a parent, once for each `key`, and files the children as fits or in columns."""
+        """Runs a family on a parent, once for each `key`, and files the children."""
         if (parent, key) in self._done:
             return []
         self._stop_if_spent()
         self._done.add((parent, key))
         children = family()
-        for child in sorted(children, key=lambda child: child.cost):
-            if not self._fits.admit(child):
-                self.columns.setdefault(len(child.edits), {})[child] = None
+        self.file(children)
+        for child in children:
             self._note_gain(parent, child)
         return children
 
@@ -197,5 +207,8 @@ class NodeExpander:
             _SECOND_THOUGHTS_BY_COST * self._fits.least_cost,
             _SECOND_THOUGHTS_BY_FIRST_EXPANSION * self._first_expansion,
         )
-        if self._scorer.work > 1.5 * self._fits.first_found + patience:
+        enough = (
+            1.5 * self._fits.first_found + patience / self._haste if self._fits.found else self._most_work
+        )
+        if self._scorer.work > enough:
             raise SatisfiedError

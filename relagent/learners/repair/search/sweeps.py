@@ -9,7 +9,8 @@ from __future__ import annotations
 
 import logging
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations
 from math import inf
@@ -60,23 +61,38 @@ class RevisionSearch:
         self._expander = NodeExpander(scorer, language, roles, self.fits)
         self._from_nothing = not set(roles.targets).isdisjoint(roles.undefined)
         self._polished: set[Candidate] = set()
+        self._first: Sequence[Candidate] = ()
 
-    def run(self, budget: Budget) -> None:
-        """Raises `OutOfTimeError` at the time limit. Either way, `fits` has the best found."""
+    def start_from(self, candidates: Sequence[Candidate]) -> None:
+        """They are fits already, or else the first is the first to be expanded."""
+        if not self.fits.admit_root():
+            self._expander.file(candidates)
+            self._first = candidates[:1]
+
+    def has_diagnosis(self, budget: Budget, partial: bool) -> bool:
+        """Whether edits of actions alone explain the plans or, if a `partial` one will do, some of them."""
+        self.fits.admit_root()
+        with self.scorer.limited(budget):
+            children = self._expander.diagnose(self.scorer.root)
+        return bool(self.fits.found or (partial and children))
+
+    def run(self, budget: Budget, hasty: bool = False, most_work: float = inf) -> None:
+        """Raises `OutOfTimeError` at the time limit. Either way, `fits` has the best found.
+
+        If `hasty`, it looks only briefly for a cheaper fit than the first. Past `most_work`, it gives up.
+        """
         if self.fits.admit_root():
             return
-        self.scorer.budget = budget
-        try:
+        self._expander.set_patience(hasty, most_work)
+        with self.scorer.limited(budget), suppress(SatisfiedError):
+            for first in self._first if not self.fits.found else ():
+                self._expander.expand(first, _STAGES[0])
             for stage in _STAGES:
                 expanded: dict[Candidate, None] = {}  # not a set, whose order would differ between runs
                 for number in range(stage.sweeps):
                     self._sweep(_WEIGHTINGS[number % len(_WEIGHTINGS)], stage, expanded)
                     self._press_on(stage)
                     self._polish(stage)
-        except SatisfiedError:
-            pass
-        finally:
-            self.scorer.budget = Budget()
 
     def _sweep(self, weighting: Weighting, stage: SearchStage, expanded: dict[Candidate, None]) -> None:
         expander, columns = self._expander, self._expander.columns

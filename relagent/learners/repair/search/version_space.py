@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from math import inf
 
@@ -13,7 +13,6 @@ from relagent.learners.repair.operators.action_edits import ActionEdits, is_slip
 from relagent.learners.repair.operators.language import LanguageBias
 from relagent.learners.repair.operators.points import revision_points
 from relagent.learners.repair.operators.rewriting import drops
-from relagent.learners.repair.report.tidying import gist
 from relagent.learners.repair.search.candidates import Candidate, Scorer
 from relagent.learners.repair.theory import EFFECT, PRECONDITION
 from relagent.logic.paths import places
@@ -22,8 +21,7 @@ log = logging.getLogger(__name__)
 
 _POOL = 10  # batches that guide the search from the start
 _HARDLY_DEARER = 1.5
-_MOST_EQUALS = 8
-_RUNNERS_UP = 3.5  # how much dearer than the best a fit may be and still be wanted
+_RUNNERS_UP = 5.0  # how much dearer than the best a fit may be and still be wanted
 
 
 class VersionSpace:
@@ -48,22 +46,11 @@ class VersionSpace:
     def least_cost(self) -> float:
         return self.best.cost if self.found else inf
 
-    def equals(self) -> list[Candidate]:
-        """The fits that are no larger than the best and hardly dearer.
-
-        The search keeps `(and p)` apart from `p`, as they grow differently. As repairs they are one.
-        """
-        best, near = self.best, dict[Hashable, Candidate]()
-        for fit, total in self.found.items():
-            if total <= self.found[best] + _HARDLY_DEARER:
-                near.setdefault(gist(fit.edits), fit)
-        return [fit for fit in near.values() if fit is not best and len(fit.edits) <= len(best.edits)][
-            :_MOST_EQUALS
-        ]
-
     def admit_root(self) -> bool:
         """Tries the user's rules on all batches. The pool is the smallest, and the smallest they fail."""
         scorer = self._scorer
+        if scorer.root in self._verdicts:
+            return self._verdicts[scorer.root]
         wrong = [batch for batch in scorer.batches if scorer.outcome(scorer.root, batch).loss]
         chosen = {*wrong[: _POOL // 2 + self.tolerate], *scorer.batches[:_POOL]}
         scorer.pool = [batch for batch in scorer.batches if batch in chosen]
@@ -74,7 +61,7 @@ class VersionSpace:
         if candidate not in self._verdicts:
             if self._merit(candidate) < self._merit(self._nearest):
                 self._nearest = candidate
-            self._verdicts[candidate] = candidate.cost <= self._scorer.ceiling and self._fits(candidate)
+            self._verdicts[candidate] = candidate.cost <= self._scorer.ceiling and self.explains(candidate)
             if self._verdicts[candidate]:
                 self._keep(candidate)
         return self._verdicts[candidate]
@@ -82,7 +69,7 @@ class VersionSpace:
     def _keep(self, fit: Candidate) -> None:
         scorer = self._scorer
         for edit in fit.edits:
-            if (smaller := scorer.without(fit, [edit])) and self._fits(smaller):
+            if (smaller := scorer.without(fit, [edit])) and self.explains(smaller):
                 if not self._verdicts.get(smaller):
                     self._verdicts[smaller] = True
                     self._keep(smaller)
@@ -129,8 +116,8 @@ class VersionSpace:
     def _merit(self, candidate: Candidate) -> float:
         return candidate.cost / 2 + self._scorer.bits(self._scorer.loss(candidate))
 
-    def _fits(self, candidate: Candidate) -> bool:
-        """A batch outside the pool that shows the candidate wrong joins the pool."""
+    def explains(self, candidate: Candidate) -> bool:
+        """Whether it fits, whatever it costs. A batch outside the pool that shows it wrong joins the pool."""
         scorer, spare = self._scorer, self.tolerate
         for batch in dict.fromkeys([*scorer.pool, *scorer.batches]):
             spare -= self._unexplained(candidate, batch)

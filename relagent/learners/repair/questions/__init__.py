@@ -1,0 +1,1 @@
+"""Membership queries: plans on which the repairs that still fit disagree, and who answers them."""
