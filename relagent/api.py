@@ -23,7 +23,12 @@ from relagent.experiments.report import write_report as write_report
 from relagent.experiments.runner import Run as Run
 from relagent.experiments.summary import summarise as summarise
 from relagent.files import read_source as read_source
+from relagent.learners.derived.algorithms import Algorithms as Algorithms
+from relagent.learners.derived.algorithms import check_job as check_job
 from relagent.learners.derived.algorithms import learn_derived as learn_derived
+from relagent.learners.derived.algorithms import run_job as run_job
+from relagent.learners.derived.cross_validation import Evaluation as Evaluation
+from relagent.learners.derived.cross_validation import Score as Score
 from relagent.learners.derived.cross_validation import cross_validate as cross_validate
 from relagent.learners.derived.cross_validation import mean as mean
 from relagent.learners.goals.agent import GoalAgent as GoalAgent
@@ -50,6 +55,12 @@ from relagent.learners.mutation.kinds import FaultKinds as FaultKinds
 from relagent.learners.mutation.seeding import Mutant as Mutant
 from relagent.learners.mutation.seeding import mutate as mutate
 from relagent.learners.repair.job import Job as Job
+from relagent.learners.repair.learner import repair as repair
+from relagent.learners.repair.questions.choice import Question as Question
+from relagent.learners.repair.questions.domain_diff import DomainDiff as DomainDiff
+from relagent.learners.repair.questions.domain_diff import diff as diff
+from relagent.learners.repair.questions.oracle import CommandOracle as CommandOracle
+from relagent.learners.repair.report.summary import Repair as Repair
 from relagent.learners.rrl.declarations import parse_declarations as parse_declarations
 from relagent.learners.rrl.formats.config import read_rrl_config as read_rrl_config
 from relagent.learners.rrl.formats.saving import SavedLearner as SavedLearner

@@ -36,8 +36,13 @@ def read_trace(path: str | Path, domain: Domain, problem: Problem | None = None)
     return _read(Path(path), domain, Shelf(domain), None)
 
 
-def load_traces(domain: Domain, folder: str | Path, problems: Path | None = None) -> list[Trace]:
-    """The traces in a folder, or one trace. The smallest problems come first."""
+def load_traces(
+    domain: Domain, folder: str | Path, problems: Path | None = None, *, checked: bool = True
+) -> list[Trace]:
+    """The traces in a folder, or one trace. The smallest problems come first.
+
+    Unless they are `checked`, they may disagree with the actions, as evidence for a repair does.
+    """
     folder, shelf = own_folder(folder, domain), Shelf(domain)
     files = trace_files(folder) if os.path.isdir(folder) else [folder]
     if not files:
@@ -45,12 +50,13 @@ def load_traces(domain: Domain, folder: str | Path, problems: Path | None = None
             "expected traces (files that start like '(:trajectory' or '((:init') in the folder, found none"
         )
         raise InputError(message, Location(str(folder)))
-    traces = [_read(file, domain, shelf, problems) for file in files]
+    traces = [_read(file, domain, shelf, problems, checked) for file in files]
     return sorted(traces, key=lambda trace: by_size(replace(trace.problem, path=trace.path)))
 
 
 def trace_files(folder: Path) -> list[Path]:
-    return [file for file in files_in(folder) if _is_trace(file)]
+    files = files_in(folder) if os.path.isdir(folder) else [folder] * os.path.isfile(folder)
+    return [file for file in files if _is_trace(file)]
 
 
 def stream_situations(
@@ -78,14 +84,14 @@ class _CheckingReader(TraceReader):
     _world: World | None = None
     _last: Step | None = None
 
-    def checked(self, nodes: Sequence[Node]) -> Iterator[Situation]:
-        has_model = self.domain.models_actions
+    def checked(self, nodes: Sequence[Node], by_actions: bool = True) -> Iterator[Situation]:
+        has_model = by_actions and self.domain.models_actions
         for situation, state, action in self.situations(nodes):
             world = self._world = self._world or World(Task(self.domain, self.problem))
             if has_model and self._last and (fault := _wrong_outcome(world, self._last, situation)):
                 raise self.syntax.error(state, f"{self._last} cannot have produced this state: {fault}")
             step = self._last = situation.action
-            if step and action:
+            if step and action and by_actions:
                 fault = world.task.misfit(step) or (world.refusal(step) if has_model else None)
                 if fault:
                     raise self.syntax.error(action, f"{step} cannot be done here: {fault}")
@@ -107,7 +113,7 @@ def _wrong_outcome(world: World, step: Step, after: Situation) -> str | None:
     return next((text.format(fact_text(min(facts))) for text, facts in faults.items() if facts), None)
 
 
-def _parse(source: Source, domain: Domain, find: ProblemFinder) -> Trace:
+def _parse(source: Source, domain: Domain, find: ProblemFinder, checked: bool = True) -> Trace:
     syntax, wanted = Syntax(source), "'(:trajectory ...)'"
     nodes = parse(source)
     if not nodes:
@@ -117,14 +123,14 @@ def _parse(source: Source, domain: Domain, find: ProblemFinder) -> Trace:
     if sections and isinstance(last := sections[-1], Group) and last.head == ":goal":
         sections.insert(0, sections.pop())  # some tools close with the goal
     reader = _CheckingReader(syntax, domain, sections, find)
-    if not (situations := tuple(reader.checked(reader.body))):
+    if not (situations := tuple(reader.checked(reader.body, checked))):
         syntax.item(whole, len(whole.items), "a :state")
     return Trace(replace(reader.problem, notices=syntax.notices), situations, source.path)
 
 
-def _read(file: Path, domain: Domain, shelf: Shelf, problems: Path | None) -> Trace:
+def _read(file: Path, domain: Domain, shelf: Shelf, problems: Path | None, checked: bool = True) -> Trace:
     folders = problem_folders(file, problems, "traces")
-    return _parse(read_source(file), domain, partial(_problem_of, file, shelf, folders))
+    return _parse(read_source(file), domain, partial(_problem_of, file, shelf, folders), checked)
 
 
 def _problem_of(file: Path, shelf: Shelf, folders: Sequence[Path], stated: str) -> Problem | None:

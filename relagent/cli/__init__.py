@@ -22,8 +22,10 @@ if TYPE_CHECKING:
 COMMANDS = {
     "check": ("check", "Read and lint a domain with its problems, traces and agents."),
     "validate": ("validate", "Replay plans and explain why one fails."),
+    "repair": ("repair", "Repair a domain's actions and rules from plans."),
+    "diff": ("diff", "Find a short plan that one domain accepts and another refuses."),
     "learn-derived": ("learn_derived", "Learn or repair derived rules from plans."),
-    "evaluate": ("evaluate", "Cross-validate the learners of derived rules."),
+    "evaluate": ("evaluate", "Cross-validate repair and the learners of derived rules."),
     "mutate": ("mutate", "Seed faults in rules or actions, and count those that plans catch."),
     "solve": ("solve", "Solve problems from skills and search, and learn skills."),
     "imitate": ("imitate", "Learn a policy from a teacher's plans, traces or play."),

@@ -1,31 +1,25 @@
-"""`relagent evaluate`: cross-validate the learners of derived rules."""
+"""`relagent evaluate`: cross-validate `repair` and the learners of derived rules."""
 
 from __future__ import annotations
 
 import sys
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Literal
 
 import click
 
+from relagent import Algorithms, Evaluation, Score, cross_validate, mean
 from relagent.cli import options
 from relagent.cli.defaults import fill_in
-from relagent.cli.learn_derived import read_job
 from relagent.cli.messages import explain, progress
 from relagent.cli.output import format_table, write_json, write_result
+from relagent.cli.repair import read_job
 from relagent.experiments.cluster import choose_executor
 from relagent.experiments.fold_chart import Panel, bar_panels
 from relagent.experiments.picture_files import picture_format, save_figure
-from relagent.learners.derived.algorithms import ALGORITHMS
-from relagent.learners.derived.cross_validation import (
-    Evaluation,
-    Score,
-    Split,
-    algorithms_for,
-    cross_validate,
-    mean,
-)
 from relagent.pddl.reader import read_domain
 
 # Each measure with its heading and format.
@@ -41,7 +35,7 @@ _COLUMNS = {
 _PANELS = {
     "accuracy": "Accuracy on held-out examples",
     "plans_explained": "Held-out plans explained",
-    "f1": "F1 against the true rules",
+    "f1": "F1 against the true domain",
 }
 
 
@@ -69,9 +63,9 @@ def _check_share(_context: click.Context, _option: click.Parameter, share: float
     "--algorithm",
     "algorithms",
     multiple=True,
-    metavar="|".join(ALGORITHMS),
-    shell_complete=options.offering(ALGORITHMS),
-    help="May be repeated.  [default: all]",
+    metavar="|".join(Algorithms.ALL),
+    shell_complete=options.offering(Algorithms.ALL),
+    help="May be repeated.  [default: the learners of rules; repair if the domain has no derived predicate]",
 )
 @click.option(
     "--split",
@@ -80,13 +74,15 @@ def _check_share(_context: click.Context, _option: click.Parameter, share: float
     show_default=True,
     help="Hold out whole plans, or single examples as Rao et al. do.",
 )
-@click.option("--reference", type=options.PATH, metavar="DOMAIN", help="The true rules, to score F1 against.")
+@click.option(
+    "--reference", type=options.PATH, metavar="DOMAIN", help="The true domain, to score F1 against."
+)
 @click.option(
     "--fail-under",
     type=float,
     callback=_check_share,
     metavar="X",
-    help="Exit with 1 if an algorithm's accuracy is under X.",
+    help="Exit with 1 if an algorithm's accuracy is under X; with no examples, its share of plans explained.",
 )
 @click.option(
     "--plot", type=options.FILE, metavar="FILE", help="Draw the scores to a .png, .svg or .pdf file."
@@ -111,7 +107,7 @@ def command(
     targets: tuple[str, ...],
     folds: int,
     algorithms: tuple[str, ...],
-    split: Split,
+    split: Literal["plan", "example"],
     reference: Path | None,
     fail_under: float | None,
     plot: Path | None,
@@ -135,7 +131,8 @@ def command(
       relagent evaluate --folds 3
       relagent evaluate domain.pddl plans/ --reference true.pddl --plot scores.png
     """
-    names = algorithms_for(split, algorithms)
+    for name in algorithms:
+        Algorithms.check(name, Algorithms.ALL)
     executor = choose_executor(jobs, scheduler)
     if plot:
         picture_format(plot)
@@ -147,10 +144,12 @@ def command(
         "reference": reference,
     }
     paths = fill_in(config, ["domain", "plans"], **given)
-    job = read_job(paths, targets, time_limit, seed)
+    job = replace(read_job(paths), targets=targets, time_limit=time_limit, seed=seed)
     truth = read_domain(paths["reference"]) if "reference" in paths else None
-    with progress(f"evaluating {', '.join(names)} on {folds} folds", (len(names) + 1) * folds) as done:
-        result = cross_validate(job, names, folds, split, truth, partial(executor.map, done=done))
+    with progress(
+        f"evaluating on {folds} folds", (len(set(algorithms)) + 1) * folds if algorithms else None
+    ) as done:
+        result = cross_validate(job, algorithms, folds, split, truth, partial(executor.map, done=done))
 
     timed = times or (not as_json and output is None and sys.stdout.isatty())
     measures = [measure for measure in _COLUMNS if timed or measure != "seconds"]
@@ -176,9 +175,10 @@ def command(
 
 
 def _demand(result: Evaluation, least: float) -> None:
-    accuracies = {name: mean(scores, "accuracy") or 0.0 for name, scores in result.algorithms.items()}
+    measure = "plans_explained" if mean(result.given, "accuracy") is None else "accuracy"
+    accuracies = {name: mean(scores, measure) or 0.0 for name, scores in result.algorithms.items()}
     if short := [f"{name} ({value:.3f})" for name, value in accuracies.items() if value < least]:
-        explain(f"accuracy under {least:g}: {', '.join(short)}", "red")
+        explain(f"{_COLUMNS[measure][0]} under {least:g}: {', '.join(short)}", "red")
         sys.exit(1)
 
 

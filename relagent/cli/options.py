@@ -98,8 +98,16 @@ def max_steps(usual: int) -> Decorator:
     return count("--max-steps", "Give a task up after this many steps.", usual, least=0)
 
 
-def _seconds(text: str) -> Decorator:
-    return click.option("--time-limit", type=float, callback=_check_seconds, metavar="SECONDS", help=text)
+def seconds(flag: str, text: str, default: float | None = None) -> Decorator:
+    return click.option(
+        flag,
+        type=float,
+        default=default,
+        show_default=True,
+        callback=_check_seconds,
+        metavar="SECONDS",
+        help=text,
+    )
 
 
 config = file(
@@ -134,8 +142,8 @@ seed = click.option(
     "--seed", type=int, default=0, show_default=True, metavar="N", help="The seed of all random choices."
 )
 jobs = count("--jobs", "Processes to run at once.  [default: one a core]")
-time_limit = _seconds("Stop after this long with the best result so far.")
-time_limit_each = _seconds("Give a problem up after this long.")
+time_limit = seconds("--time-limit", "Stop after this long with the best result so far.")
+time_limit_each = seconds("--time-limit", "Give a problem up after this long.")
 settings = click.option(
     "--set",
     "settings",

@@ -30,7 +30,7 @@ def kind_of(text: str) -> str:
     return next((kind for kind in ("problem", "domain", "agent") if kind in kinds), "")
 
 
-def plan_files(folder: Path, actions: Collection[str] = ()) -> list[Path]:
+def plan_files(folder: Path, actions: Collection[str] = (), may_be_empty: bool = False) -> list[Path]:
     """The files that hold steps, and those named as plans are, which may be empty or damaged."""
     found = [
         file
@@ -38,7 +38,7 @@ def plan_files(folder: Path, actions: Collection[str] = ()) -> list[Path]:
         if PLAN_NAME.fullmatch(file.name)
         or (not is_trace(text := text_of(file)) and holds_steps(text, actions))
     ]
-    if not found:
+    if not (found or may_be_empty):
         raise _none_in(folder, "plans (files that hold steps)")
     return found
 

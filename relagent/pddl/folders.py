@@ -43,10 +43,15 @@ def load_attempts(
 
 
 def load_evidence(
-    domain: Domain, plans: Path, problems: Path | None = None, invalid: Path | None = None
+    domain: Domain,
+    plans: Path,
+    problems: Path | None = None,
+    invalid: Path | None = None,
+    *,
+    may_be_empty: bool = False,
 ) -> tuple[list[Attempt], list[Attempt]]:
     """The plans that work and those known to fail, which also find the problems of the former."""
-    shelf = Shelf(domain)
+    shelf = Shelf(domain, may_be_empty)
     valid = shelf.attempts(plans, problems, ())
     if invalid is None:
         return valid, []
@@ -73,8 +78,8 @@ def load_problems(domain: Domain, paths: Sequence[Path]) -> list[Problem]:
 class Shelf:
     """Finds the problem of each plan or trace. It lists each folder and reads each problem once."""
 
-    def __init__(self, domain: Domain) -> None:
-        self._domain = domain
+    def __init__(self, domain: Domain, may_be_empty: bool = False) -> None:
+        self._domain, self._may_be_empty = domain, may_be_empty
         self._listing, self._declared_names = cache(_by_file_name), cache(_by_declared_name)
         self._problems: dict[str, Problem | None] = {}
 
@@ -83,7 +88,9 @@ class Shelf:
         if not os.path.exists(plans):
             raise InputError("no such file or folder", Location(str(plans)))
         folders = list(dict.fromkeys([*problem_folders(plans, problems), *map(Path, also)]))
-        files = plan_files(plans, actions) if plans.is_dir() else [plans]
+        if self._may_be_empty and plans.is_file() and kind_of(text_of(plans)) in ("trace", "problem"):
+            return []
+        files = plan_files(plans, actions, self._may_be_empty) if plans.is_dir() else [plans]
         owners = {file: self._problem_of(file, folders) for file in files}
         if plans.is_dir():
             owners |= self._left_without_plan(plans, owners, folders)

@@ -67,6 +67,10 @@ def write_rule(rule: Rule, indent: int = 2) -> str:
     return "\n".join(indented(_rule(rule, indent), indent))
 
 
+def write_action(action: Action) -> str:
+    return "\n".join(_action(action))
+
+
 def _number(value: float) -> str:
     """Without an exponent, which PDDL lacks, and whole where it can be, as Fast Downward wants."""
     return str(int(value)) if value == int(value) else format(Decimal(repr(value)), "f")

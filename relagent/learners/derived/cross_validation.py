@@ -1,4 +1,4 @@
-"""Cross-validating the learners of derived rules. The true rules, if given, are used for scoring only."""
+"""Cross-validating `repair` and the learners of derived rules. A true domain, if given, is for scoring only."""
 
 from __future__ import annotations
 
@@ -9,13 +9,16 @@ from time import perf_counter
 from typing import Literal, TypeAlias, TypeVar
 
 from relagent.errors import InputError, Location
-from relagent.learners.derived.algorithms import ALGORITHMS, FROM_EXAMPLES, learner
+from relagent.learners.derived.algorithms import ALGORITHMS, FROM_EXAMPLES, Algorithms, learner
 from relagent.learners.derived.covering import cover
 from relagent.learners.derived.folds import Fold, folds_by_example, folds_by_plan
 from relagent.learners.derived.gte import TrainingExample, TrainingSet, generate_examples
 from relagent.learners.derived.scores import f1_scores, literal_count, misclassified, under_rules
 from relagent.learners.repair.job import Job, Learned
+from relagent.learners.repair.learner import refine
 from relagent.learners.repair.roles import Roles, roles_in
+from relagent.logic.evaluator import Model
+from relagent.logic.relations import Database
 from relagent.pddl.model import Attempt, Domain
 from relagent.planning.replay import states_along
 from relagent.planning.task import tasks_for
@@ -33,7 +36,9 @@ class Score:
     accuracy: float | None  # the share of GTE's examples that the rules classify as labelled
     majority: float | None  # the accuracy of always giving the commoner label
     plans_explained: float | None
-    f1: float | None  # against the true rules, averaged over the observed predicates
+    f1: (
+        float | None
+    )  # against the true domain: the mean over the observed predicates, or with none the actions
     rules: int
     literals: int
     seconds: float
@@ -42,7 +47,7 @@ class Score:
 
 @dataclass(frozen=True)
 class Evaluation:
-    """A score for each fold."""
+    """What `cross_validate` gives: a score for each fold."""
 
     given: Sequence[Score]  # of the rules as they were
     algorithms: Mapping[str, Sequence[Score]]
@@ -69,17 +74,17 @@ def cross_validate(
     reference: Domain | None = None,
     run_all: RunAll = map,
 ) -> Evaluation:
-    """Score learners of derived rules on held-out plans or examples.
+    """Score learners on held-out plans or examples.
 
-    By default of all algorithms that can learn under the split. `run_all` may map in parallel.
+    By default all learners of rules that suit the split, or without derived predicates `repair`. `run_all` may map in parallel.
     """
-    names = algorithms_for(split, algorithms)
+    roles = roles_in(job)
+    names = _algorithms_for(split, algorithms or ([] if roles.derived else ["repair"]))
     if folds < 2:
         raise InputError(f"expected at least 2 folds, found {folds}")
-    roles = roles_in(job)
     if reference is not None:
         _check_reference(reference, job.domain, roles)
-    if not (examples := _training_set(job, roles).examples):
+    if not (examples := _training_set(job, roles).examples) and names != ["repair"]:
         raise InputError(
             "the valid plans test no derived predicate that is to be learned, so give no example"
         )
@@ -93,13 +98,12 @@ def cross_validate(
     return Evaluation(scores[-folds:], by_name)
 
 
-def algorithms_for(split: Split, named: Sequence[str] = ()) -> list[str]:
-    able = ALGORITHMS if split == "plan" else FROM_EXAMPLES
+def _algorithms_for(split: Split, named: Sequence[str]) -> list[str]:
     for name in named:
-        learner(name)
-        if name not in able:
+        Algorithms.check(name, Algorithms.ALL)
+        if split != "plan" and name not in FROM_EXAMPLES:
             raise InputError(f"'{name}' learns from whole plans, so it cannot be evaluated by example")
-    return list(dict.fromkeys(named or able))
+    return list(dict.fromkeys(named or (ALGORITHMS if split == "plan" else FROM_EXAMPLES)))
 
 
 def mean(scores: Iterable[Score], measure: str) -> float | None:
@@ -150,6 +154,8 @@ def _learn(trial: Trial, roles: Roles, training: TrainingSet) -> Learned:
     if trial.algorithm in FROM_EXAMPLES:
         return cover(job, FROM_EXAMPLES[trial.algorithm], training)
     job = replace(job, valid=_divide(job.valid, fold.valid)[1], invalid=_divide(job.invalid, fold.invalid)[1])
+    if trial.algorithm == "repair":
+        return refine(replace(job, only=None, first_goal=None, problems=trial.job.all_problems))
     # A basic predicate that only held-out problems state would pass for an undefined one.
     if roles_in(job).targets != roles.targets:
         job = replace(job, targets=roles.targets)
@@ -164,13 +170,27 @@ def _f1(trial: Trial, domain: Domain, roles: Roles, held_out: Sequence[TrainingE
     for example in held_out:
         masks[example.plan] = masks.get(example.plan, 0) | 1 << example.state
     attempts: list[Attempt] = [trial.job.valid[plan] for plan in masks]
-    tasks = tasks_for(trial.reference, (attempt.problem for attempt in attempts))
-    truths = [
-        task.model(states_along(task, attempt.plan.steps))
-        for task, attempt in zip(tasks, attempts, strict=True)
-    ]
+    tasks = list(tasks_for(trial.reference, (attempt.problem for attempt in attempts)))
+    truths = [task.model(states_along(task, a.plan.steps)) for task, a in zip(tasks, attempts, strict=True)]
     compared = [name for name in roles.observed if name in trial.reference.derived]
+    if not compared:  # then on the steps that are applicable along the plans, each replayed in both domains
+        own = zip(tasks_for(domain, (attempt.problem for attempt in attempts)), attempts, strict=True)
+        guesses = [task.model(states_along(task, attempt.plan.steps)) for task, attempt in own]
+        steps = [
+            [_applicable(d, m) for m in models]
+            for d, models in ((trial.reference, truths), (domain, guesses))
+        ]
+        return fmean(f1_scores(steps[0], steps[1], [*masks.values()], trial.reference.actions).values())
     return fmean(f1_scores(truths, under_rules(truths, domain.rules), [*masks.values()], compared).values())
+
+
+def _applicable(domain: Domain, model: Model) -> Model:
+    """A model with a predicate for each action, which holds of its applicable steps."""
+    found = (
+        (a.name, model.solve(a.precondition, unknown=a.parameters).rows) for a in domain.actions.values()
+    )
+    masks = {(name, *row): mask for name, rows in found for row, mask in rows.items()}
+    return Model((), Database(model.objects, masks, model.database.state_count))
 
 
 def _check_reference(reference: Domain, domain: Domain, roles: Roles) -> None:
@@ -179,7 +199,7 @@ def _check_reference(reference: Domain, domain: Domain, roles: Roles) -> None:
         declared = reference.predicates.get(name)
         if declared is None or len(declared) != len(domain.predicates[name]):
             raise InputError(f"expected the reference to declare '{name}' as the domain does", place)
-    if set(roles.observed).isdisjoint(reference.derived):
+    if roles.observed and set(roles.observed).isdisjoint(reference.derived):
         raise InputError("the reference has no rule for any predicate that an action or a goal tests", place)
 
 

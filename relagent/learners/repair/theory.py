@@ -72,6 +72,8 @@ class Theory:
         parts = [part for name, wide in self.actions.items() for part in _parts(domain.actions[name], wide)]
         tested = (*domain.rules, *(part for part in parts if not part.head.predicate.startswith(EFFECT)))
         self.rules: Rules = (*tested, *(part for part in parts if part.head.predicate.startswith(EFFECT)))
+        has_rules = domain.rules or ":derived-predicates" in domain.requirements
+        self.is_without_rules = bool(self.actions and not has_rules)  # and probably meant to stay so
         self.numbers = {rule.head.predicate: number for number, rule in enumerate(self.rules)}
         self.parts = {part.head.predicate: part for part in parts}
         self.open_domain = replace(

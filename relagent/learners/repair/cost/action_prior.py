@@ -25,7 +25,10 @@ UNTESTED_DELETE = 2.0  # an action usually requires what it deletes
 IDLE_EFFECT = 3.0  # it only makes true what the action requires, or what it also makes false
 STRAY_EFFECT = 2.5
 NEGATIVE_PRECONDITION = 1.5  # unless the action makes the atom true
-UNTYPED_PARAMETER = 2.0  # where most parameters are typed by a static predicate
+UNTYPED_PARAMETER = (
+    2.0  # of a wider type than its literals take, or untyped where static predicates type most
+)
+POINTLESS = 4.0  # an action that makes nothing true
 
 Changes: TypeAlias = tuple[tuple[tuple[str, int], int], ...]  # a row: a predicate and position, and its gain
 
@@ -34,7 +37,7 @@ _PRIME = 10_007  # the rank is taken modulo this, which is exact for numbers as 
 
 class ActionPrior:
     def __init__(self, domain: Domain) -> None:
-        self._actions = domain.actions
+        self._domain = domain
         self._static = set(domain.predicates) - domain.fluents - set(domain.derived)
         parameters = sum(len(action.parameters) for action in domain.actions.values())
         self._types_by_predicates = 2 * sum(map(self._untyped, domain.actions.values())) < parameters
@@ -64,8 +67,23 @@ class ActionPrior:
         negated = [part.body for part in needs if isinstance(part, Not) and isinstance(part.body, Atom)]
         total += NEGATIVE_PRECONDITION * sum(a.predicate != EQUALS and a not in added for a in negated)
         total += UNTYPED_PARAMETER * self._untyped(action) * self._types_by_predicates
+        total += UNTYPED_PARAMETER * self._too_wide(
+            action, [*(p for p in needs if isinstance(p, Atom)), *added]
+        )
+        total += POINTLESS * (added <= needs)
         changed = {atom.predicate for effect in action.effects for atom in (*effect.adds, *effect.deletes)}
         return total, list(_rows(action)), changed
+
+    def _too_wide(self, action: Action, atoms: Iterable[Atom]) -> int:
+        domain, types = self._domain, {parameter.name: parameter.types for parameter in action.parameters}
+        uses = (
+            use
+            for atom in atoms
+            for use in zip(atom.args, domain.predicates.get(atom.predicate, ()), strict=False)
+        )
+        return len(
+            {arg for arg, place in uses if arg in types and not domain.is_subtype(types[arg], place.types)}
+        )
 
     def _untyped(self, action: Action) -> int:
         unary = [p for p in conjuncts(action.precondition) if isinstance(p, Atom) and len(p.args) == 1]

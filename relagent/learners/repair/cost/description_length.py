@@ -60,6 +60,7 @@ SHARED = -0.5  # in place of LITERAL: all of several sibling cases have it
 MIRROR_IMAGE = 5.5
 MIRRORED_LITERAL = 0.8
 NEW_CHOICE = 1.5  # an `or` where there was none
+NEW_CONJUNCTION = 1.0  # an `and` in place of a case that was one literal
 NEW_DEPENDENCY = 2.5
 NEW_CYCLE = 4.0
 ABSTRACTION = -0.5  # a modeller prefers a derived predicate to the basic ones that it sums up
@@ -68,15 +69,22 @@ IN_A_HELPER = 0.25  # the share of its cost that a literal costs in a helper, wh
 ANOTHER_DEFINITION = 1.5
 UNUSED_BASIC = 1.0
 UNUSED_DERIVED = 3.0
-UNDEFINED = 6.0  # a predicate that is tested but has no rule
+UNDEFINED = 6.0  # a predicate that nothing can make true
 IN_AN_ACTION = 1.5  # for dropping a part: one that is in an action was more likely meant
-NEW_TYPE = 4.5
+NEW_TYPE = 5.0
+NEW_QUANTIFIER_IN_AN_ACTION = 3.0
+FIRST_RULE = 12.0  # in a domain that shows no sign of derived predicates, where an effect could do instead
 ILL_SORTED = 4.0  # an argument of another sort than the problems have there
 
 
 class DescriptionLength:
     def __init__(self, job: Job, theory: Theory, undefined: Iterable[str], sorts: Sorts) -> None:
-        domain, self._theory, self._sorts, self._undefined = theory.domain, theory, sorts, set(undefined)
+        domain, self._theory, self._sorts = theory.domain, theory, sorts
+        self._added = {
+            a.predicate for action in domain.actions.values() for e in action.effects for a in e.adds
+        }
+        initial = {fact[0] for problem in job.all_problems for fact in problem.init}
+        self._never_initial = {*undefined, *(domain.fluents - initial)}
         self.on_actions: Callable[[Edit], float] = lambda _: 0.0  # a surcharge on each edit of an action
         self._original = domain.rules
         self._declared = set(theory.open_domain.predicates)
@@ -101,6 +109,7 @@ class DescriptionLength:
         edited = {edit.head for edit in edits if not action_of(edit.head)}
         # One of the user's definitions may be wrong at no extra cost, unless another is missing altogether.
         cost = ANOTHER_DEFINITION * max(len(edited & self._heads) - (edited <= self._heads), 0)
+        cost += FIRST_RULE * bool(edited and self._theory.is_without_rules)
         for edit in edits:
             cost += self._of_edit(edit) * (IN_A_HELPER if edit.head in invented else 1)
             cost += self.on_actions(edit) if action_of(edit.head) else 0
@@ -118,8 +127,11 @@ class DescriptionLength:
         }
 
     def _surprise(self, rules: Rules, actions: Mapping[str, Action]) -> float:
-        added = (atom.predicate for action in actions.values() for e in action.effects for atom in e.adds)
-        undefined = self._undefined.difference(added, (rule.head.predicate for rule in rules))
+        effects = (
+            e for action in {**self._theory.domain.actions, **actions}.values() for e in action.effects
+        )
+        added = {atom.predicate for effect in effects for atom in effect.adds} if actions else self._added
+        undefined = self._never_initial.difference(added, (rule.head.predicate for rule in rules))
         total = surprise(rules) + sum(self.unused(rules).values()) + UNDEFINED * len(undefined)
         return total + (self._actions.of(actions) if actions else 0)
 
@@ -128,7 +140,7 @@ class DescriptionLength:
         if new is not None and (types := tested_type(new)):
             declared = next(v.types for v in edit.rule.variables if v.name in free_variables(new))
             depth, given = (len(self._theory.domain.supertypes(own)) for own in (types, declared))
-            return NEW_TYPE + (depth - given) / 2
+            return NEW_TYPE - (depth - given) / 4  # the narrowest makes the steps that worked likeliest
         cost = ILL_SORTED * (self._misfits(edit, new) - min(self._misfits(edit, old), 1) / 2)
         if old is not None and new is not None and _is_slip(old, new):
             kept = self._support(edit, old) - self._support(edit, new) if is_literal(old) else 0.0
@@ -191,6 +203,8 @@ class DescriptionLength:
             there = at(edit.rule.body, edit.path)
             siblings = there.parts if isinstance(there, Or) else [there]
             cost += NEW_CHOICE * (not isinstance(there, Or))
+        elif edit.old is None and isinstance(place_at(edit.rule.body, edit.path).parent, Or):
+            cost += NEW_CONJUNCTION * is_literal(at(edit.rule.body, edit.path))
         if size(new) > 1 and (head, skeleton(new)) in self._shapes:
             return cost - ADD + MIRROR_IMAGE + MIRRORED_LITERAL * size(new)
         written = [set(signed_atoms(sibling)) for sibling in siblings]
@@ -205,6 +219,7 @@ class DescriptionLength:
                 )
         quantifiers = [p.formula for p in places(new) if isinstance(p.formula, Exists | Forall)]
         variables = [variable for quantifier in quantifiers for variable in quantifier.variables]
+        cost += NEW_QUANTIFIER_IN_AN_ACTION * bool(variables and action_of(head))
         return cost + NEW_VARIABLE * len(variables) + STRANGER * _strangers(edit, new, variables)
 
 
@@ -252,7 +267,8 @@ def _rewording(old: Formula, new: Formula) -> float:
     if not (is_literal(old) and is_literal(new)):
         return (NEGATE if negate(old) == new else FLIP) + FLIPPED_LITERAL * size(old)
     ((before, was),), ((after, now),) = signed_atoms(old), signed_atoms(new)
-    cost = NEGATE * (was != now)
+    # That a negated literal holds wherever it must is no surprise, so it says little against dropping it.
+    cost = (NEGATE + 2 * NEGATIVE * (not now)) * (was != now)
     if before.predicate != after.predicate:
         return cost + NEW_PREDICATE
     moved = sum(a != b for a, b in zip(before.args, after.args, strict=True))

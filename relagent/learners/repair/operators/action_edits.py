@@ -46,9 +46,12 @@ class ActionEdits:
         self.present = {name: dict.fromkeys(conjuncts(parts[name].body)) for name in theory.parts}
         self._signatures = language.signatures(rules)
         self._derived = {rule.head.predicate for rule in rules}
-        self.undefined = set(theory.domain.predicates).difference(self._signatures)
+        unset = set(theory.domain.predicates).difference(self._signatures)
+        self.undefined = set() if theory.is_without_rules else unset
         self._terms = cache(
-            lambda part, parameter: language.terms(theory.parts[part].variables, parameter.types)
+            lambda part, parameter: language.terms(
+                theory.parts[part].variables, parameter.types, not part.startswith(EFFECT)
+            )
         )
         self._variables = cache(self._sorts_of_variables)
 

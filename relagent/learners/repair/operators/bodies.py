@@ -97,7 +97,6 @@ def _extensions(
         scope,
         traits=True,
         replays=True,
-        loose=len(body.variables),
     )
     literals = hole.literals
     if not len(literals) or (effects := hole.total(around.order[:_BATCHES], literals)) is None:

@@ -76,7 +76,7 @@ class Hole:
     """`fill` gives the edits with a formula at the place. Literal 2n is probe n; 2n + 1 is its negation.
 
     If `replays`, the plans are first replayed with the hole true; otherwise the parent's states are used.
-    `traits` and `loose` widen the choice of literals, as in `LanguageBias.menu`.
+    `traits` widens the choice of literals, as in `LanguageBias.menu`.
     """
 
     def __init__(
@@ -86,7 +86,6 @@ class Hole:
         scope: Scope,
         traits: bool,
         replays: bool = False,
-        loose: int = 0,
     ) -> None:
         self.around, self.fill, self.scope, self._replays = around, fill, scope, replays
         self._atom = atom_over(_HOLE, scope)
@@ -101,7 +100,7 @@ class Hole:
             if place.formula == self._atom
         )
         self.signatures = around.signatures
-        self.menu = around.language.menu(scope, self.signatures, traits, loose)
+        self.menu = around.language.menu(scope, self.signatures, traits)
 
     def probe(self, literal: int) -> Probe:
         return self.menu.pack.probes[literal // 2]

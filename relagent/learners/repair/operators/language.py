@@ -76,25 +76,21 @@ class LanguageBias:
     def are_comparable(self, one: Types, other: Types) -> bool:
         return self.fits(one, other) or self.fits(other, one)
 
-    def terms(self, scope: Scope, wanted: Types) -> list[str]:
+    def terms(self, scope: Scope, wanted: Types, loosely: bool = True) -> list[str]:
+        """If `loosely`, also variables of a wider type, which a condition then narrows."""
         constants = terms_of_type(self.domain, wanted)
-        variables = dict.fromkeys(variable.name for variable in scope if self.fits(variable.types, wanted))
+        suits = self.are_comparable if loosely else self.fits
+        variables = dict.fromkeys(variable.name for variable in scope if suits(variable.types, wanted))
         return [*variables] + (constants if len(constants) <= _MOST_CONSTANTS else [])
 
-    def menu(self, scope: Scope, signatures: Signatures, traits: bool, loose: int = 0) -> LiteralSet:
-        """With `traits`, one new variable of a literal may be narrowed by a unary predicate.
-
-        The last `loose` variables of the scope may also stand where a subtype of theirs is wanted.
-        """
-        key = scope, tuple(signatures.items()), traits, loose
+    def menu(self, scope: Scope, signatures: Signatures, traits: bool) -> LiteralSet:
+        """With `traits`, one new variable of a literal may be narrowed by a unary predicate."""
+        key = scope, tuple(signatures.items()), traits
         if key not in self._menus:
             if len(self._menus) > _MENUS_KEPT:
                 self._menus.clear()
             unary = {name: own[0].types for name, own in signatures.items() if len(own) == 1 and traits}
-            fixed = scope[: len(scope) - loose]
-            own_types = [Variable(v.name, t) for v in scope[len(fixed) :] for t in self._kinds(v.types)]
-            usable = (*fixed, *own_types)
-            probes = [p for name, own in signatures.items() for p in self._probes(name, own, usable, unary)]
+            probes = [p for name, own in signatures.items() for p in self._probes(name, own, scope, unary)]
             self._menus[key] = _menu([*probes, *self._equations(scope)], scope)
         return self._menus[key]
 
