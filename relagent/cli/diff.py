@@ -32,8 +32,8 @@ def command(
 ) -> None:
     """Look for a short plan that one domain accepts and the other refuses, and exit with 1 if there is one.
 
-    Exit 0 says that none was found. Only where all reachable states were compared is that a proof, and only for
-    these problems.
+    Exit 0 says that none was found. That is a proof only where all reachable states were compared, and only
+    for these problems.
 
     \b
     Example:

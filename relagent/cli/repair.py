@@ -122,7 +122,8 @@ def shared_options(what: str) -> options.Decorator:
 @click.option(
     "--first-goal/--no-first-goal",
     default=None,
-    help="Whether a valid plan stops as soon as its goal holds.  [default: if the goal tests a derived predicate]",
+    help="Whether a valid plan stops as soon as its goal holds.  "
+    "[default: if the goal tests a derived predicate]",
 )
 def command(call: Call, only: Literal["rules", "actions"] | None, first_goal: bool | None) -> None:
     """Repair preconditions, effects and rules from plans and traces, and print your file with the edits.

@@ -1,4 +1,4 @@
-"""What `repair` and `learn-derived` tell of a result: on standard error for people, and as JSON for programs."""
+"""What `repair` and `learn-derived` tell of a result: in words for people, and as JSON for programs."""
 
 from __future__ import annotations
 
@@ -105,7 +105,8 @@ class RepairReport:
             )
         elif repair.questions:
             explain(
-                f"wrote {len(repair.questions)} questions to {folder}. Try each, and move it into the valid or the failing plans"
+                f"wrote {len(repair.questions)} questions to {folder}. "
+                "Try each, and move it into the valid or the failing plans"
             )
         elif folder and self.succeeded and not (repair.error or repair.cut_short):
             explain("no new question was found to ask")
@@ -137,7 +138,8 @@ class RepairReport:
         ):
             explain(
                 f"the cause may lie outside the rules: {basic} of these went wrong on a basic fact or on the "
-                "step itself. `relagent repair` also edits actions. Else check the problem and the plan, or use --tolerate",
+                "step itself. `relagent repair` also edits actions. "
+                "Else check the problem and the plan, or use --tolerate",
                 "yellow",
             )
         if len(self.after) > len(before):
@@ -171,7 +173,8 @@ class RepairReport:
             )
             explain(f"      in {found.problem.path}, {when},")
             explain(
-                f"      {found.atom} {yes if found.holds else no} under the chosen repair, and {'not' if found.holds else other} under this one"
+                f"      {found.atom} {yes if found.holds else no} under the chosen repair, "
+                f"and {'not' if found.holds else other} under this one"
             )
         if any(not edit.forced for edit in self.repair.edits) and not (self.job.ask or self.repair.asked):
             explain(

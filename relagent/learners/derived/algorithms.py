@@ -47,7 +47,7 @@ def learner(name: str) -> Callable[[Job], Learned]:
 
 
 def run_job(job: Job, algorithm: str = DEFAULT_ALGORITHM) -> Repair:
-    """What the commands `repair` and `learn-derived` do: learn, and count the plans explained before and after."""
+    """What the commands `repair` and `learn-derived` do: learn, and count the plans that are explained."""
     _needs_rules(job)
     if isinstance(learned := learner(algorithm)(job), Repair):
         return learned

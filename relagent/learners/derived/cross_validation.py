@@ -1,4 +1,4 @@
-"""Cross-validating `repair` and the learners of derived rules. A true domain, if given, is for scoring only."""
+"""Cross-validating `repair` and the learners of derived rules. A true domain is used for scoring only."""
 
 from __future__ import annotations
 
@@ -76,7 +76,8 @@ def cross_validate(
 ) -> Evaluation:
     """Score learners on held-out plans or examples.
 
-    By default all learners of rules that suit the split, or without derived predicates `repair`. `run_all` may map in parallel.
+    By default all learners of rules that suit the split, or without derived predicates `repair`.
+    `run_all` may map in parallel.
     """
     roles = roles_in(job)
     names = _algorithms_for(split, algorithms or ([] if roles.derived else ["repair"]))

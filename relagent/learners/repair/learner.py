@@ -45,7 +45,7 @@ def repair(
 ) -> Repair:
     """Repair a domain's preconditions, effects and rules, from plans that work, plans that fail, and traces.
 
-    An `oracle` is asked about further plans, on the problems of those and on the further `problems`. The folder
+    An `oracle` is asked about further plans, on the problems of those and on further `problems`. The folder
     `ask` gets its answers, or without an oracle the questions. At the time limit, on Ctrl-C or if the oracle
     fails, the result has the best repair so far and says so.
     """

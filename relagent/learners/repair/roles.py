@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from relagent.errors import InputError, suggestion
 from relagent.learners.repair.job import Job
-from relagent.logic.formulas import predicates_in
+from relagent.logic.formulas import predicates_in, signed_atoms
+from relagent.logic.strata import signed_predicates
 from relagent.pddl.model import tested_outside_rules
 
 
@@ -21,6 +22,8 @@ class Roles:
     observed: tuple[str, ...]  # derived, and tested by an action or a goal
     targets: tuple[str, ...]  # derived, asked for and not frozen: those whose rules may change
     actions: tuple[str, ...] = ()  # those that may change
+    feared: tuple[str, ...] = ()  # derived, and only ever wanted false: these detect bad states
+    unnamed: tuple[str, ...] = ()  # undefined and not named as a target, so perhaps basic after all
 
 
 def roles_in(job: Job) -> Roles:
@@ -55,6 +58,8 @@ def roles_in(job: Job) -> Roles:
         basic=in_order(basic),
         derived=in_order(derived),
         undefined=in_order(undefined),
+        feared=in_order(derived - _wanted(job)),
+        unnamed=in_order(undefined.difference(named)),
         observed=in_order(derived & seen),
         targets=in_order(
             derived.intersection(named or derived).difference(frozen) if job.only != "actions" else ()
@@ -63,3 +68,27 @@ def roles_in(job: Job) -> Roles:
             n for n, a in actions.items() if n in (named or actions) and n not in frozen and not a.spelt_out
         ),
     )
+
+
+def _wanted(job: Job) -> set[str]:
+    """The predicates that help some precondition or goal by being true."""
+    needs = [*(p.goal for p in job.all_problems), *(a.precondition for a in job.domain.actions.values())]
+    found = {(atom.predicate, sign) for need in needs for atom, sign in signed_atoms(need)}
+    found |= {
+        (atom.predicate, False)
+        for a in job.domain.actions.values()
+        for e in a.effects
+        for atom, _ in signed_atoms(e.condition)
+    }
+    while (
+        more := {
+            (name, own == sign)
+            for rule in job.domain.rules
+            for sign in (True, False)
+            if (rule.head.predicate, sign) in found
+            for name, own in signed_predicates(rule)
+        }
+        - found
+    ):
+        found |= more
+    return {name for name, sign in found if sign}

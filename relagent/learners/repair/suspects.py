@@ -49,5 +49,5 @@ def blamed_on_actions(revision: Revision, budget: Budget) -> tuple[Candidate | N
         return None, ()
     names = " and ".join(dict.fromkeys(f"'{action_of(edit.head)}'" for edit in blamed))
     edits = "; ".join(described(edit, whole.scorer.theory) for edit in blamed)
-    note = f"the fault seems to lie in the action {names}, and only rules were to change. `relagent repair` would, {edits}"
+    note = f"the fault seems to lie in the action {names}. `relagent repair` edits actions too: {edits}"
     return revision.candidate(edit for edit in best.edits if edit not in blamed), (note,)

@@ -67,7 +67,7 @@ class Theory:
     """`open_domain` is for replays: its editable actions take any objects, and test their parts by name."""
 
     def __init__(self, domain: Domain, actions: Mapping[str, tuple[Variable, ...]] | None = None) -> None:
-        """`actions` are those that may be edited, each with parameters wide enough for the steps that work."""
+        """`actions` are those that may be edited, each with types wide enough for the steps that work."""
         self.domain, self.actions = domain, actions or {}
         parts = [part for name, wide in self.actions.items() for part in _parts(domain.actions[name], wide)]
         tested = (*domain.rules, *(part for part in parts if not part.head.predicate.startswith(EFFECT)))

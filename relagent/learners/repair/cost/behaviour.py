@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from math import log2
 from operator import itemgetter
 
+from relagent.learners.repair.roles import Roles
 from relagent.learners.repair.search.candidates import Candidate, Scorer
 from relagent.learners.repair.theory import action_of
 from relagent.logic.evaluator import MOST_ROWS, TooManyRowsError
-from relagent.logic.formulas import And, Exists, Formula, Or, conjunction
+from relagent.logic.formulas import TRUE, And, Exists, Formula, Or, Rule, conjunction, predicates_in
 from relagent.logic.relations import differing
 
 IDLE_CASE = 2.5  # a case of a rule that holds nowhere: nobody would have written it
+PERHAPS_BASIC = 7.0  # so that one plain edit elsewhere is preferred
 MOST_UPHEAVAL = 2.0  # a repair pays 1 for each doubling of the facts that it changes, up to this
 _BATCHES = 6
 _MOST_WAYS = 16
 
 
 class BehaviouralPrior:
-    def __init__(self, scorer: Scorer, observed: Sequence[str]) -> None:
-        self._scorer, self._observed = scorer, observed
+    def __init__(self, scorer: Scorer, roles: Roles) -> None:
+        self._scorer, self._roles = scorer, roles
         self._batches = scorer.pool[:_BATCHES]
         self._measures: dict[Candidate, tuple[int, float]] = {}
 
@@ -29,7 +31,10 @@ class BehaviouralPrior:
         measures = {fit: self._measured(fit) for fit in fits}
         least = min(changed for _, changed in measures.values())
         totals = {
-            fit: fit.cost + IDLE_CASE * idle + min(log2((1 + changed) / (1 + least)), MOST_UPHEAVAL)
+            fit: fit.cost
+            + PERHAPS_BASIC * self._takes_for_derived(fit)
+            + IDLE_CASE * idle
+            + min(log2((1 + changed) / (1 + least)), MOST_UPHEAVAL)
             for fit, (idle, changed) in measures.items()
         }
         return dict(sorted(totals.items(), key=itemgetter(1)))
@@ -42,14 +47,18 @@ class BehaviouralPrior:
                 self._measures[fit] = len(fit.rules), MOST_ROWS
         return self._measures[fit]
 
+    def _should_fire(self, rule: Rule) -> bool:
+        """A rule that detects a bad state has no reason to along a plan that works."""
+        return not action_of(rule.head.predicate) and rule.head.predicate not in self._roles.feared
+
+    def _takes_for_derived(self, fit: Candidate) -> bool:
+        """Whether it defines, or stops testing, a predicate that may be basic and just in no problem here."""
+        named = ({edit.head, *predicates_in(edit.old or TRUE)} for edit in fit.edits)
+        return any(not names.isdisjoint(self._roles.unnamed) for names in named)
+
     def _idle_cases(self, fit: Candidate) -> int:
         """The number of rules with a case that holds in no state of the pool."""
-        idle = [
-            (rule, way)
-            for rule in fit.rules
-            if not action_of(rule.head.predicate)
-            for way in _ways(rule.body)
-        ]
+        idle = [(rule, way) for rule in fit.rules if self._should_fire(rule) for way in _ways(rule.body)]
         for batch in self._scorer.pool:
             if idle:
                 model = self._scorer.model(fit, batch)
@@ -61,7 +70,7 @@ class BehaviouralPrior:
         for batch in self._batches:
             after = self._scorer.model(fit, batch)
             before = after.revised(self._scorer.root.program)
-            for name in self._observed:
+            for name in self._roles.observed:
                 count += sum(map(int.bit_count, differing(before.facts(name), after.facts(name)).values()))
             self._scorer.spend(before.work + after.work)
         return count

@@ -40,6 +40,8 @@ class CoOccurrence:
 
     def support(self, literal: Signed, around: Iterable[Signed], written: bool) -> float:
         """The share of a literal's links that occur elsewhere. If `written`, one occurrence is its own."""
+        if literal[0].predicate == EQUALS:  # it goes with anything
+            return 0.5
         links = _links(literal, around)
         return sum(self._counts[link] > written for link in links) / len(links) if links else 0.0
 

@@ -71,8 +71,12 @@ UNUSED_BASIC = 1.0
 UNUSED_DERIVED = 3.0
 UNDEFINED = 6.0  # a predicate that nothing can make true
 IN_AN_ACTION = 1.5  # for dropping a part: one that is in an action was more likely meant
+CROSSED_USE = 3.0  # in an untyped domain, a variable at places that no variable has joined so far
 NEW_TYPE = 5.0
-NEW_QUANTIFIER_IN_AN_ACTION = 3.0
+NEW_QUANTIFIER = (
+    1.5  # in a further condition, as a forgotten one leaves its variables behind; twice in an action
+)
+BESIDE_THE_POINT = 1.5  # a new case under `forall` that ignores its variables
 FIRST_RULE = 12.0  # in a domain that shows no sign of derived predicates, where an effect could do instead
 ILL_SORTED = 4.0  # an argument of another sort than the problems have there
 
@@ -84,7 +88,7 @@ class DescriptionLength:
             a.predicate for action in domain.actions.values() for e in action.effects for a in e.adds
         }
         initial = {fact[0] for problem in job.all_problems for fact in problem.init}
-        self._never_initial = {*undefined, *(domain.fluents - initial)}
+        self._never_initial = {*undefined, *(domain.fluents - initial), *domain.derived}
         self.on_actions: Callable[[Edit], float] = lambda _: 0.0  # a surcharge on each edit of an action
         self._original = domain.rules
         self._declared = set(theory.open_domain.predicates)
@@ -142,6 +146,8 @@ class DescriptionLength:
             depth, given = (len(self._theory.domain.supertypes(own)) for own in (types, declared))
             return NEW_TYPE - (depth - given) / 4  # the narrowest makes the steps that worked likeliest
         cost = ILL_SORTED * (self._misfits(edit, new) - min(self._misfits(edit, old), 1) / 2)
+        if new is not None and not (self._theory.domain.types or action_of(edit.head)):
+            cost += CROSSED_USE * min(self._sorts.crossings(edit.rule, new), 1)
         if old is not None and new is not None and _is_slip(old, new):
             kept = self._support(edit, old) - self._support(edit, new) if is_literal(old) else 0.0
             return (
@@ -219,7 +225,10 @@ class DescriptionLength:
                 )
         quantifiers = [p.formula for p in places(new) if isinstance(p.formula, Exists | Forall)]
         variables = [variable for quantifier in quantifiers for variable in quantifier.variables]
-        cost += NEW_QUANTIFIER_IN_AN_ACTION * bool(variables and action_of(head))
+        cost += NEW_QUANTIFIER * bool(variables) * (2 if action_of(head) else edit.junction is And)
+        around = place_at(edit.rule.body, edit.path).parent
+        if isinstance(around, Forall) and {v.name for v in around.variables}.isdisjoint(free_variables(new)):
+            cost += BESIDE_THE_POINT
         return cost + NEW_VARIABLE * len(variables) + STRANGER * _strangers(edit, new, variables)
 
 

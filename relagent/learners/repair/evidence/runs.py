@@ -1,7 +1,7 @@
 """The states along some plans of one problem, which depend on the candidate that replays them.
 
 Plans that begin alike share their states, so the states form a tree. They keep their numbers under any
-candidate. Their facts differ where it edits an effect, or decides otherwise whether a conditional effect fires.
+candidate. Their facts differ where it edits an effect, or the condition of one.
 """
 
 from __future__ import annotations

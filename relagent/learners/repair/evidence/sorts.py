@@ -7,8 +7,21 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping
 
 from relagent.learners.repair.evidence.constraints import steps_that_work
 from relagent.learners.repair.job import Job
-from relagent.logic.formulas import EQUALS, OBJECT, Atom, Formula, Types, Variable, is_variable, signed_atoms
+from relagent.logic.formulas import (
+    EQUALS,
+    OBJECT,
+    And,
+    Atom,
+    Formula,
+    Rule,
+    Types,
+    Variable,
+    is_variable,
+    signed_atoms,
+)
 from relagent.pddl.model import Domain, Problem, Step
+
+_USE = "use"  # marks the keys of places and variables that are joined by their use alone
 
 
 def working_steps(job: Job) -> Iterator[tuple[Problem, Step]]:
@@ -86,6 +99,23 @@ class Sorts:
         scopes += [("", [rule.head, rule.body]) for rule in domain.rules]
         while self._infer(scopes):
             pass
+        for number, (_, formulas) in enumerate(scopes):
+            for atom in (atom for formula in formulas for atom, _ in signed_atoms(formula)):
+                for position, arg in enumerate(atom.args if atom.predicate != EQUALS else ()):
+                    if is_variable(arg):
+                        self._join((_USE, atom.predicate, position), (_USE, number, arg))
+
+    def crossings(self, rule: Rule, part: Formula) -> int:
+        """How many variables a new part of a rule would use in two ways that the domain keeps apart.
+
+        Nodes may serve as distances, so that only their use tells the two from each other.
+        """
+        uses: dict[str, set[Hashable]] = {}
+        for atom, _ in signed_atoms(And((rule.head, rule.body, part))):
+            for position, arg in enumerate(atom.args):
+                if is_variable(arg) and (key := (_USE, atom.predicate, position)) in self._leaders:
+                    uses.setdefault(arg, set()).add(self._leader(key))
+        return sum(len(own) > 1 for own in uses.values())
 
     def of_variables(self, action: str, formulas: Iterable[Formula]) -> dict[str, Hashable]:
         """As the steps of the action show them, else as most of the formulas' literals do."""

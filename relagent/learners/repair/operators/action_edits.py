@@ -74,7 +74,7 @@ class ActionEdits:
         return Edit(self._theory.parts[part], self._theory.numbers[part], (), None, new, And)
 
     def may_add(self, part: str, literal: Formula) -> bool:
-        """Whether it is new and well typed, and has no variable twice. Under `forall` it must use a variable."""
+        """Whether it is new, well typed and has no variable twice. Under `forall` it must use a variable."""
         atom, scope = atom_of(literal), self._theory.parts[part].variables
         if atom is None or literal in self.present[part]:
             return False

@@ -1,9 +1,9 @@
 """Blame, run back along a plan: which edits of the actions would give a condition the truth that it needs?
 
 A fact holds after a step if the step adds it, or if it held before and the step does not delete it. Each
-literal that an effect has or could have is a variable, so this unrolls into a formula over edits, as in Lin et
-al. (2023, 2025). A derived or nested condition is not unrolled. It keeps the truth that it has under the
-parent, unless it is made a *suspect*, which leaves it to the other operators.
+literal that an effect has or could have is a variable, so this unrolls into a formula over edits, much as
+Lin et al. do. A derived or nested condition is not unrolled. It keeps the truth that it has under the parent,
+unless it is made a *suspect*, which leaves it to the other operators.
 """
 
 from __future__ import annotations

@@ -160,7 +160,7 @@ class Diagnosis:
                 self._require(evidence, -has, blame.can_be(True, formula, binding, state))
 
     def _unroll(self, batch: Batch, predicate: str) -> None:
-        """All that the batch needs of a predicate. Else each wrong edit of it would take a round to refute."""
+        """All that the batch needs of a predicate. Else each wrong edit would take a round to refute."""
         if (batch, predicate) in self._unrolled:
             return
         self._unrolled.add((batch, predicate))

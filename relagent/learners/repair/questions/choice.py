@@ -144,7 +144,7 @@ class Questioner:
         return next(((sample, each) for sample in self.samples for each in sample.askable(rival)), None)
 
     def splitting(self, rivals: Mapping[Candidate, float], walks: bool) -> Iterator[Question]:
-        """A greedy cover of the rivals, by their weights. A long walk may tell many apart, but is no work for a person."""
+        """A greedy cover of the rivals, by weight. Long `walks` tell many apart, but would tire a person."""
         found = {rival: nearest for rival in rivals if (nearest := self.nearest(rival))}
         while found:
             options = []

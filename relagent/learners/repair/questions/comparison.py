@@ -27,7 +27,7 @@ Behaviour: TypeAlias = dict[tuple[Aspect, str], Rows]
 
 
 class Difference(NamedTuple):
-    """In a state, the first domain says `holds` of an action or predicate with some arguments, and the other not."""
+    """In a state, the first domain says `holds` of a step, an atom or the goal, and the other disagrees."""
 
     state: int
     aspect: Aspect

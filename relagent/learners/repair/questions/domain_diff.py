@@ -25,7 +25,7 @@ _STATES_TO_THE_GOAL = 2000
 
 @dataclass(frozen=True)
 class Witness:
-    """The domain of the number `accepted_by` accepts the plan for the problem, and the other has the `failure`.
+    """The domain of the number `accepted_by` accepts the plan, and the other has the `failure`.
 
     The problem is one of those given. It has another goal if `own_goal` is false.
     """

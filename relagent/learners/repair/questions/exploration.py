@@ -1,4 +1,4 @@
-"""A sample of the states that a problem can reach, as a tree of plans: breadth first, then along a random beam."""
+"""A sample of the reachable states, as a tree of plans: breadth first, then along a random beam."""
 
 from __future__ import annotations
 
@@ -20,9 +20,9 @@ Steps: TypeAlias = tuple[Step, ...]
 def explore(
     tasks: Sequence[Task], starts: Iterable[Steps], width: int, depth: int, random: Random, budget: Budget
 ) -> tuple[list[Steps], bool]:
-    """Plans that go on from the `starts` under the first task, and whether they reach all that can be reached.
+    """Plans that go on from the `starts` under the first task, and whether they reach every state.
 
-    With several tasks, a state is not visited twice; it has one set of facts for each task. With one, it may be,
+    With several tasks, a state has one set of facts for each, and is not visited twice. With one, it may be,
     since a rival that is not at hand may tell the two visits apart.
     """
     layer = {tuple(states_along(task, steps)[-1] for task in tasks): steps for steps in starts}
@@ -46,7 +46,7 @@ def explore(
 
 
 def _applicable(task: Task, states: Sequence[State], random: Random) -> Iterable[tuple[int, Step]]:
-    """Each state's number with each of its steps. The actions take turns, or a common one would fill the beam."""
+    """Each state's number with each of its steps. The actions take turns, or one might fill the beam."""
     model, by_action = task.model(states), []
     for action in task.domain.actions.values():
         rows = sorted(model.solve(action.precondition, unknown=action.parameters).rows.items())

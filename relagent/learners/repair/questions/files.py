@@ -22,7 +22,7 @@ _WORKS = "; answer: it works"
 
 
 class QuestionFolder:
-    """Nothing in it is overwritten. New questions are numbered after its own, and after those among the plans."""
+    """Nothing in it is overwritten. New questions are numbered after its own and those among the plans."""
 
     def __init__(self, folder: Path, job: Job) -> None:
         self.folder, self._domain = folder, job.domain

@@ -1,4 +1,4 @@
-"""How sure a repair is: its rivals, which edits the plans force, and the question that would settle the others."""
+"""How sure a repair is: its rivals, which edits the plans force, and what would settle the others."""
 
 from __future__ import annotations
 

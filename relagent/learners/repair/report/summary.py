@@ -22,7 +22,7 @@ from relagent.planning.unexplained import Unexplained
 
 @dataclass(frozen=True)
 class ReportedEdit:
-    """An edit in words. It is `forced` if the plans need it and no rival was found; otherwise it is a guess."""
+    """An edit in words. It is `forced` if the plans need it and no rival was found, and else a guess."""
 
     predicate: str  # or the action that it edits
     description: str
@@ -57,7 +57,7 @@ class Rival:
 
 @dataclass(frozen=True)
 class Repair(Learned):
-    """A repaired domain with its report. The unexplained plans are None if Ctrl-C came before they were counted."""
+    """A repaired domain with its report. The unexplained plans are None if Ctrl-C came first."""
 
     edits: tuple[ReportedEdit, ...] = ()
     rivals: tuple[Rival, ...] = ()
@@ -124,13 +124,13 @@ class Reporter:
         job, roles = self._job, self._revision.roles
         for name in roles.derived:
             if name not in domain.derived and name not in domain.fluents:
-                yield f"'{name}' has no rule and so is never true{'' if unexplained else '; no plan needs one'}"
+                yield f"'{name}' has no rule and so is never true" + "; no plan needs one" * (not unexplained)
             elif (
                 name in roles.undefined and name in domain.derived and name not in map(str.lower, job.targets)
             ):
                 yield (
-                    f"warning: '{name}' was given rules, as no problem here sets it. If others do, it is basic, and "
-                    f"planners will now refuse them: then repair with --freeze {name}"
+                    f"warning: '{name}' was given rules, as no problem here sets it. If others do, "
+                    f"it is basic, and planners will now refuse them: then repair with --freeze {name}"
                 )
         for action in domain.actions.values() if unexplained and job.only != "rules" else ():
             if action.spelt_out:

@@ -15,7 +15,8 @@ def described(edit: Edit, theory: Theory) -> str:
     edit, name = tidied(edit), edit.head
     old, new = _quote(edit.old), _quote(edit.new)
     if edit.number is None:
-        return f"add a rule for {edit.rule.head}{' (a new helper)' * (name not in theory.domain.predicates)}: {new}"
+        invented = " (a new helper)" * (name not in theory.domain.predicates)
+        return f"add a rule for {edit.rule.head}{invented}: {new}"
     if edit.new and (types := tested_type(edit.new)):
         return (
             f"in {action_of(name)}, change the type of {free_variables(edit.new)[0]} to {' or '.join(types)}"

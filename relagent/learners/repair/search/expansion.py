@@ -101,7 +101,7 @@ class NodeExpander:
             self.compose(parent, stage)
 
     def diagnose(self, parent: Candidate) -> list[Candidate]:
-        """A diagnosis prices edits one by one, so each edit of a new best fit is diagnosed again among the rest."""
+        """A diagnosis costs edits one by one, so each edit of a new best fit is diagnosed again."""
         if not self._scorer.theory.actions:
             return []
         best, operators = self._fits.best, self._operators(parent)

@@ -57,7 +57,7 @@ _STAGES = [
 class RevisionSearch:
     def __init__(self, scorer: Scorer, language: LanguageBias, roles: Roles, tolerate: int) -> None:
         self.scorer = scorer
-        self.fits = VersionSpace(scorer, language, roles.observed, tolerate)
+        self.fits = VersionSpace(scorer, language, roles, tolerate)
         self._expander = NodeExpander(scorer, language, roles, self.fits)
         self._from_nothing = not set(roles.targets).isdisjoint(roles.undefined)
         self._polished: set[Candidate] = set()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
 from math import inf
 
@@ -13,6 +13,7 @@ from relagent.learners.repair.operators.action_edits import ActionEdits, is_slip
 from relagent.learners.repair.operators.language import LanguageBias
 from relagent.learners.repair.operators.points import revision_points
 from relagent.learners.repair.operators.rewriting import drops
+from relagent.learners.repair.roles import Roles
 from relagent.learners.repair.search.candidates import Candidate, Scorer
 from relagent.learners.repair.theory import EFFECT, PRECONDITION
 from relagent.logic.paths import places
@@ -27,11 +28,9 @@ _RUNNERS_UP = 5.0  # how much dearer than the best a fit may be and still be wan
 class VersionSpace:
     """A candidate fits if it leaves at most `tolerate` plans unexplained."""
 
-    def __init__(
-        self, scorer: Scorer, language: LanguageBias, observed: Sequence[str], tolerate: int
-    ) -> None:
+    def __init__(self, scorer: Scorer, language: LanguageBias, roles: Roles, tolerate: int) -> None:
         self.found: dict[Candidate, float] = {}  # each with its cost and surcharge, the lowest first
-        self._language, self._observed = language, observed
+        self._language, self._roles = language, roles
         self.first_found = inf  # on the clock of work
         self._scorer, self.tolerate = scorer, tolerate
         self._nearest = scorer.root
@@ -111,7 +110,7 @@ class VersionSpace:
 
     @cached_property
     def _behaviour(self) -> BehaviouralPrior:
-        return BehaviouralPrior(self._scorer, self._observed)
+        return BehaviouralPrior(self._scorer, self._roles)
 
     def _merit(self, candidate: Candidate) -> float:
         return candidate.cost / 2 + self._scorer.bits(self._scorer.loss(candidate))
