@@ -7,7 +7,7 @@ FLOORS := .venv-floors
 .PHONY: demo test test-floors lint clean
 
 demo: $(VENV)/installed
-	$(BIN)/relagent learn-derived
+	$(BIN)/relagent repair domains/warehouse/domain.pddl plans/warehouse --invalid plans/warehouse/invalid
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(PYTEST_ARGS)

@@ -1,5 +1,6 @@
 """Calls on the independent judge, which lies in a folder `judge` outside the project."""
 
+import shlex
 import sys
 import time
 from collections.abc import Sequence
@@ -26,3 +27,9 @@ def replay_seconds(shared: Path, suite: Path, folders: Sequence[str]) -> float:
             for plan in sorted((suite / folder).glob(f"{problem.stem}.*plan")):
                 task.replay(oracle.plan(plan))
     return time.perf_counter() - start
+
+
+def world_command(shared: Path, suite: Path) -> str:
+    """For `--oracle`: the judge as the real world of a suite."""
+    words = [sys.executable, "-B", str(shared / "judge" / "world.py"), str(suite / "domain.pddl")]
+    return shlex.join(words) + " {problem} {plan}"

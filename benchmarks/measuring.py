@@ -25,18 +25,13 @@ class Usage:
 
 
 def run_repair(
-    domain: Path, plans: Path, invalid: Path, algorithm: str, time_limit: float, output: Path
+    domain: Path, plans: Path, invalid: Path, algorithm: str, time_limit: float, output: Path, *options: str
 ) -> Usage:
-    arguments = [
-        "learn-derived",
-        str(domain),
-        str(plans),
-        "--invalid",
-        str(invalid),
-        "--algorithm",
-        algorithm,
-    ]
-    return run_measured(arguments, time_limit, output)
+    """By `repair`, or by an algorithm of `learn-derived`."""
+    command = ["repair"] if algorithm == "repair" else ["learn-derived", "--algorithm", algorithm]
+    return run_measured(
+        [*command, str(domain), str(plans), "--invalid", str(invalid), *options], time_limit, output
+    )
 
 
 def run_measured(arguments: Sequence[str], time_limit: float, output: Path) -> Usage:
@@ -49,7 +44,7 @@ def run_measured(arguments: Sequence[str], time_limit: float, output: Path) -> U
     with output.open("wb") as result, output.with_suffix(".stderr").open("wb") as messages:
         start = time.perf_counter()
         process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=result, stderr=messages)
-    watchdog = Timer(time_limit + _GRACE_SECONDS, os.kill, (process.pid, signal.SIGKILL))
+    watchdog = Timer(2 * time_limit + _GRACE_SECONDS, os.kill, (process.pid, signal.SIGKILL))
     watchdog.start()
     try:
         _, status, used = os.wait4(process.pid, 0)

@@ -1,10 +1,12 @@
-"""How often a learner gives back the true rules of a domain with seeded faults, and at what cost.
+"""How often a learner gives back the truth of a domain with seeded faults, and at what cost.
 
 python -m benchmarks.repair ../shared
-python -m benchmarks.repair ../shared --suites my-suites --only '*/three-faults-*' --out results
+python -m benchmarks.repair ../shared --suites ../shared/actions --algorithm repair
+python -m benchmarks.repair ../shared --suites my-suites --only '*/three-faults-*' --oracle --out results
 
 A suite is a folder with domain.pddl, train, invalid, test and faults. The judge scores each result on the
-test states, which the learner never sees. A result that cannot be scored counts as F1 0.
+test runs, which the learner never sees: `repair` by what is applicable, the others by the derived facts. A
+result that cannot be scored counts as F1 0.
 """
 
 from __future__ import annotations
@@ -20,6 +22,7 @@ from pathlib import Path
 from statistics import mean, median
 from tempfile import mkdtemp
 
+from benchmarks.judge import world_command
 from benchmarks.measuring import Usage, run_repair
 from benchmarks.scoring import Judge, Score
 from relagent.cli.output import format_table
@@ -49,7 +52,7 @@ class Case:
     @property
     def group(self) -> str:
         stem = self.fault.stem
-        return NO_RULES if stem == "no-rules" else _GROUPS.get(stem.rpartition("-")[0], ONE)
+        return NO_RULES if stem == "no-rules" else _GROUPS.get(stem.rstrip("-0123456789"), ONE)
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,7 @@ class Result:
     case: Case
     usage: Usage
     score: Score
+    is_sure: bool = False  # every edit was reported as forced
 
     def line(self, width: int) -> str:
         usage, score = self.usage, self.score
@@ -83,11 +87,22 @@ def summary(results: Sequence[Result], replay_seconds: dict[Path, float]) -> Ite
     """`replay_seconds` has the judge's time for each suite with a single fault among the results."""
     repairs = [result for result in results if result.case.group != NO_RULES]
     groups = {name: [r for r in repairs if r.case.group == name] for name in (ONE, *_GROUPS.values())}
-    rows = [("faults", "exact", "share", "mean F1")]
+    rows = [("faults", "exact", "share", "mean F1", "median cpu s", "all forced", "of those wrong")]
     for name, own in (groups | {"all": repairs}).items():
         if own:
             exact, f1 = sum(r.score.exact for r in own), mean(r.score.f1 for r in own)
-            rows.append((name, f"{exact} of {len(own)}", f"{exact / len(own):.0%}", f"{f1:.3f}"))
+            sure = [result for result in own if result.is_sure]
+            rows.append(
+                (
+                    name,
+                    f"{exact} of {len(own)}",
+                    f"{exact / len(own):.0%}",
+                    f"{f1:.3f}",
+                    f"{median(r.usage.cpu_seconds for r in own):.1f}",
+                    len(sure),
+                    sum(not r.score.exact for r in sure),
+                )
+            )
     if repairs:
         yield format_table(rows)
 
@@ -112,8 +127,11 @@ def _run(case: Case, judge: Judge, arguments: Namespace) -> Result:
     output = arguments.out / f"{case.name}.pddl"
     limit = arguments.time_limit * (_NO_RULES_TIME_FACTOR if case.group == NO_RULES else 1)
     plans, invalid = case.suite / "train", case.suite / "invalid"
-    usage = run_repair(case.fault, plans, invalid, arguments.algorithm, limit, output)
-    return Result(case, usage, judge.score(case.suite, output))
+    oracle = ["--oracle", world_command(arguments.shared, case.suite)] * arguments.oracle
+    usage = run_repair(case.fault, plans, invalid, arguments.algorithm, limit, output, *oracle)
+    messages = output.with_suffix(".stderr").read_text(encoding="utf-8")
+    is_sure = not usage.exit_code and "  forced: " in messages and "  a guess" not in messages
+    return Result(case, usage, judge.score(case.suite, output), is_sure)
 
 
 def _run_all(cases: Sequence[Case], judge: Judge, arguments: Namespace) -> Iterator[Result]:
@@ -132,7 +150,8 @@ def _parser() -> ArgumentParser:
     parser.add_argument("shared", type=Path, help="the folder that holds judge/ and derived/")
     parser.add_argument("--suites", type=Path, nargs="+", metavar="DIR", help="in place of SHARED/derived")
     parser.add_argument("--only", action="append", metavar="GLOB", help="as 'psr/*' or 'six-*'; may repeat")
-    parser.add_argument("--algorithm", default="refine")
+    parser.add_argument("--algorithm", default="refine", help="`repair`, or one of learn-derived")
+    parser.add_argument("--oracle", action="store_true", help="let the judge's world answer questions")
     parser.add_argument("--jobs", type=int, default=1, metavar="N", help="cases to run at once")
     parser.add_argument(
         "--time-limit", type=float, default=60, metavar="SECONDS", help="a case; five times that for no-rules"
@@ -153,7 +172,12 @@ def main() -> None:
     arguments.out.mkdir(parents=True, exist_ok=True)
 
     results, width = [], max(len(case.name) for case in cases)
-    with closing(Judge(arguments.shared)) as judge, (arguments.out / "results.jsonl").open("w") as log:
+    with (
+        closing(
+            Judge(arguments.shared, "behaviour" if arguments.algorithm == "repair" else "score")
+        ) as judge,
+        (arguments.out / "results.jsonl").open("w") as log,
+    ):
         for result in _run_all(cases, judge, arguments):
             results.append(result)
             print(result.line(width), flush=True)

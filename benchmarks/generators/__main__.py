@@ -9,13 +9,13 @@ from __future__ import annotations
 from argparse import ArgumentParser, RawDescriptionHelpFormatter
 from pathlib import Path
 
-from benchmarks.generators import access_control, cargo_ship, power_grid
+from benchmarks.generators import access_control, cargo_ship, power_grid, warehouse
 from benchmarks.generators.families import SuiteWriter
 from benchmarks.generators.fast_downward import FastDownward
 from benchmarks.generators.faults import write_faults
 from relagent.examples import find_example
 
-FAMILIES = {family.name: family for family in (power_grid.FAMILY, access_control.FAMILY, cargo_ship.FAMILY)}
+FAMILIES = {each.FAMILY.name: each.FAMILY for each in (power_grid, access_control, cargo_ship, warehouse)}
 
 
 def main() -> None:

@@ -10,7 +10,7 @@ from random import Random
 from tempfile import TemporaryDirectory
 
 from benchmarks.generators.fast_downward import GREEDY_SEARCH, SHORTEST_SEARCH, FastDownward, PlannerError
-from benchmarks.generators.runs import failing_plans, random_walk
+from benchmarks.generators.runs import failing_plans, near_misses, random_walk
 from relagent.learners.mutation.detection import Detector, trials
 from relagent.pddl.model import Attempt, Domain, Plan
 from relagent.pddl.plans import parse_plan, write_plan
@@ -39,6 +39,7 @@ class Family:
     training_search: str = SHORTEST_SEARCH
     test_search: str = GREEDY_SEARCH
     failing_plans: int = 4  # for each training problem
+    near_misses: int = 0  # likewise, of those that fail on any one condition of a step
     probes_faults: bool = False  # whether to add plans that fail because they were made under faulty rules
 
 
@@ -76,6 +77,10 @@ class SuiteWriter:
             )
             for name, attempt in solved.items()
         }
+        for name, attempt in solved.items():
+            failures[name] += near_misses(
+                self._domain, attempt, self._family.near_misses, self._random(name, "misses")
+            )
         if self._family.probes_faults:
             self._probe_faults(solved, failures)
         for name, found in failures.items():

@@ -20,7 +20,7 @@ from relagent.pddl.model import Action, Domain
 
 RANK = 1.2
 UNMIRRORED = 0.5  # a row that is no other's equal or inverse
-FLUENT = 1.5  # a predicate that some action changes
+OTHER_NATURE = 1.5  # a predicate that the user's actions changed is static now, or the reverse
 UNTESTED_DELETE = 2.0  # an action usually requires what it deletes
 IDLE_EFFECT = 3.0  # it only makes true what the action requires, or what it also makes false
 STRAY_EFFECT = 2.5
@@ -37,7 +37,7 @@ _PRIME = 10_007  # the rank is taken modulo this, which is exact for numbers as 
 
 class ActionPrior:
     def __init__(self, domain: Domain) -> None:
-        self._domain = domain
+        self._domain, self._fluents = domain, domain.fluents
         self._static = set(domain.predicates) - domain.fluents - set(domain.derived)
         parameters = sum(len(action.parameters) for action in domain.actions.values())
         self._types_by_predicates = 2 * sum(map(self._untyped, domain.actions.values())) < parameters
@@ -51,7 +51,7 @@ class ActionPrior:
         measures = (self._given | {name: self._measured(action) for name, action in edited.items()}).values()
         rows = frozenset(row for _, own, _ in measures for row in own)
         fluents = {name for _, _, own in measures for name in own}
-        whole = RANK * _rank(rows) + UNMIRRORED * len(rows) + FLUENT * len(fluents)
+        whole = RANK * _rank(rows) + UNMIRRORED * len(rows) + OTHER_NATURE * len(fluents ^ self._fluents)
         return whole + sum(own for own, _, _ in measures) - self._at_first
 
     def _measure(self, action: Action) -> tuple[float, list[Changes], set[str]]:

@@ -23,16 +23,18 @@ _MOST_WAYS = 16
 class BehaviouralPrior:
     def __init__(self, scorer: Scorer, roles: Roles) -> None:
         self._scorer, self._roles = scorer, roles
+        # A derived predicate that nothing uses is a sign that some definition is missing.
+        has_orphans = not set(scorer.costs.unused(scorer.root.rules)).isdisjoint(scorer.theory.domain.derived)
+        self._perhaps_basic = () if has_orphans else roles.unnamed
         self._batches = scorer.pool[:_BATCHES]
         self._measures: dict[Candidate, tuple[int, float]] = {}
 
     def totals(self, fits: Iterable[Candidate]) -> dict[Candidate, float]:
-        """Each fit with its cost and a surcharge for its conduct, the lowest first."""
+        """Each fit with its cost and a surcharge for its behaviour, the lowest first."""
         measures = {fit: self._measured(fit) for fit in fits}
         least = min(changed for _, changed in measures.values())
         totals = {
-            fit: fit.cost
-            + PERHAPS_BASIC * self._takes_for_derived(fit)
+            fit: max(fit.cost, self._scorer.cost(fit.edits) + PERHAPS_BASIC * self._takes_for_derived(fit))
             + IDLE_CASE * idle
             + min(log2((1 + changed) / (1 + least)), MOST_UPHEAVAL)
             for fit, (idle, changed) in measures.items()
@@ -54,7 +56,7 @@ class BehaviouralPrior:
     def _takes_for_derived(self, fit: Candidate) -> bool:
         """Whether it defines, or stops testing, a predicate that may be basic and just in no problem here."""
         named = ({edit.head, *predicates_in(edit.old or TRUE)} for edit in fit.edits)
-        return any(not names.isdisjoint(self._roles.unnamed) for names in named)
+        return any(not names.isdisjoint(self._perhaps_basic) for names in named)
 
     def _idle_cases(self, fit: Candidate) -> int:
         """The number of rules with a case that holds in no state of the pool."""

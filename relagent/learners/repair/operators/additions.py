@@ -14,6 +14,7 @@ from relagent.learners.repair.operators.holes import Hole, Neighbourhood
 from relagent.learners.repair.operators.points import RevisionPoint
 from relagent.logic.formulas import FALSE, TRUE, And, Formula
 
+_SEMIFINALISTS = 24  # that a hole's rough costs pick, and whose real cost is then worked out
 _FINALISTS = 6
 _HUNCHES = 3
 _RACED = 30
@@ -61,11 +62,15 @@ def _best_literals(hole: Hole) -> list[tuple[int, float]]:
         scores = hole.costs[literals] + scorer.many_bits(losses)
         if number >= min(wrong, 2):
             ranked = np.argsort(scores, kind="stable")
-            kept = ranked[mended[ranked] > 0][: max(_FINALISTS, len(literals) // 5)]
+            kept = ranked[mended[ranked] > 0][: max(_SEMIFINALISTS, len(literals) // 5)]
             literals, mended, broken, scores = literals[kept], mended[kept], broken[kept], scores[kept]
-            if len(literals) <= _FINALISTS and number >= 3:
+            if len(literals) <= _SEMIFINALISTS and number >= 3:
                 break
-    return [(int(literals[n]), float(scores[n])) for n in np.flatnonzero(mended > 0)[:_FINALISTS]]
+    found = []
+    for n in np.flatnonzero(mended > 0)[:_SEMIFINALISTS]:
+        cost = scorer.cost(hole.fill(hole.formula(literal := int(literals[n]))))
+        found.append((literal, float(scores[n] - hole.costs[literal]) + cost))
+    return sorted(found, key=itemgetter(1))[:_FINALISTS]
 
 
 def _leaves_a_variable_unused(point: RevisionPoint) -> bool:

@@ -17,6 +17,7 @@ from relagent.learners.repair.operators.language import Scope, quantified
 from relagent.logic.formulas import And, Formula, is_literal, signed_atoms
 
 _BATCHES = 4
+_BASE_CASES = 2
 _MOST_NEW_VARIABLES = 5
 _WORK_FOR_A_DRAFT = 60_000
 _CAUTION = (1.0, 0.25)  # how much a new violation counts against a body that may yet be narrowed
@@ -118,6 +119,19 @@ def _extensions(
             variables = around.language.narrowed(body.variables, And(tuple(parts)), hole.signatures)
             longer = Conjunction((*variables, *new), (*body.literals, *parts))
             yield Draft(longer, draft.cost + costs[n], effects.mended[n], effects.broken[n], bool(new))
+
+
+def sound_literals(around: Neighbourhood, blank: Blank) -> list[Formula]:
+    """The literals that as a whole body mend something and break nothing, the cheapest first."""
+    hole = Hole(around, blank.fill, blank.scope, traits=False, replays=True)
+    if (
+        not len(literals := hole.literals)
+        or (effects := hole.total(around.order[:_BATCHES], literals)) is None
+    ):
+        return []
+    sound = np.flatnonzero((effects.mended > 0) & (effects.broken == 0))
+    ranked = sorted(sound.tolist(), key=lambda n: (hole.costs[literals[n]], -effects.mended[n]))
+    return [hole.formula(int(literals[n])) for n in ranked[:_BASE_CASES]]
 
 
 def sibling_seeds(siblings: Sequence[Formula]) -> Iterator[Conjunction]:

@@ -7,7 +7,7 @@ from functools import partial
 
 from relagent.ilp.clause import Conjunction
 from relagent.learners.repair.edits import new_rule
-from relagent.learners.repair.operators.bodies import Blank, as_formula, grow, sibling_seeds
+from relagent.learners.repair.operators.bodies import Blank, as_formula, grow, sibling_seeds, sound_literals
 from relagent.learners.repair.operators.holes import Neighbourhood
 from relagent.learners.repair.operators.language import Scope
 from relagent.learners.repair.operators.points import RevisionPoint
@@ -27,27 +27,42 @@ class RuleWriter:
 
     def rules_for(self, head: Atom, scope: Scope) -> list[Candidate]:
         around, rules = self._around, self._around.parent.rules
-        blank = Blank(lambda body: (*around.parent.edits, new_rule(head, scope, body)), scope)
+        blank = self._new_rule(head, scope)
         if not around.can_mend(blank.fill(TRUE)):
             return []
         found = self._write(
             blank, [Conjunction(), *sibling_seeds([rule.body for rule in rules if rule.head == head])]
         )
         if head.predicate in around.program.rules_of:
-            steps = list(recursive_steps(around.language, rules, head, scope))
-            return found + self._write(blank, steps, depth=2)
+            return found + self._recursion(head, scope)
+        # A base case explains little until it has its recursive rule, so that is tried at once.
+        for literal in sound_literals(around, blank):
+            if base := around.scorer.candidate(blank.fill(literal), around.parent):
+                found += self._from(around.scorer.keep(base))._recursion(head, scope)
         # A predicate without a rule may be easier to say by when it does not hold.
         if (always := around.scorer.candidate(blank.fill(TRUE), around.parent)) is not None:
-            writer = RuleWriter(
-                Neighbourhood(around.scorer, around.language, always), self._width, self._depth
+            found += self._from(always)._write(
+                Blank(lambda body: blank.fill(negate(body)), scope), [Conjunction()]
             )
-            found += writer._write(Blank(lambda body: blank.fill(negate(body)), scope), [Conjunction()])
         return found
+
+    def _recursion(self, head: Atom, scope: Scope) -> list[Candidate]:
+        around = self._around
+        steps = list(recursive_steps(around.language, around.parent.rules, head, scope))
+        return self._write(self._new_rule(head, scope), steps, depth=2)
+
+    def _new_rule(self, head: Atom, scope: Scope) -> Blank:
+        return Blank(lambda body: (*self._around.parent.edits, new_rule(head, scope, body)), scope)
+
+    def _from(self, parent: Candidate) -> RuleWriter:
+        return RuleWriter(
+            Neighbourhood(self._around.scorer, self._around.language, parent), self._width, self._depth
+        )
 
     def rules_with_helpers(self, head: Atom, scope: Scope) -> list[Candidate]:
         """A helper gains nothing until its far end is described, so each is given a start of its own."""
         around = self._around
-        blank = Blank(lambda body: (*around.parent.edits, new_rule(head, scope, body)), scope)
+        blank = self._new_rule(head, scope)
         if not around.can_mend(blank.fill(TRUE)):
             return []
         signatures = dict(around.signatures)

@@ -140,12 +140,15 @@ class Questioner:
 
     def nearest(self, rival: Candidate) -> tuple[Sample, Difference] | None:
         """In the first problem that has any difference that a plan can show."""
-        self._budget.spend()
         return next(((sample, each) for sample in self.samples for each in sample.askable(rival)), None)
 
     def splitting(self, rivals: Mapping[Candidate, float], walks: bool) -> Iterator[Question]:
         """A greedy cover of the rivals, by weight. Long `walks` tell many apart, but would tire a person."""
-        found = {rival: nearest for rival in rivals if (nearest := self.nearest(rival))}
+        found = {}
+        for rival in rivals:
+            self._budget.spend()
+            if nearest := self.nearest(rival):
+                found[rival] = nearest
         while found:
             options = []
             for lead, (sample, difference) in found.items():

@@ -60,6 +60,7 @@ class Doubts:
         if found or any(map(self._is_open_ended, chosen.edits)):
             self._questioner = questioner = Questioner(revision, chosen, self._random, self._budget)
             for rival in found:
+                self._budget.spend()
                 if nearest := questioner.nearest(rival):
                     self._live[rival] = nearest
 
@@ -94,11 +95,20 @@ class Doubts:
         return is_long or (not is_diagnosed(edit) and in_rules > _SEARCHED_THROUGH)
 
     def _against(self, edit: Edit) -> Question | None:
-        """The question for the first rival that does without the edit, or has another in the same part."""
-        own = gist(e for e in self._chosen.edits if e.head == edit.head)
-        for rival, (sample, difference) in self._live.items():
-            if gist(e for e in rival.edits if e.head == edit.head) != own:
-                return sample.question(difference, rival)
+        """The question for the first rival that does without the edit, or goes further in the same part."""
+        revision, chosen = self._revision, self._chosen
+        for rival, nearest in self._live.items():
+            own = [other for other in rival.edits if other.head == edit.head]
+            goes_further = set(rival.edits) > set(chosen.edits) and not set(own) <= set(chosen.edits)
+            if not goes_further and any(gist([other]) == gist([edit]) for other in own):
+                continue
+            # The rival may differ elsewhere too. If its version of this part fits alone, that is what counts.
+            alone = revision.candidate([*own, *(other for other in chosen.edits if other.head != edit.head)])
+            if alone and self._questioner and not self._budget.expired and revision.fits.explains(alone):
+                if found := self._questioner.nearest(alone):
+                    return found[0].question(found[1], alone)
+            else:
+                return nearest[0].question(nearest[1], rival)
         return None
 
     def _at_edge(self, edit: Edit) -> Question | None:
