@@ -39,7 +39,7 @@ class Revision:
         self.fits = self.search.fits
         self.unexplained = cache(self._unexplained)
 
-    def candidate(self, edits: Iterable[Edit]) -> Candidate | None:
+    def candidate(self, edits: Iterable[Edit], parent: Candidate | None = None) -> Candidate | None:
         """For edits that were found in another revision of the same domain."""
         rules, edits = self.scorer.theory.rules, tuple(edits)
         if any(
@@ -47,7 +47,7 @@ class Revision:
             for edit in edits
         ):
             return None
-        found = self.scorer.candidate(edits, self.scorer.root)
+        found = self.scorer.candidate(edits, parent or self.scorer.root)
         return found and self.scorer.keep(found)
 
     def resume(self, repairs: Sequence[Edits]) -> None:

@@ -12,7 +12,7 @@ from relagent.learners.repair.cost.prior import UNUSED_VARIABLE, lonely_variable
 from relagent.learners.repair.edits import Junction
 from relagent.learners.repair.operators.holes import Hole, Neighbourhood
 from relagent.learners.repair.operators.points import RevisionPoint
-from relagent.logic.formulas import FALSE, TRUE, And, Formula
+from relagent.logic.formulas import FALSE, TRUE, And, Formula, conjuncts
 
 _SEMIFINALISTS = 24  # that a hole's rough costs pick, and whose real cost is then worked out
 _FINALISTS = 6
@@ -43,6 +43,20 @@ def new_literals(
         ]
     chosen = [entry for found in (estimates, hunches) for entry in sorted(found, key=itemgetter(0))[:_RACED]]
     return ((point, junction, hole.formula(literal)) for _, point, junction, hole, literal in chosen)
+
+
+def harmless_literals(around: Neighbourhood, point: RevisionPoint, count: int) -> list[Formula]:
+    """The cheapest conditions that could be added at a point without a new violation in the first batches."""
+    hole = Hole(around, partial(point.joining, junction=And), point.place.scope, traits=False)
+    if not len(hole.literals) or (effects := hole.total(around.order[:3], hole.literals)) is None:
+        return []
+    harmless = hole.literals[effects.broken == 0]
+    found = [
+        hole.formula(int(n))
+        for n in harmless[np.argsort(hole.costs[harmless], kind="stable")][:_SEMIFINALISTS]
+    ]
+    new = (literal for literal in found if literal not in conjuncts(point.formula))
+    return sorted(new, key=lambda literal: around.scorer.cost(hole.fill(literal)))[:count]
 
 
 def _best_literals(hole: Hole) -> list[tuple[int, float]]:

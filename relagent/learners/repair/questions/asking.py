@@ -46,6 +46,7 @@ class Interview:
         self._oracle, self._folder, self._budget, self._random = oracle, folder, budget, Random(self.job.seed)
         self._known = {key_of(attempt) for attempt in (*self.job.valid, *self.job.invalid)}
         self._refuted: set[Edits] = set()
+        self._neighbours: dict[Edits, list[Edits]] = {}  # of the chosen repair, kept from round to round
         self._quiet = 0
 
     def run(self) -> None:
@@ -95,7 +96,12 @@ class Interview:
 
     def _questions(self, chosen: Candidate) -> Iterator[Question]:
         revision, live, edges = self.revision, list(self.revision.fits.found), []
-        for neighbour in neighbours(revision, chosen):
+        if chosen.edits not in self._neighbours:
+            with revision.scorer.limited(self._budget):
+                self._neighbours = {chosen.edits: [each.edits for each in neighbours(revision, chosen)]}
+        for neighbour in filter(
+            None, (revision.candidate(edits, chosen) for edits in self._neighbours[chosen.edits])
+        ):
             self._budget.spend()
             if neighbour.edits not in self._refuted and revision.fits.explains(neighbour):
                 live.append(neighbour)
