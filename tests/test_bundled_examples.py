@@ -37,9 +37,9 @@ def test_under_the_true_rules_plans_work_or_fail_as_labelled(example):
 
 
 @each_example
-def test_the_fault_lies_in_the_rules_and_the_valid_plans_expose_it(example):
+def test_the_valid_plans_expose_the_fault(example):
     faulty, true = read_domain(example.domain), read_domain(reference_of(example))
-    assert replace(faulty, rules=true.rules) == true
+    assert (replace(faulty, rules=true.rules) == true) == (example.name != "warehouse")
     valid, _ = load_evidence(faulty, example.plans)
     assert {verdict.valid for verdict in replay_all(faulty, valid)} == {True, False}
 

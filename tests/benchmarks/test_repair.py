@@ -29,6 +29,9 @@ def test_the_summary_keeps_learning_from_no_rules_apart():
     lines = [
         " ".join(line.split()) for block in summary(results, {Path("s/a"): 4}) for line in block.split("\n")
     ]
-    assert {"one 1 of 2 50% 0.750", "all 1 of 3 33% 0.500", "s/a 0.250", "s/a 2.00 s 4.00 s 0.50"} <= set(
-        lines
-    )
+    assert {
+        "one 1 of 2 50% 0.750 2.0 0 0",
+        "all 1 of 3 33% 0.500 3.0 0 0",
+        "s/a 0.250",
+        "s/a 2.00 s 4.00 s 0.50",
+    } <= set(lines)

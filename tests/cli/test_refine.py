@@ -10,8 +10,9 @@ from pathlib import Path
 
 import pytest
 
-from relagent.cli import learn_derived
+from relagent.cli import repair as command
 from relagent.learners.repair import revision as repair
+from relagent.learners.repair.report.doubts import Doubts
 from relagent.learners.repair.report.summary import Reporter
 from relagent.learners.repair.search.sweeps import RevisionSearch
 from relagent.pddl.plans import parse_plan
@@ -122,13 +123,14 @@ def test_a_plan_that_no_rule_can_save_is_named_and_the_rest_is_repaired(learn):
     assert "a repair is needed" not in learn(TRUE, "--check").stderr
 
 
-def test_plans_that_contradict_each_other_leave_the_best_so_far(learn):
+def test_plans_that_contradict_each_other_are_named_without_a_search(learn):
     add_plan("(praise a) (blame a) (finish)")
-    result = learn(TRUE, "--time-limit", "0.5", "--json")
+    result = learn(TRUE, "--json")
     report = json.loads(result.stdout)
     assert (result.exit_code, report["succeeded"], report["domain"]) == (1, False, TRUE)
     assert [(each["plan"], each["basic"]) for each in report["unexplained"]] == [("plans/extra.plan", False)]
     assert "outside the rules" not in result.stderr
+    assert (report["cut_short"], "contradicts itself" in report["notes"][0]) == (None, True)
 
 
 @pytest.mark.parametrize("domain", [TRUE, FAULTY], ids=["true", "faulty"])
@@ -204,8 +206,8 @@ def test_the_time_limit_leaves_the_best_so_far(learn):
 def press_ctrl_c_after(monkeypatch, owner, name):
     function = getattr(owner, name)
 
-    def interrupted(*arguments):
-        result = function(*arguments)
+    def interrupted(*arguments, **options):
+        result = function(*arguments, **options)
         signal.raise_signal(signal.SIGINT)
         return result
 
@@ -225,11 +227,11 @@ def ctrl_c_works():
 @pytest.mark.parametrize(
     ("owner", "name", "best"),
     [
-        (repair, "gather", FAULTY),
+        (repair, "Evidence", FAULTY),
         (RevisionSearch, "run", TRUE),
         (Reporter, "with_evidence", TRUE),
-        (Reporter, "with_rivals", TRUE),
-        (learn_derived, "_report", TRUE),
+        (Doubts, "noted", TRUE),
+        (command, "_write", TRUE),
     ],
     ids=["gathering", "searching", "counting", "comparing", "writing"],
 )

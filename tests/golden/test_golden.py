@@ -23,6 +23,7 @@ CASES = {
     "refine-power-grid.txt": repair("power-grid"),
     "refine-access-control.txt": repair("access-control"),
     "refine-cargo-ship.txt": repair("cargo-ship"),
+    "repair-warehouse.txt": repair("warehouse").replace("learn-derived", "repair"),
     "fodrl-power-grid.txt": repair("power-grid", "--algorithm fodrl"),
     "fodrl-cargo-ship.txt": repair("cargo-ship", "--algorithm fodrl"),
     "skills-blocks.agent": f"solve {CLEAR} --episodes 10 --learn --skills",

@@ -28,6 +28,7 @@ from relagent.logic.formulas import (
     atom_of,
     atom_over,
     conjuncts,
+    is_literal,
 )
 from relagent.pddl.model import Action, Domain, Effect
 
@@ -75,6 +76,11 @@ class Theory:
         has_rules = domain.rules or ":derived-predicates" in domain.requirements
         self.is_without_rules = bool(self.actions and not has_rules)  # and probably meant to stay so
         self.numbers = {rule.head.predicate: number for number, rule in enumerate(self.rules)}
+        # Then every edit is one of a literal that stands directly in a precondition or an effect.
+        self.is_flat = all(
+            r.head.predicate.startswith(PRECONDITION) and all(map(is_literal, conjuncts(r.body)))
+            for r in tested
+        )
         self.parts = {part.head.predicate: part for part in parts}
         self.open_domain = replace(
             domain,

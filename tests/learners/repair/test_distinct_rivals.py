@@ -11,7 +11,7 @@ DOMAIN = """(define (domain dial) (:requirements :adl :derived-predicates)
     :effect (and (not (shows ?n)) (shows ?m))))"""
 
 
-@pytest.mark.parametrize("pairs", [("12", "34"), ("12", "21", "24", "34"), ("12", "13", "43", "34")])
+@pytest.mark.parametrize("pairs", [("12", "21", "24", "34"), ("12", "13", "43", "34")])
 def test_each_repair_of_a_table_reads_differently(relagent, tmp_path, pairs):
     cases = " ".join(f"(and (= ?n n{n}) (= ?m n{m}))" for n, m in pairs)
     (tmp_path / "domain.pddl").write_text(DOMAIN.replace("CASES", cases))

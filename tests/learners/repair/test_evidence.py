@@ -7,11 +7,10 @@ import pytest
 
 from relagent.examples import list_examples
 from relagent.learners.mutation.seeding import KINDS, mutate
-from relagent.learners.repair.revision import contradictions
 from relagent.pddl.model import Attempt, Plan, Step
 from relagent.pddl.reader import parse_problem
 from relagent.planning.task import World, tasks_for
-from tests.learners.repair.towns import SWITCHES, Towns, good, without_comments
+from tests.learners.repair.towns import SWITCHES, Towns, contradictions, good, without_comments
 
 RULES = good(
     "(and (walled ?x) (not (rich ?x)))", "(exists (?y - town) (and (road ?x ?y) (lit ?y) (good ?y)))"

@@ -6,14 +6,9 @@ from functools import partial
 import numpy as np
 import pytest
 
-from relagent.learners.repair.cost.description_length import DescriptionLength
-from relagent.learners.repair.evidence.batches import gather
 from relagent.learners.repair.operators.holes import Hole, Neighbourhood
-from relagent.learners.repair.operators.language import LanguageBias
 from relagent.learners.repair.operators.points import revision_points
-from relagent.learners.repair.roles import roles_in
-from relagent.learners.repair.search.candidates import Scorer
-from relagent.learners.repair.theory import Theory
+from relagent.learners.repair.revision import Revision
 from relagent.logic import packs
 from relagent.logic.formulas import And, Or, predicates_in
 from tests.learners.repair.towns import SWITCHES, Towns, good
@@ -34,12 +29,10 @@ def test_the_estimate_is_exact_for_a_literal_that_does_not_depend_on_the_rule(
 ):
     monkeypatch.setattr(packs, "_MOST_CELLS", cells)
     job, rng = Towns(TRUE_RULES, actions=actions).job(GIVEN, problems=3, length=length), random.Random(0)
-    roles = roles_in(job)
-    scorer = Scorer(
-        Theory(job.domain), gather(job, roles), DescriptionLength(job.domain, roles.observed, roles.undefined)
-    )
-    scorer.pool, root = list(scorer.batches), scorer.root
-    around, losses = Neighbourhood(scorer, LanguageBias(job.domain, roles.basic), root), set()
+    revision = Revision(job)
+    scorer, roles, root = revision.scorer, revision.roles, revision.scorer.root
+    scorer.pool = list(scorer.batches)
+    around, losses = Neighbourhood(scorer, revision.language, root), set()
     dependent = {"good", "lit"} if actions else {"good"}
     for point in revision_points(scorer.theory, (), roles.targets):
         hole = Hole(around, partial(point.joining, junction=junction), point.place.scope, traits=True)

@@ -5,6 +5,7 @@ import random
 from dataclasses import dataclass, replace
 
 from relagent.learners.repair.job import Job
+from relagent.learners.repair.learner import check
 from relagent.pddl.model import Attempt, Plan, Step
 from relagent.pddl.reader import parse_domain, parse_problem
 from relagent.planning.task import Task, World
@@ -137,6 +138,10 @@ def plans_for(task, rng, length):
         steps.append(rng.choice([step for step in options if step.action == name]))
         world.apply(steps[-1])
     yield Plan(tuple(steps)), True
+
+
+def contradictions(job):
+    return list(check(job).unexplained)
 
 
 def without_comments(attempts):

@@ -16,7 +16,8 @@ from relagent.learners.repair.questions.files import QuestionFolder
 from relagent.learners.repair.questions.neighbours import neighbours
 from relagent.learners.repair.revision import Revision
 from relagent.learners.repair.search.candidates import Candidate
-from relagent.pddl.model import Attempt
+from relagent.logic.formulas import TRUE
+from relagent.pddl.model import Attempt, Plan
 
 _IN_A_ROUND = 12
 _SURPRISES = 2  # answers against the chosen repair, after which it is repaired again
@@ -47,7 +48,7 @@ class Interview:
         self._known = {key_of(attempt) for attempt in (*self.job.valid, *self.job.invalid)}
         self._refuted: set[Edits] = set()
         self._neighbours: dict[Edits, list[Edits]] = {}  # of the chosen repair, kept from round to round
-        self._quiet = 0
+        self._quiet, self._has_accepted = 0, False
 
     def run(self) -> None:
         """Raises `InputError` if the oracle fails, and `OutOfTimeError` at the time limit."""
@@ -92,7 +93,16 @@ class Interview:
             )
             surprises += is_early or (answer is True) != question.works
             if surprises == _SURPRISES:
+                self._control()
                 return
+
+    def _control(self) -> None:
+        """An oracle that has so far refused every plan, as a broken one would, is given one that must work."""
+        if not self._has_accepted and self.asked < self.job.max_questions:
+            problem = replace(self.revision.problems[0], goal=TRUE)
+            self.asked, self._has_accepted = self.asked + 1, True
+            if self._oracle(Attempt(problem, Plan())) is not True:
+                raise InputError("the oracle's answers cannot all be right: it refuses even the empty plan")
 
     def _questions(self, chosen: Candidate) -> Iterator[Question]:
         revision, live, edges = self.revision, list(self.revision.fits.found), []
@@ -127,7 +137,7 @@ class Interview:
         if not isinstance(answer, bool) and answer != "goal" and not 1 <= answer <= steps:
             raise InputError(f"the oracle says that a plan of {steps} steps fails at step {answer}")
         self._known.add(key_of(attempt))
-        self.asked += 1
+        self.asked, self._has_accepted = self.asked + 1, self._has_accepted or answer is True
         saved = self._folder.save(question, answer) if self._folder else None
         plan = replace(attempt.plan, path=saved.plan.path if saved else f"question {self.asked}")
         attempt = Attempt(

@@ -80,13 +80,13 @@ class NodeExpander:
         if resting and self._share_left(parent, children) > _MUCH_BETTER:
             children += self._edit(parent, stage, tuple(name for name in definitions if name not in resting))
         self._first_expansion = min(self._first_expansion, self._scorer.work)
-        self._stop_if_plain()
+        self._stop_if_plain(stage)
 
         if self._scorer.theory.actions:
             children += self._attempt(
                 parent, ("effects", stage), partial(self._operators(parent).edit_effects, stage.width)
             )
-            self._stop_if_plain()
+            self._stop_if_plain(stage)
 
         left = self._share_left(parent, children)
         if left < _BETTER:
@@ -94,7 +94,7 @@ class NodeExpander:
         stuck = not any(c.cost + c.surprise < parent.cost + parent.surprise for c in children)
         if parent is self._scorer.root or (stuck and left > _HARDLY_BETTER):
             self._attempt(parent, "flip", self._operators(parent).flip)
-            self._stop_if_plain()
+            self._stop_if_plain(stage)
         if stuck and left > _HARDLY_BETTER:
             self._attempt(parent, "loosen", self._operators(parent).loosen)
         if stuck and left > _MUCH_BETTER and self.can_compose(parent, stage):
@@ -129,7 +129,7 @@ class NodeExpander:
         self.redefine(parent, stage)
         self._attempt(parent, stage, partial(self._operators(parent).compose, stage.width, stage.thorough))
         self._composing_work += self._scorer.work - start
-        self._stop_if_plain()
+        self._stop_if_plain(stage)
 
     def redefine(self, parent: Candidate, stage: SearchStage) -> None:
         """Adds to each definition that the user left unwritten, and also starts it afresh."""
@@ -193,12 +193,17 @@ class NodeExpander:
             if name not in helped and name not in resting:
                 self._barren[tuple(rules)] = self._scorer.loss(parent)
 
-    def _stop_if_plain(self) -> None:
+    def _stop_if_plain(self, stage: SearchStage) -> None:
         """A diagnosis has weighed all sets of edits to literals, so many of those count as one."""
-        edits, cost = self._fits.best.edits, self._fits.least_cost
-        if all(is_diagnosed(edit) for edit in edits) and cost <= _PLAIN_SLIP_IN_AN_ACTION * len(edits):
-            raise SatisfiedError
-        if len(edits) == 1 and cost <= _PLAIN_SLIP:
+        best, cost = self._fits.best, self._fits.least_cost
+        if all(map(is_diagnosed, best.edits)) and cost <= _PLAIN_SLIP_IN_AN_ACTION * len(best.edits):
+            # One of them may only make up for a fault in a rule or a nested condition.
+            for edit in best.edits if not self._scorer.theory.is_flat else ():
+                if rest := self._scorer.without(best, [edit]):
+                    self._edit(rest, stage, ())
+            if self._fits.best is best:
+                raise SatisfiedError
+        elif len(best.edits) == 1 and cost <= _PLAIN_SLIP:
             raise SatisfiedError
 
     def _stop_if_spent(self) -> None:

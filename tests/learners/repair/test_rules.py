@@ -9,14 +9,14 @@ import pytest
 from benchmarks.generators.fast_downward import RELAXED_SEARCH
 from relagent.examples import list_examples
 from relagent.learners.repair.job import Job
-from relagent.learners.repair.revision import contradictions, refine
+from relagent.learners.repair.learner import refine
 from relagent.pddl.model import Attempt
 from relagent.pddl.plans import parse_plan
 from relagent.pddl.reader import parse_domain, parse_problem, read_domain
 from relagent.pddl.rewrite import rewrite
 from relagent.planning.replay import replay
 from relagent.planning.task import Task, World
-from tests.learners.repair.towns import SWITCHES, Towns, good, without_comments
+from tests.learners.repair.towns import SWITCHES, Towns, contradictions, good, without_comments
 
 SAFE = "(and (walled ?x) (lit ?x))"
 NEXT_TO_LIGHT = "(exists (?y - town) (and (road ?x ?y) (lit ?y)))"
@@ -171,8 +171,9 @@ def test_no_plans_leave_the_domain_as_it_is():
 )
 def test_other_tools_can_use_the_repair_of_a_bundled_example(example, true_job, fast_downward, tmp_path):
     truth, given, path = true_job(example.name), read_domain(example.domain), tmp_path / "repair.pddl"
-    repair = refine(replace(truth, domain=given))
-    assert (len(repair.edits), repair.unexplained) == (1, ())
+    is_mixed = given.actions != truth.domain.actions
+    repair = refine(replace(truth, domain=given, only=None if is_mixed else "rules"))
+    assert (len(repair.edits), repair.unexplained) == (3 if is_mixed else 1, ())
     path.write_text(rewrite(given, repair.domain))
     assert len(pddl.parse_domain(path).derived_predicates) == len(repair.domain.rules)
 
