@@ -28,7 +28,7 @@ NEGATIVE_PRECONDITION = 1.5  # unless the action makes the atom true
 UNTYPED_PARAMETER = (
     2.0  # of a wider type than its literals take, or untyped where static predicates type most
 )
-POINTLESS = 4.0  # an action that makes nothing true
+POINTLESS = 2.0  # an action that makes nothing true; twice if it changes nothing
 
 Changes: TypeAlias = tuple[tuple[tuple[str, int], int], ...]  # a row: a predicate and position, and its gain
 
@@ -70,9 +70,9 @@ class ActionPrior:
         total += UNTYPED_PARAMETER * self._too_wide(
             action, [*(p for p in needs if isinstance(p, Atom)), *added]
         )
-        total += POINTLESS * (added <= needs)
+        total += POINTLESS * ((added <= needs) + (not (rows := list(_rows(action)))))
         changed = {atom.predicate for effect in action.effects for atom in (*effect.adds, *effect.deletes)}
-        return total, list(_rows(action)), changed
+        return total, rows, changed
 
     def _too_wide(self, action: Action, atoms: Iterable[Atom]) -> int:
         domain, types = self._domain, {parameter.name: parameter.types for parameter in action.parameters}

@@ -59,6 +59,7 @@ COPIED = 1.2  # in place of LITERAL: a sibling case has the very same literal
 SHARED = -0.5  # in place of LITERAL: all of several sibling cases have it
 MIRROR_IMAGE = 5.5
 MIRRORED_LITERAL = 0.8
+SUBSUMING = 3.0  # a new case that is part of a sibling, and so leaves that one idle
 NEW_CHOICE = 1.5  # an `or` where there was none
 NEW_CONJUNCTION = 1.0  # an `and` in place of a case that was one literal
 NEW_DEPENDENCY = 2.5
@@ -214,6 +215,7 @@ class DescriptionLength:
         if size(new) > 1 and (head, skeleton(new)) in self._shapes:
             return cost - ADD + MIRROR_IMAGE + MIRRORED_LITERAL * size(new)
         written = [set(signed_atoms(sibling)) for sibling in siblings]
+        cost += SUBSUMING * any(set(signed_atoms(new)) < literals for literals in written)
         for literal, support in zip(signed_atoms(new), self._supports(edit, new), strict=True):
             copies = sum(literal in literals for literals in written)
             if copies and size(new) > 1:

@@ -97,7 +97,7 @@ class Interview:
                 return
 
     def _control(self) -> None:
-        """An oracle that has so far refused every plan, as a broken one would, is given one that must work."""
+        """An oracle that has refused every plan, as a broken one would, is given one that must work."""
         if not self._has_accepted and self.asked < self.job.max_questions:
             problem = replace(self.revision.problems[0], goal=TRUE)
             self.asked, self._has_accepted = self.asked + 1, True
