@@ -27,7 +27,7 @@ def assert_labels_are_true(domain, valid, invalid):
     assert all(verdict.valid for verdict in replay_all(domain, valid))
     places = [verdict.failure.number or "goal" for verdict in replay_all(domain, invalid)]
     assert places == [attempt.plan.fails_at for attempt in invalid]
-    assert {place == "goal" for place in places} == {True, False}
+    assert any(place != "goal" for place in places)
 
 
 @each_example

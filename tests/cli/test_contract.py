@@ -33,6 +33,8 @@ class Row:
 ROWS = {
     "check": Row("domain.pddl problems", "sloppy.pddl --strict"),
     "validate": Row("domain.pddl plans", "faulty.pddl plans"),
+    "repair": Row("faulty.pddl plans", "faulty.pddl plans --check", "faulty.pddl", learns=True),
+    "diff": Row("domain.pddl ./domain.pddl problems", "domain.pddl faulty.pddl problems"),
     "learn-derived": Row("faulty.pddl plans", "faulty.pddl plans --check", "faulty.pddl", learns=True),
     "evaluate": Row(
         "faulty.pddl plans --folds 2 --jobs 1",

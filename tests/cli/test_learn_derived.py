@@ -73,7 +73,7 @@ def test_ctrl_c_writes_the_best_so_far(learn, files, monkeypatch):
     monkeypatch.setattr(covering, "learn_rule", interrupt)
     result = learn()
     assert (result.exit_code, result.stdout) == (130, files[0].read_text())
-    assert "interrupted: the result has the best rules" in result.stderr
+    assert "interrupted: the result has the best repair" in result.stderr
 
 
 @pytest.mark.parametrize(

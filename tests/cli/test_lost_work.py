@@ -142,6 +142,7 @@ def test_a_run_outlives_its_terminal():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
+        ("repair -o missing/a", "there is no folder"),
         ("learn-derived -o missing/a", "there is no folder"),
         ("mutate -o folder", "found a folder"),
         ("validate x y -o new/", "found a folder"),

@@ -80,7 +80,7 @@ def cross_validate(
     `run_all` may map in parallel.
     """
     roles = roles_in(job)
-    names = _algorithms_for(split, algorithms or ([] if roles.derived else ["repair"]))
+    names = algorithms_for(split, algorithms or ([] if roles.derived else ["repair"]))
     if folds < 2:
         raise InputError(f"expected at least 2 folds, found {folds}")
     if reference is not None:
@@ -99,9 +99,9 @@ def cross_validate(
     return Evaluation(scores[-folds:], by_name)
 
 
-def _algorithms_for(split: Split, named: Sequence[str]) -> list[str]:
+def algorithms_for(split: Split, named: Sequence[str] = ()) -> list[str]:
     for name in named:
-        Algorithms.check(name, Algorithms.ALL)
+        Algorithms.check(name, [*ALGORITHMS, "repair"])
         if split != "plan" and name not in FROM_EXAMPLES:
             raise InputError(f"'{name}' learns from whole plans, so it cannot be evaluated by example")
     return list(dict.fromkeys(named or (ALGORITHMS if split == "plan" else FROM_EXAMPLES)))

@@ -10,7 +10,7 @@ from relagent.learners.repair.operators.action_edits import is_diagnosed
 from relagent.learners.repair.report.wording import described
 from relagent.learners.repair.revision import Revision
 from relagent.learners.repair.search.candidates import Candidate
-from relagent.learners.repair.theory import action_of
+from relagent.learners.repair.theory import PRECONDITION, action_of
 from relagent.logic.formulas import And, predicates_in
 
 _TRUST = 2.0  # by how much the user's choice of rules alone makes a fault in an action less likely
@@ -37,7 +37,11 @@ def blamed_on_actions(revision: Revision, budget: Budget) -> tuple[Candidate | N
         # Dropping a derived precondition explains any rule that is too strict, unless a failing plan objects.
         named = predicates_in(And(tuple(filter(None, (edit.old, edit.new)))))
         doubtful = not named.isdisjoint(roles.undefined if job.invalid else roles.derived)
-        return _RULED_OUT if doubtful or not is_diagnosed(edit) else _TRUST
+        if doubtful or not is_diagnosed(edit):
+            return _RULED_OUT
+        # The precondition of an action that tests a rule can do the work of that rule.
+        needs = predicates_in(edit.rule.body) if edit.head.startswith(PRECONDITION) else set()
+        return _TRUST * (1 if needs.isdisjoint(roles.derived) else 2)
 
     whole.scorer.costs.on_actions = surcharge
     if not whole.search.has_diagnosis(budget, partial=revision.is_obstructed):

@@ -15,7 +15,9 @@ from relagent.pddl.reader import parse_domain, parse_problem, read_domain
 from relagent.pddl.rewrite import rewrite
 from tests.pddl.samples import small_domain
 
-WITH_PLANS = [example for example in list_examples() if example.plans.is_dir()]
+WITH_PLANS = [
+    example for example in list_examples() if example.plans.is_dir() and example.name != "warehouse"
+]  # too few rules
 REFERENCES = [read_domain(example.domain.with_name("reference.pddl")) for example in WITH_PLANS]
 each_domain = pytest.mark.parametrize("domain", REFERENCES, ids=lambda domain: domain.name)
 

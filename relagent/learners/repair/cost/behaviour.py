@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from math import log2
 from operator import itemgetter
 
+from relagent.learners.repair.edits import Edits
 from relagent.learners.repair.roles import Roles
 from relagent.learners.repair.search.candidates import Candidate, Scorer
 from relagent.learners.repair.theory import action_of
@@ -32,11 +33,15 @@ class BehaviouralPrior:
     def totals(self, fits: Iterable[Candidate]) -> dict[Candidate, float]:
         """Each fit with its cost and a surcharge for its behaviour, the lowest first."""
         measures = {fit: self._measured(fit) for fit in fits}
-        least = min(changed for _, changed in measures.values())
+        # An edit of an action changes no derived fact, so only fits with the same such edits are compared.
+        group = {fit: tuple(edit for edit in fit.edits if action_of(edit.head)) for fit in measures}
+        least: dict[Edits, float] = {}
+        for fit, (_, changed) in measures.items():
+            least[group[fit]] = min(changed, least.get(group[fit], changed))
         totals = {
             fit: max(fit.cost, self._scorer.cost(fit.edits) + PERHAPS_BASIC * self._takes_for_derived(fit))
             + IDLE_CASE * idle
-            + min(log2((1 + changed) / (1 + least)), MOST_UPHEAVAL)
+            + min(log2((1 + changed) / (1 + least[group[fit]])), MOST_UPHEAVAL)
             for fit, (idle, changed) in measures.items()
         }
         return dict(sorted(totals.items(), key=itemgetter(1)))

@@ -31,6 +31,7 @@ from relagent.logic.formulas import (
     is_literal,
     is_variable,
     negate,
+    predicates_in,
     signed_atoms,
     size,
 )
@@ -71,7 +72,7 @@ ANOTHER_DEFINITION = 1.5
 UNUSED_BASIC = 1.0
 UNUSED_DERIVED = 3.0
 UNDEFINED = 6.0  # a predicate that nothing can make true
-IN_AN_ACTION = 1.5  # for dropping a part: one that is in an action was more likely meant
+IN_AN_ACTION = 1.5  # for dropping a part: in an action it was more likely meant, and twice so if it has rules
 CROSSED_USE = 3.0  # in an untyped domain, a variable at places that no variable has joined so far
 NEW_TYPE = 5.0
 NEW_QUANTIFIER = (
@@ -159,7 +160,8 @@ class DescriptionLength:
             )
         if old is not None:
             cost += DROP + DROP_MORE * max(size(old) - 1, 0) ** 1.5 + CO_OCCURRENCE * self._support(edit, old)
-            cost += IN_AN_ACTION * bool(action_of(edit.head))
+            is_derived = not self._heads.isdisjoint(predicates_in(old))
+            cost += IN_AN_ACTION * bool(action_of(edit.head)) * (1 + is_derived)
         return cost if new is None else cost + self._addition(edit, new)
 
     def _misfits(self, edit: Edit, part: Formula | None) -> int:

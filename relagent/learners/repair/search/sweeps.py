@@ -16,6 +16,7 @@ from itertools import combinations
 from math import inf
 
 from relagent.budget import Budget
+from relagent.learners.repair.operators.action_edits import is_diagnosed
 from relagent.learners.repair.operators.language import LanguageBias
 from relagent.learners.repair.roles import Roles
 from relagent.learners.repair.search.candidates import Candidate, Scorer
@@ -28,6 +29,7 @@ log = logging.getLogger(__name__)
 _PATIENCE = 2  # columns without a gain before a sweep ends
 _SMALLEST_STEP = 1.0  # the least by which a child is taken to be dearer than its parent
 _SAME_AGAIN = 2.0  # added to the cost for each expanded candidate with the same loss
+_PLAIN_EDIT = 6.0
 _EDITS_FIRST = 10  # expansions before whole rules are written for candidates that edits still improve
 
 
@@ -150,3 +152,7 @@ class RevisionSearch:
             for start in starts:
                 if self.fits.best is best:
                     self._expander.expand(start, stage)
+            # A diagnosis is cheapest among all its sets of edits, so a longer search has less to gain.
+            is_plain = best.cost <= _PLAIN_EDIT * len(best.edits) and any(map(is_diagnosed, best.edits))
+            if self.fits.best is best and is_plain:
+                raise SatisfiedError
