@@ -92,6 +92,18 @@ class Operators:
         self.routes = [_route(domain, moves, taken) for moves in alike.values()]
         self.route_of = {route.journey: route for route in self.routes}
         self.moves = {move.operator.name for route in self.routes for move in route.moves}
+        self.counters = {
+            operator: [
+                (new, at)
+                for old, new, at in operator.shifts
+                if name not in self.moves
+                and any(
+                    set(free_variables(p)) == {old.args[at], new.args[at]} and isinstance(p, Atom)
+                    for p in operator.needs
+                )
+            ]
+            for name, operator in self.named.items()
+        }
         self.concepts = tuple(rule for route in self.routes for rule in route.concepts)
 
     def opens_way(self, predicate: str, value: bool) -> bool:

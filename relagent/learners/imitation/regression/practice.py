@@ -9,17 +9,17 @@ from random import Random
 from relagent.budget import Budget
 from relagent.learners.imitation.regression.operators import Operators
 from relagent.learners.imitation.regression.subplans import Instance, Subplan
-from relagent.logic.formulas import And, Atom, Fact, conjuncts, free_variables, signed_atoms
+from relagent.logic.formulas import OBJECT, And, Atom, Fact, conjuncts, free_variables, signed_atoms
 from relagent.pddl.model import Problem, Step
 from relagent.planning.delete_relaxation import Reachability
-from relagent.planning.task import Task
+from relagent.planning.task import Task, ground
 
 
 def variants(
     operators: Operators, problem: Problem, plan: Sequence[Step], random: Random
 ) -> Iterator[Problem]:
     """The problem with goals at other places, and without one of its movers. They may be unsolvable."""
-    yield _with_other_places(problem, random)
+    yield _with_other_places(operators, problem, random)
     movers: dict[str, None] = {}
     for move in (move for route in operators.routes for move in route.moves):
         moving = {*(end.name for end in move.ends[:-2]), *free_variables(And(move.side))}
@@ -34,15 +34,21 @@ def variants(
         yield replace(problem, objects=objects, init=init, goal=And(tuple(parts)))
 
 
-def _with_other_places(problem: Problem, random: Random) -> Problem:
-    """A goal gets a place of the same type from the problem's facts or goals of its predicate."""
+def _with_other_places(operators: Operators, problem: Problem, random: Random) -> Problem:
+    """Each goal gets a place of the same kind: by types, and by static traits that stand for types."""
+    kinds = {name: set(types) for name, types in problem.objects.items()}
+    for fact in problem.init:
+        if len(fact) == 2 and fact[0] not in operators.fluents and fact[1] in kinds:
+            kinds[fact[1]].add(f"({fact[0]})")
     parts = list(conjuncts(problem.goal))
-    known = [*problem.init, *((part.predicate, *part.args) for part in parts if isinstance(part, Atom))]
+    known = [*problem.init, *(ground(part, {}) for part in parts if isinstance(part, Atom))]
     for at, part in enumerate(parts):
-        if isinstance(part, Atom) and len(part.args) > 1:
-            kind, ends = problem.objects.get(part.args[-1]), {f[-1] for f in known if f[0] == part.predicate}
-            place = random.choice(sorted(end for end in ends if problem.objects.get(end) == kind))
-            parts[at] = Atom(part.predicate, (*part.args[:-1], place))
+        if isinstance(part, Atom) and len(part.args) > 1 and (kind := kinds.get(part.args[-1])):
+            used = {fact[-1] for fact in known if fact[0] == part.predicate}
+            alike = {name for name, own in kinds.items() if own == kind != {OBJECT}}
+            types = problem.objects[part.args[-1]]
+            places = sorted(name for name in used | alike if problem.objects.get(name) == types)
+            parts[at] = Atom(part.predicate, (*part.args[:-1], random.choice(places)))
     return replace(problem, goal=And(tuple(parts)))
 
 

@@ -125,7 +125,10 @@ class _Regression:
         fact, value = subplan.goal
         atom = Atom(fact[0], self._new(self._domain.predicates[fact[0]], fact[1:]))
         goal = atom if value else Not(atom)
-        asked = Atom((OPEN if value else OPEN_NOT) + fact[0], atom.args)
+        args = list(atom.args)
+        if (at := subplan.counted) is not None:
+            (args[at],) = self._new([self._declared[args[at]]], ["the goal's count"])
+        asked = Atom((OPEN if value else OPEN_NOT) + fact[0], tuple(args))
         self._reason = negate(goal) if subplan.opens_way else asked
         self._literals: list[Formula] = [goal]
 

@@ -47,6 +47,7 @@ class Subplan(NamedTuple):
     opens_way: bool  # its goal is none of the problem's, but a guard on a route
     steps: list[Instance]
     time: float  # how far into the whole plan it ends, from 0 to 1
+    counted: int | None = None  # if its goal is one count towards the problem's, the argument that counts
 
 
 class PlanCutter:
@@ -84,6 +85,7 @@ class PlanCutter:
         steps, goals = self._ground(plan), set(self._goals)
         states = list(accumulate(steps, lambda state, step: step.after(state), initial=self._task.initial))
         cuts: list[int] = []
+        last_count: dict[Fact, int] = {}
         for end, step in enumerate(steps):
             reached = [
                 (fact, value)
@@ -91,6 +93,13 @@ class PlanCutter:
                 if (fact in states[end]) != value
                 and ((fact, value) in goals or self._operators.opens_way(fact[0], value))
             ]
+            if tally := self._tally(step):
+                # Only one count at a time, or each amount would need rules of its own.
+                start = last_count.get(tally[1], 0)
+                last_count[tally[1]], goal = end + 1, (tally[0], True)
+                if found := self._shortened(states[start], _supporters(steps[start : end + 1]), goal):
+                    yield Subplan(goal, False, found, end / len(steps), tally[2])
+                continue
             for goal in reached:
                 for start in dict.fromkeys([0, *cuts[-_EARLIER_STARTS:]]):
                     if (goal[0] in states[start]) == goal[1]:
@@ -98,6 +107,15 @@ class PlanCutter:
                     if found := self._shortened(states[start], _supporters(steps[start : end + 1]), goal):
                         yield Subplan(goal, goal not in goals, found, end / len(steps))
             cuts += [end + 1] * bool(reached)
+
+    def _tally(self, step: Instance) -> tuple[Fact, Fact, int] | None:
+        """If the step counts towards a goal: the new count, that goal, and the argument that counts."""
+        for new, at in self._operators.counters[step.operator]:
+            fact = step.adds[step.operator.adds.index(new)]
+            for goal, value in self._goals:
+                if value and goal[: at + 1] + goal[at + 2 :] == fact[: at + 1] + fact[at + 2 :]:
+                    return fact, goal, at
+        return None
 
     def _shortened(self, start: State, steps: Sequence[Instance], goal: Literal) -> list[Instance] | None:
         """Moves give way to journeys, and then each step that the goal can do without is dropped."""
