@@ -36,7 +36,7 @@ _NOTE = """\
 ; Each action is guarded by a policy. Rules read the goal from goal-... facts in a problem's :init;
 ; `relagent export AGENT --format pddl --problem FILE` adds them.
 """
-_NEARER_NOTE = "; Distances are compared by recursion through `forall`, which some planners refuse.\n"
+_NEARER_NOTE = "; Distances are compared by recursion through `forall`, which Fast Downward refuses.\n"
 
 
 def policy_pddl(policy: Policy) -> str:

@@ -40,8 +40,9 @@ _MOST_LEGS = 3
 _FEW_FAILURES = 0.2  # with a larger share of failures, the policy is not worth polishing
 _WORTH_HASTE = 0.02  # the share of steps that a step out of turn must save
 _VARIANTS, _QUESTIONS_ON_VARIANTS = 60, 12
-# Limits in units of work, which are the same on every machine.
-_WORK_OF_CUTTING, _WORK_OF_SEARCH, _WORK_OF_PRACTICE, _WORK_OF_REDUCTION = 150_000, 250_000, 150_000, 100_000
+# Limits in units of work, which are the same on every machine. A second does about 50,000.
+_WORK_OF_CUTTING = _WORK_OF_TRIALS = _WORK_OF_SEARCH = _WORK_OF_PRACTICE = _WORK_OF_HASTE = 150_000
+_WORK_OF_REDUCTION = 400_000
 
 
 class Demonstration(NamedTuple):
@@ -73,7 +74,12 @@ class RegressionLearner:
                 self._explain(problem, plan)
         if not self._seen:
             return
-        self._trials = [Trial(self._library, *start, self._budget) for start in self._starts(plans)]
+        self._climb()
+        with self._budget.allowance(_WORK_OF_TRIALS):
+            for problem, steps in self._starts(plans):
+                trial = Trial(self._library, problem, steps, self._budget)
+                self._rollouts.append(trial.run(self._listed(self._order, self._dropped)))
+                self._trials.append(trial)
         with self._budget.allowance(_WORK_OF_SEARCH):
             self._search()
         if not any(rollout.fired for rollout in self._rollouts):
@@ -82,11 +88,15 @@ class RegressionLearner:
         if _failures(self._rollouts) <= _FEW_FAILURES * len(self._rollouts):
             with self._budget.allowance(_WORK_OF_PRACTICE):
                 self._practise(plans)
+            with self._budget.allowance(_WORK_OF_HASTE):
                 self._hasten()
-        finished = None
+        chosen = shorter = self._chosen()
         with self._budget.allowance(_WORK_OF_REDUCTION):
-            finished = self._finished(Reducer(self._operators, states, self._budget))
-        yield finished or self._policy(self._chosen())
+            reducer = Reducer(self._operators, states, self._budget)
+            chosen = shorter = self._with_relays(chosen, reducer)
+            shorter = self._reduced(chosen, reducer)
+        rollouts = [trial.run(shorter) for trial in self._trials]
+        yield self._policy(shorter if _failures(rollouts) <= _failures(self._rollouts) else chosen)
 
     @property
     def follows_routes(self) -> bool:
@@ -133,6 +143,7 @@ class RegressionLearner:
                 if plan := self._way_on(problem := _from_state(trial.task, rollout.stuck_in)):
                     self._explain(problem, plan)
                     self._trials.append(trial)
+                    self._rollouts.append(rollout)
                     self._climb()
             if questions >= _QUESTIONS_ON_VARIANTS or len(tried) >= _VARIANTS:
                 return
@@ -152,32 +163,26 @@ class RegressionLearner:
             if len(rollouts) == len(self._trials) and after < before * (1 - _WORTH_HASTE):
                 self._eager, self._rollouts = self._eager | {number}, rollouts
 
-    def _finished(self, reducer: Reducer) -> Policy:
-        """With one more change of vehicle where vehicles keep to regions, and with shorter conditions."""
-        chosen, known = self._chosen(), self._library.stages
-        plain = reducer.without_idle_regions([known[number] for number in chosen])
-        regions = {c.head.predicate for c in self._operators.concepts if len(c.head.args) > 2}
-        bound = {n for n, s in zip(chosen, plain, strict=True) if regions & predicates_in(And(s.literals))}
-        if more := self._relays([chain for chain in self._chains if set(chosen) >= set(chain)], bound):
-            chosen = self._ranked({*chosen, *more}, self._order, self._eager)
-            plain = reducer.without_idle_regions([known[number] for number in chosen])
-        used = predicates_in(And(tuple(literal for stage in plain for literal in stage.literals)))
-        self._has_regions = any(concept.head.predicate in used for concept in self._operators.concepts)
-        reduced = (stage for stage in map(reducer.reduced, plain) if not stage.goes_anywhere(self._operators))
-        shorter = list(dict.fromkeys(map(self._library.number, reduced)))
-        rollouts = [trial.run(shorter) for trial in self._trials]
-        return self._policy(shorter if _failures(rollouts) <= _failures(self._rollouts) else chosen)
-
-    def _relays(self, chains: Sequence[tuple[int, ...]], bound: set[int]) -> tuple[int, ...]:
-        """Larger maps have more regions than any plan has crossed, so the longest carriage gains a leg."""
-        carriages = [self._chains[c] for c in sorted(chains, key=len) if bound.intersection(c)]
-        if not (carriages := [subplan for subplan in carriages if origin(subplan)]):
-            return ()
+    def _with_relays(self, chosen: list[int], reducer: Reducer) -> list[int]:
+        """Where each vehicle keeps to a region, a larger map has more of them: add one change of vehicle."""
+        plain = reducer.without_idle_regions([self._library.stages[number] for number in chosen])
+        used = {n: predicates_in(And(stage.literals)) for n, stage in zip(chosen, plain, strict=True)}
+        regions = [
+            c.head for c in self._operators.concepts if any(c.head.predicate in u for u in used.values())
+        ]
+        self._has_regions = bool(regions)
+        bound = {n for n in chosen if any(h.predicate in used[n] and len(h.args) > 2 for h in regions)}
+        chains = sorted((c for c in self._chains if bound.intersection(c) and used.keys() >= set(c)), key=len)
+        carriages = [self._chains[chain] for chain in chains if origin(self._chains[chain])]
         alike = [subplan for subplan in carriages if subplan.goal[0][0] == carriages[0].goal[0][0]]
-        leg, longest = alike[0], alike[-1]
-        if len(longest.steps) >= _MOST_LEGS * len(leg.steps):
-            return ()
-        return self._add(joined(leg, longest))
+        if not alike or len(alike[-1].steps) >= _MOST_LEGS * len(alike[0].steps):
+            return chosen
+        return self._ranked({*chosen, *self._add(joined(alike[0], alike[-1]))}, self._order, self._eager)
+
+    def _reduced(self, chosen: Sequence[int], reducer: Reducer) -> list[int]:
+        plain = reducer.without_idle_regions([self._library.stages[number] for number in chosen])
+        reduced = (stage for stage in map(reducer.reduced, plain) if not stage.goes_anywhere(self._operators))
+        return list(dict.fromkeys(map(self._library.number, reduced)))
 
     def _starts(self, plans: Sequence[Demonstration]) -> Iterator[tuple[Problem, int]]:
         yield from ((problem, len(plan)) for problem, plan, _ in plans)
@@ -270,7 +275,7 @@ class RegressionLearner:
         used = set[str]().union(*(c.predicates for c in nearer), *(predicates_in(r.condition) for r in rules))
         used.update(*[below for name, below in dependencies(known).items() if name in used])
         concepts = tuple(rule for rule in known if rule.head.predicate in used)
-        return Policy(domain.name, domain, tuple(rules), concepts, True, tuple(nearer))
+        return Policy(domain.name, domain, tuple(rules), concepts, nearer=tuple(nearer))
 
 
 def _failures(rollouts: Sequence[Rollout]) -> int:

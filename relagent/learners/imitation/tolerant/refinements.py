@@ -18,6 +18,7 @@ _MOST_NEW_VARIABLES = 3
 _MOST_SUBTYPES = 4  # that are tried for a new variable
 _MOST_OF_A_PREDICATE = 150
 _MOST_ROWS = 4000  # a draft with more bindings is not refined
+_MOST_CACHED_ROWS = 4_000_000  # about 800 MB
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,6 @@ class EvaluatedRule:
     action: Atom  # over its own parameters
     variables: Scope  # those parameters, then the others
     literals: tuple[Formula, ...]
-    bindings: Table  # of all the variables
     proposals: Table  # of the parameters alone
 
     def rule(self) -> PolicyRule:
@@ -41,46 +41,53 @@ class Refiner:
         self._examples, self._domain = examples, examples.domain
         self._signatures = with_goal_predicates(examples.domain).predicates
         self._children: dict[tuple[Atom, tuple[Formula, ...]], list[EvaluatedRule]] = {}
+        self._cached_rows = 0
 
     def root(self, action: str) -> EvaluatedRule:
         """The rule without a condition, which proposes the action wherever it is available."""
         parameters = self._domain.actions[action].parameters
         table = Table(tuple(parameter.name for parameter in parameters), self._examples.available[action])
-        return EvaluatedRule(Atom(action, table.columns), parameters, (), table, table)
+        return EvaluatedRule(Atom(action, table.columns), parameters, (), table)
 
     def evaluated(self, rule: PolicyRule) -> EvaluatedRule:
-        """A rule from elsewhere. It can be scored but not refined, as only its proposals are kept."""
+        """A rule from elsewhere, to be scored."""
         table = self._examples.proposals(rule)
-        return EvaluatedRule(rule.action, rule.variables, conjuncts(rule.condition), table, table)
+        return EvaluatedRule(rule.action, rule.variables, conjuncts(rule.condition), table)
 
     def children(self, draft: EvaluatedRule) -> list[EvaluatedRule]:
         key = draft.action, draft.literals
         if key not in self._children:
-            self._children[key] = list(self._refined(draft)) if len(draft.bindings.rows) <= _MOST_ROWS else []
+            while self._cached_rows > _MOST_CACHED_ROWS:
+                self._cached_rows -= _rows(self._children.pop(next(iter(self._children))))
+            # Few drafts are ever refined, so their bindings are found again rather than kept.
+            new = draft.variables[len(draft.action.args) :]
+            bindings = self._examples.model.solve(And(draft.literals), draft.proposals, new)
+            self._children[key] = (
+                list(self._refined(draft, bindings)) if len(bindings.rows) <= _MOST_ROWS else []
+            )
+            self._cached_rows += _rows(self._children[key])
         return self._children[key]
 
-    def _refined(self, draft: EvaluatedRule) -> Iterator[EvaluatedRule]:
+    def _refined(self, draft: EvaluatedRule, bindings: Table) -> Iterator[EvaluatedRule]:
         model = self._examples.model
         given = {*draft.literals, *conjuncts(self._domain.actions[draft.action.predicate].precondition)}
         room = len(draft.action.args) + _MOST_NEW_VARIABLES - len(draft.variables)
         same = (Conjunction((), (atom,)) for atom in equalities(self._domain, draft.variables))
         for step in chain(self._literals(draft.variables), same):
             new = step.variables
-            if step.body in given or not (holds := model.solve(step.body, draft.bindings, new)).rows:
+            if step.body in given or not (holds := model.solve(step.body, bindings, new)).rows:
                 continue
-            if len(new) <= room and (new or holds.rows != draft.bindings.rows):
+            if len(new) <= room and (new or holds.rows != bindings.rows):
                 yield self._child(draft, step.body, new, holds)
             absent = Not(step.formula)
-            if (fails := model.solve(absent, draft.bindings)).rows:
+            if (fails := model.solve(absent, bindings)).rows:
                 yield self._child(draft, absent, (), fails)
 
     def _child(self, draft: EvaluatedRule, literal: Formula, new: Scope, bindings: Table) -> EvaluatedRule:
         proposals = bindings
         if bindings.columns != draft.action.args:
             proposals = self._examples.model.solve(And(), bindings, wanted=draft.action.args)
-        return EvaluatedRule(
-            draft.action, draft.variables + new, (*draft.literals, literal), bindings, proposals
-        )
+        return EvaluatedRule(draft.action, draft.variables + new, (*draft.literals, literal), proposals)
 
     def _literals(self, known: Scope) -> Iterator[Conjunction]:
         """A relation must name something that the rule knows, unless it is about the goal."""
@@ -98,3 +105,7 @@ class Refiner:
             subtypes = [(name,) for name in domain.types if domain.is_subtype((name,), parameter.types)]
             kinds = dict.fromkeys([parameter.types, *subtypes[:_MOST_SUBTYPES]])
             yield [*matching_terms(domain, parameter, known), *(Variable(taken[-1], kind) for kind in kinds)]
+
+
+def _rows(drafts: list[EvaluatedRule]) -> int:
+    return sum(len(draft.proposals.rows) for draft in drafts)
