@@ -46,7 +46,6 @@ MECHANISMS = {
         "co-occurrence": {"cost.cooccurrence.CoOccurrence.support": _returning(0.0)},
         "the prior over rules": {"cost.description_length.surprise": _returning(0.0)},
         "the prior on behaviour": {"cost.behaviour.BehaviouralPrior._measured": _returning((0, 0))},
-        "constraints on effects": {"evidence.plans.effect_constraints": _returning(())},
         "lending edits": {"search.expansion._LENT": 0},
         "resting definitions": {"search.expansion.NodeExpander._note_barren": _returning(None)},
         "dropping two literals": {"operators.rewriting.double_drops": _returning(())},

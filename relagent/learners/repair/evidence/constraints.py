@@ -48,7 +48,6 @@ Truth: TypeAlias = dict[Condition, Rows]  # for the arguments of each condition,
 
 class Demand(Enum):
     WORKS = "works"  # a step's precondition holds, or the goal at the end
-    FIRES = "fires"  # a later step shows that a conditional effect did or did not take place
     FAILS = "fails"  # a plan known to fail does so
     UNFINISHED = "unfinished"  # the goal does not hold before the end
     LEADS_TO = "leads to"  # the state after a step is the one that a trace shows

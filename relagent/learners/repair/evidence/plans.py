@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from relagent.learners.repair.evidence.conditional_effects import Unreachable, effect_constraints
+from relagent.learners.repair.evidence.conditional_effects import first_unreachable
 from relagent.learners.repair.evidence.constraints import (
     Check,
     Conditions,
@@ -86,15 +86,13 @@ def _stated(
         constraints = [c for c in constraints if c.passes and c.step]  # it need not end at the goal
         constraints += state_constraints(blank.trace, task.domain, conditions)
         constraints.sort(key=lambda constraint: constraint.step or 0)
-    switched = runs.start and not conditions.edits_actions
-    for found in effect_constraints(task, conditions, steps[:working], moments[:working]) if switched else ():
-        if isinstance(found, Unreachable):
-            condition, args = found.check
-            reason = f"{condition.ground(args)} is not met, whichever effects take place"
-            # What is asked of earlier steps is kept for now, as it may show an earlier obstacle.
-            earlier = tuple(c for c in constraints if c.passes and c.step and c.step < found.step)
-            return replace(blank, constraints=earlier, obstacle=blank.refusal(found.step, reason, basic=True))
-        constraints.append(found)
+    is_switched = runs.start and not conditions.edits_actions
+    if is_switched and (found := first_unreachable(task, conditions, steps[:working], moments[:working])):
+        step, (condition, args) = found
+        reason = f"{condition.ground(args)} is not met, whichever effects take place"
+        # What is asked of earlier steps is kept for now, as it may show an earlier obstacle.
+        earlier = tuple(c for c in constraints if c.passes and c.step and c.step < step)
+        return replace(blank, constraints=earlier, obstacle=blank.refusal(step, reason, basic=True))
     return replace(blank, constraints=tuple(constraints))
 
 

@@ -20,7 +20,6 @@ def complaints(batch: Batch, model: Model | None) -> Iterator[Unexplained]:
     """`model` has the states under the rules in question. None stands for rules with no violation."""
     first: dict[int, Unexplained] = {}
     for evidence, constraint, failed in batch.unmet(model, disputed=True) if model else ():
-        # A step that fails says more than the effect that was to blame for it, which is found later.
         if model and id(evidence) not in first:
             first[id(evidence)] = _complaint(batch, model, evidence, constraint, failed)
     for evidence in batch.plan_evidence:
@@ -58,10 +57,8 @@ def _complaint(
         return Unexplained(evidence.attempt, True, message, constraint.step, basic=True)
     if constraint.demand is Demand.UNFINISHED:
         message = f"{_EARLY}, before {where}"
-    elif constraint.demand is Demand.FAILS:
-        message = f"should fail at {where}, but does not" if plan.fails_at else "should fail, but works"
     else:
-        message = f"{where} needs an earlier conditional effect to go the other way"
+        message = f"should fail at {where}, but does not" if plan.fails_at else "should fail, but works"
     return Unexplained(evidence.attempt, evidence.valid, message, constraint.step)
 
 
