@@ -11,7 +11,7 @@ from relagent.pddl.model import Action, Domain, Effect
 
 
 @dataclass(frozen=True, slots=True)
-class Part:
+class Site:
     """An effect is an `and` of its literals. Parameters are an `and` of atoms `(NAME TYPE...)`."""
 
     role: Literal["rule", "parameters", "condition", "effect"]
@@ -22,28 +22,28 @@ class Part:
     effect: int | None = None  # the position of the effect that it belongs to
 
 
-def parts_of(domain: Domain) -> Iterator[Part]:
+def parts_of(domain: Domain) -> Iterator[Site]:
     """The rules come first. An action with `:vars` has no parts, as its text is not its model."""
     names = [rule.head.predicate for rule in domain.rules]
     for number, (name, rule) in enumerate(zip(names, domain.rules, strict=True)):
         which = f"rule {names[: number + 1].count(name)}" if names.count(name) > 1 else "the rule"
-        yield Part("rule", name, f"{which} of '{name}'", rule.body, rule.variables)
+        yield Site("rule", name, f"{which} of '{name}'", rule.body, rule.variables)
     for name, action in domain.actions.items():
         if action.spelt_out:
             continue
-        yield Part(
+        yield Site(
             "parameters", name, f"'{name}'", And(tuple(Atom(p.name, p.types) for p in action.parameters))
         )
-        yield Part("condition", name, f"the precondition of '{name}'", action.precondition, action.parameters)
+        yield Site("condition", name, f"the precondition of '{name}'", action.precondition, action.parameters)
         for number, effect in enumerate(_effects(action)):
             title = f"nested effect {number} of '{name}'" if number else f"the effect of '{name}'"
             scope = action.parameters + effect.variables
             if effect.condition != TRUE:
-                yield Part("condition", name, f"the 'when' of {title}", effect.condition, scope, number)
-            yield Part("effect", name, title, And((*effect.adds, *map(Not, effect.deletes))), scope, number)
+                yield Site("condition", name, f"the 'when' of {title}", effect.condition, scope, number)
+            yield Site("effect", name, title, And((*effect.adds, *map(Not, effect.deletes))), scope, number)
 
 
-def with_part(action: Action, part: Part, body: Formula) -> Action:
+def with_part(action: Action, part: Site, body: Formula) -> Action:
     """The action with another formula for one of its parts."""
     items = conjuncts(body)
     if part.role == "parameters":

@@ -28,7 +28,7 @@ _EFFECTS_A_WIDTH = 6
 _DEPTH = 3  # literals that a new body may have beyond its start; one more if the search is thorough
 
 
-class Operators(Neighbourhood):
+class RevisionOperators(Neighbourhood):
     """Each family gives the best few children that it can find. Those that edit leave `resting` alone."""
 
     def __init__(

@@ -40,7 +40,7 @@ class Question:
     decides: str
 
 
-class Sample:
+class Comparison:
     """A tree of plans for one problem under the chosen repair."""
 
     def __init__(
@@ -136,9 +136,9 @@ class Questioner:
         self.samples = []
         for problem in modest[:1] + random.sample(modest[1:], min(len(modest[1:]), _PROBLEMS - 1)):
             with suppress(LimitError):  # it has too many applicable steps to list
-                self.samples.append(Sample(revision, chosen, problem, random, budget))
+                self.samples.append(Comparison(revision, chosen, problem, random, budget))
 
-    def nearest(self, rival: Candidate) -> tuple[Sample, Difference] | None:
+    def nearest(self, rival: Candidate) -> tuple[Comparison, Difference] | None:
         """In the first problem that has any difference that a plan can show."""
         return next(((sample, each) for sample in self.samples for each in sample.askable(rival)), None)
 

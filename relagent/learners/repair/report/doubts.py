@@ -11,7 +11,7 @@ from relagent.budget import Budget, until_cut_short
 from relagent.learners.repair.edits import Edit
 from relagent.learners.repair.operators.action_edits import is_diagnosed
 from relagent.learners.repair.questions.asking import weighted
-from relagent.learners.repair.questions.choice import Question, Questioner, Sample
+from relagent.learners.repair.questions.choice import Comparison, Question, Questioner
 from relagent.learners.repair.questions.comparison import Aspect, Difference
 from relagent.learners.repair.questions.neighbours import neighbours
 from relagent.learners.repair.report.summary import Disagreement, Repair, Reporter, Rival
@@ -37,7 +37,7 @@ class Doubts:
         self._random, self._budget = random, budget
         self._questioner: Questioner | None = None
         self._edges: list[Candidate] = []
-        self._live: dict[Candidate, tuple[Sample, Difference]] = {}  # the rivals that a plan could refute
+        self._live: dict[Candidate, tuple[Comparison, Difference]] = {}  # the rivals that a plan could refute
         self._cut_short = until_cut_short(self._compare)
         if self._cut_short == "interrupt":
             raise KeyboardInterrupt
@@ -141,7 +141,7 @@ class Doubts:
             )
         return tuple(found)
 
-    def _disagreement(self, sample: Sample, rival: Candidate) -> Disagreement:
+    def _disagreement(self, sample: Comparison, rival: Candidate) -> Disagreement:
         """An atom if there is one, as that says more than the step that depends on it."""
         runs, order = sample.runs, [Aspect.ATOM, Aspect.HIDDEN, Aspect.STEP, Aspect.GOAL]
         found = min(

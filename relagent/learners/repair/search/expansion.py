@@ -9,7 +9,7 @@ from math import inf
 
 from relagent.learners.repair.edits import Edit, Rules
 from relagent.learners.repair.operators.action_edits import is_diagnosed
-from relagent.learners.repair.operators.families import Operators
+from relagent.learners.repair.operators.families import RevisionOperators
 from relagent.learners.repair.operators.language import LanguageBias
 from relagent.learners.repair.roles import Roles
 from relagent.learners.repair.search.candidates import Candidate, Scorer
@@ -50,7 +50,7 @@ class NodeExpander:
     def __init__(self, scorer: Scorer, language: LanguageBias, roles: Roles, fits: VersionSpace) -> None:
         self.columns: dict[int, dict[Candidate, None]] = {0: {scorer.root: None}}
         self._scorer, self._fits = scorer, fits
-        self._operators = partial(Operators, scorer, language, targets=roles.targets)
+        self._operators = partial(RevisionOperators, scorer, language, targets=roles.targets)
         self._unwritten = [name for name in roles.targets if name in roles.undefined]
         self._done: set[tuple[Candidate, object]] = set()
         self._gains: dict[Edit, float] = {}
