@@ -1,8 +1,9 @@
 """Learned skills beside no skills and Fast Downward's lama-first, on the learning track of IPC 2023.
 
 SUITE has a folder for each domain. In a clone of github.com/ipc2023-learning/benchmarks, skills are learned
-from `training/easy` and tested on problems 5, 15 and 25 of each level of `testing`. A domain of your own has
-`domain.pddl`, `train/` and `test/`. Each solver gets one core and 8 GB, and our plans are validated anew.
+from `training/easy` and tested on problems 5, 15 and 25 of each level of `testing`, or on all.
+A domain of your own has `domain.pddl`, `train/` and `test/`. Each solver gets one core and 8 GB, and our
+plans are validated anew.
 """
 
 from __future__ import annotations
@@ -15,6 +16,7 @@ import resource
 import signal
 import subprocess
 import sys
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -55,11 +57,12 @@ def limited(command: Sequence[str | Path], seconds: float, folder: Path) -> floa
     return used.ru_utime + used.ru_stime
 
 
-def problems_of(source: Path) -> tuple[Path, dict[str, Path]]:
+def problems_of(source: Path, whole: bool = False) -> tuple[Path, dict[str, Path]]:
     """The folder of training problems, and the test problems by name, the smallest first."""
     if (source / "testing").is_dir():
         training = source / "training" / "easy"
-        tests = {f"{path.parent.name}-{path.stem}": path for path in source.glob("testing/*/p[012]5.pddl")}
+        found = source.glob("testing/*/p*.pddl" if whole else "testing/*/p[012]5.pddl")
+        tests = {f"{path.parent.name}-{path.stem}": path for path in found}
     else:
         training, tests = source / "train", {path.stem: path for path in source.glob("test/*.pddl")}
     return training, dict(sorted(tests.items(), key=lambda item: (item[1].stat().st_size, item[0])))
@@ -67,16 +70,18 @@ def problems_of(source: Path) -> tuple[Path, dict[str, Path]]:
 
 def measure(source: Path, solver: str, options: argparse.Namespace) -> list[Result]:
     (folder := options.output.resolve() / solver / source.name).mkdir(parents=True, exist_ok=True)
-    domain, report, (training, tests) = source / "domain.pddl", folder / "report.json", problems_of(source)
-    solve, results, failures = [*_RELAGENT, "solve", domain], [], 0
+    domain, report = source / "domain.pddl", folder / "report.json"
+    training, tests = problems_of(source, options.all)
+    solve, results, failures = [*_RELAGENT, "solve", domain], [], Counter[Path]()
     if solver == SKILLS:
         (skills := folder / "skills.agent").unlink(missing_ok=True)
         solve += ["--skills", skills]
         learn = [*solve, training, "--learn", "--time-limit", str(_TRAINING_SECONDS)]
+        learn += ["--planner", options.planner] if options.planner else []
         results.append(Result(source.name, "train", solver, None, limited(learn, options.training, folder)))
     for name, problem in tests.items():
-        if failures == options.patience:
-            break
+        if failures[problem.parent] == options.patience:
+            continue
         (plan := folder / f"{problem.stem}.plan").unlink(missing_ok=True)
         if solver == LAMA:
             driver = FastDownward.find().driver
@@ -91,7 +96,7 @@ def measure(source: Path, solver: str, options: argparse.Namespace) -> list[Resu
             subprocess.run([*_RELAGENT, "validate", domain, problem, plan], check=True, capture_output=True)
             episodes = json.loads(report.read_text())["episodes"] if report.exists() else []
             alone = any(episode["solver_calls"] == episode["searches"] == 0 for episode in episodes)
-        failures = failures + 1 if length is None else 0
+        failures[problem.parent] = failures[problem.parent] + 1 if length is None else 0
         results.append(Result(source.name, name, solver, length, seconds, alone))
         print(*results[-1][:4], f"{seconds:.1f}", "alone" * alone, file=sys.stderr, flush=True)
     return results
@@ -143,10 +148,14 @@ def main() -> None:
     parser.add_argument("-o", "--output", type=Path, default=Path("results/ipc"))
     parser.add_argument("--names", nargs="*", help="domains (default: all)")
     parser.add_argument("--solvers", nargs="*", choices=SOLVERS, default=SOLVERS)
+    parser.add_argument("--all", action="store_true", help="every problem under testing/")
+    parser.add_argument("--planner", help="for training, as in `relagent solve`")
     parser.add_argument("--no-lama", action="store_true")
     parser.add_argument("--seconds", type=int, default=30, help="of CPU time for one test problem")
     parser.add_argument("--training", type=int, default=600, help="seconds of CPU time for one domain")
-    parser.add_argument("--patience", type=int, help="leave a domain after so many failures in a row")
+    parser.add_argument(
+        "--patience", type=int, help="leave a folder of problems after so many failures in a row"
+    )
     parser.add_argument("--jobs", type=int, default=1, help="solvers that run at once")
     options = parser.parse_args()
     solvers = [solver for solver in options.solvers if not (solver == LAMA and options.no_lama)]

@@ -36,6 +36,7 @@ LEARNING = {
     "analogy": ("solver.solver.share_routes", _returning(None)),
     "learning from searches": ("learning.explanation.PlanExplainer.learn", _returning(None)),
     "narrower start conditions": ("solver.impasses._blame", _returning(None)),
+    "macros": ("solver.practice.MacroTrainer.is_active", False),
     "tuning": ("learning.tuning.Tuner._adopt_best", _returning(False)),
 }
 ACTING = {

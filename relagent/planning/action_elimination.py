@@ -9,6 +9,7 @@ from relagent.pddl.model import Step
 from relagent.planning.state_spaces import GroundSpace, Masks, StateSpace
 
 _MOST_WORK = 20_000  # about a second; the rest of a long plan stays as it is
+_MOST_ALIKE = 100
 
 
 def without_redundant(
@@ -21,14 +22,22 @@ def without_redundant(
         space.budget.spend(1 + (len(plan) - at) // 25)
         reached, rest = state, []
         for operator in plan[at + 1 :]:
-            if space.allows(reached, operator):
-                reached = space.successor(reached, operator)
-                rest.append(operator)
+            taken = operator if space.allows(reached, operator) else _stand_in(space, reached, operator)
+            if taken is not None:
+                reached = space.successor(reached, taken)
+                rest.append(taken)
         if reached & true == true and not reached & false:
             plan[at:] = rest
         else:
             state, at = space.successor(state, plan[at]), at + 1
     return plan
+
+
+def _stand_in(space: GroundSpace, state: int, operator: int) -> int | None:
+    """One that adds the same and can be taken, as a move to the same place from another."""
+    others = space.alike[operator][:_MOST_ALIKE]
+    space.budget.spend(len(others) // 25)
+    return next((other for other in others if space.allows(state, other)), None)
 
 
 def shortened(space: StateSpace, start: State, plan: Sequence[Step], goal: Sequence[Formula]) -> list[Step]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from functools import cache
+from functools import cache, cached_property
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -56,6 +56,17 @@ class GroundSpace:
         self._needs = Lists.of([operator.precondition or (TRUE_LITERAL,) for operator in task.operators])
         self._starts = self._needs.sizes.cumsum() - self._needs.sizes
         self._goals: tuple[Sequence[Formula], Numbers] | None = None
+
+    @cached_property
+    def alike(self) -> list[list[int]]:
+        """For each operator, those that add the same facts."""
+        groups: dict[tuple[int, ...], list[int]] = {}
+        found = []
+        for number, operator in enumerate(self.task.operators):
+            adds = tuple(n for effect in operator.effects for n in effect.literals if not n & 1)
+            found.append(groups.setdefault(adds, []))
+            found[-1].append(number)
+        return found
 
     def state_of(self, facts: State) -> int:
         return self._closed(Masks.of(self.task.literal_of[fact] for fact in facts).true)

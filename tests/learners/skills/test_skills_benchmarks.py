@@ -23,3 +23,4 @@ def test_the_ipc_benchmark_samples_the_public_layout(tmp_path):
         path.touch()
     training, tests = ipc.problems_of(tmp_path)
     assert (training, list(tests)) == (tmp_path / "training" / "easy", ["easy-p05", "hard-p25"])
+    assert len(ipc.problems_of(tmp_path, whole=True)[1]) == 3

@@ -9,7 +9,7 @@ from relagent.agents.comparisons import comparison_infix, spelt_out
 from relagent.agents.exports.dot import Digraph, wrapped
 from relagent.learners.skills.interpreter.agenda import orders_in_force
 from relagent.learners.skills.interpreter.agent import SkillAgent
-from relagent.learners.skills.model.program import Literal, Primitive, Skill, goal_of
+from relagent.learners.skills.model.program import Literal, Macro, Primitive, Skill, goal_of
 from relagent.logic.formulas import TRUE, And, Formula, Rule, predicates_in
 from relagent.logic.text import formula_text, rules_text
 
@@ -29,6 +29,9 @@ def skills_text(agent: SkillAgent) -> str:
         "Concepts": rules_text(replace(rule, body=_infix(rule.body)) for rule in _concepts(agent)),
         "Primitive skills": "\n\n".join("\n".join(_primitive_lines(p)) for p in program.primitives),
         "Skills": "\n\n".join("\n".join(_skill_lines(skill)) for skill in program.skills),
+        "Macros, entered at any step from which the rest works": "\n\n".join(
+            map(_macro_text, program.macros)
+        ),
         "Order of goals": "\n".join(orders),
         "Chances, taken before a step that would end them": "\n".join(chances),
     }
@@ -47,6 +50,11 @@ def _skill_lines(skill: Skill) -> Iterator[str]:
         yield from _field("achieve", ", then ".join(map(_text, skill.subgoals)))
     if skill.primitive:
         yield from _field("do", _text(skill.primitive))
+
+
+def _macro_text(macro: Macro) -> str:
+    steps = (f"    {'then' if at else 'do':<9}{_text(step)}" for at, step in enumerate(macro.steps))
+    return "\n".join([f"to achieve {_text(And(macro.goals))}", *steps])
 
 
 def skills_dot(agent: SkillAgent) -> str:

@@ -13,6 +13,7 @@ from relagent.learners.skills.model.knowledge import Knowledge
 from relagent.learners.skills.model.program import (
     Chance,
     Literal,
+    Macro,
     Order,
     Precedence,
     Primitive,
@@ -27,7 +28,7 @@ from relagent.pddl.sexpr import Group, Node
 from relagent.pddl.syntax import whole_number
 
 KIND = "skills"
-SECTIONS = (":concept", ":primitive", ":skill", ":order", ":first", ":chance")
+SECTIONS = (":concept", ":primitive", ":skill", ":order", ":first", ":chance", ":macro")
 
 Signatures = Mapping[str, tuple[Variable, ...]]
 
@@ -67,6 +68,9 @@ class _Reader:
                 raise self._syntax.error(section, "expected one :order for these two goals, found a second")
         program.orders += map(self._first, self._sections[":first"])
         program.chances += [self._chance(section, primitives) for section in self._sections[":chance"]]
+        program.macros += [
+            self._macro(section, primitives, knowledge) for section in self._sections[":macro"]
+        ]
         return program
 
     def _know(self, predicates: Signatures) -> None:
@@ -157,6 +161,18 @@ class _Reader:
                 node, "expected a variable of its own for each argument; :if can compare them"
             )
         return Chance(call, self._condition(section, 2, scope))
+
+    def _macro(self, section: Group, primitives: Signatures, knowledge: Knowledge) -> Macro:
+        head = self._syntax.item(section, 1, "the goal that the macro achieves, such as '(p ?x)'")
+        fields = {":macro": head, **self._syntax.fields(section, 2, (":steps",))}
+        scope = widened({}, variables_in(self._syntax, list(fields.values())))
+        goals = tuple(self._literal(node, scope) for node in self._listed(fields, ":macro"))
+        what = "an action or a primitive skill"
+        steps = tuple(self._call(node, what, primitives, scope) for node in self._listed(fields, ":steps"))
+        effects = {effect for step in steps for effect in knowledge.sure_effects(step)}
+        if not goals or not effects.issuperset(goals):
+            raise self._syntax.error(head, "expected goals that are effects of the macro's :steps")
+        return Macro(goals, steps)
 
     def _condition(self, section: Group, begin: int, scope: Scope) -> Formula:
         fields = self._syntax.fields(section, begin, (":if",))

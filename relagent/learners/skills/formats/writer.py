@@ -9,12 +9,20 @@ from itertools import pairwise
 from relagent.agents.agent_file import AgentFile, write_agent_file
 from relagent.agents.comparisons import spelt_out
 from relagent.learners.skills.formats.reader import KIND, SECTIONS, read_program
-from relagent.learners.skills.model.program import Chance, Order, Precedence, Primitive, Skill, SkillProgram
-from relagent.logic.formulas import TRUE, Formula, Rule
+from relagent.learners.skills.model.program import (
+    Chance,
+    Macro,
+    Order,
+    Precedence,
+    Primitive,
+    Skill,
+    SkillProgram,
+)
+from relagent.logic.formulas import TRUE, Formula, Rule, conjunction
 from relagent.pddl.layout import WIDTH, Block, after, closed, declaration, formula_block, hanging, head_terms
 from relagent.pddl.model import Domain
 
-Part = Rule | Primitive | Skill | Precedence | Order | Chance
+Part = Rule | Primitive | Skill | Precedence | Order | Chance | Macro
 
 _REST_OF_LINE = re.compile(r"[ \t]*;[^\r\n]*")
 
@@ -33,7 +41,7 @@ def write_skills(program: SkillProgram, domain: Domain, original: AgentFile | No
 
 def _parts(program: SkillProgram) -> list[Part]:
     parts: list[Part] = [*program.concepts, *program.primitives, *program.skills]
-    return [*parts, *program.precedences.values(), *program.orders, *program.chances]
+    return [*parts, *program.precedences.values(), *program.orders, *program.chances, *program.macros]
 
 
 def _identity(part: Part) -> Hashable:
@@ -67,6 +75,8 @@ def _block(part: Part) -> Block:
         return hanging(f"(:first {part.first} {part.second}", [after(":if", _formula(part.condition, 8))])
     if isinstance(part, Chance):
         return hanging(f"(:chance {part.call}", [after(":if", _formula(part.condition, 8))])
+    if isinstance(part, Macro):
+        return hanging(f"(:macro {conjunction(part.goals)}", [_formulas(":steps", part.steps)])
     return _primitive(part) if isinstance(part, Primitive) else _skill(part)
 
 

@@ -6,26 +6,29 @@ the first comes before the second.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
 
 from relagent.learners.skills.interpreter.chooser import Chooser, Effort, effort_for
 from relagent.learners.skills.interpreter.goal_parts import goal_parts
+from relagent.learners.skills.interpreter.path_search import Protected
 from relagent.learners.skills.model.belief_state import BeliefState
 from relagent.learners.skills.model.program import (
     Goal,
     Literal,
+    Macro,
     Order,
     Precedence,
     SkillProgram,
     goal_of,
     unify,
 )
-from relagent.logic.formulas import Variable, atom_of, free_variables
+from relagent.logic.formulas import Fact, Variable, atom_of, free_variables
 
 SEEN_IF_UNRELATED = 3  # goals that share no object undo each other by chance now and then
 _MOST_TRIED = 40  # goals, of which none has a skill that can start, before that counts as an impasse
 _FEW_GOALS = 3  # an object that more goals name, such as a place, says little of which is under way
+_FEW_LINKS = 8
 
 
 class GoalAgenda:
@@ -34,17 +37,21 @@ class GoalAgenda:
     It follows the changes of the state, so a question costs little however many goals there are.
     """
 
-    def __init__(self, situation: BeliefState, effort: Effort | None = None) -> None:
+    def __init__(
+        self, situation: BeliefState, effort: Effort | None = None, macros: Sequence[Macro] | None = None
+    ) -> None:
         self._situation = situation
         self.parts = parts = list(dict.fromkeys(goal_parts(situation, situation.problem.goal)))
         self.goals = [goal_of(part, {}) for part in parts if atom_of(part)]
         self.others = [part for part in parts if not atom_of(part)]
-        self.chooser = Chooser(situation, effort or effort_for(len(self.goals)))
+        macros = situation.knowledge.program.macros if macros is None else macros
+        self.chooser = Chooser(situation, effort or effort_for(len(self.goals)), macros)
         self._derived = [goal for goal in self.goals if goal.fact[0] in situation.knowledge.derived]
         self._naming: dict[str, list[Goal]] = {}
         for goal in self.goals:
             for name in goal.fact[1:]:
                 self._naming.setdefault(name, []).append(goal)
+        self._linked = _neighbours(situation.task.static)
         self._changed = situation.watch()
         self._touched: dict[Goal, None] = {}
         self.reorder()
@@ -83,7 +90,7 @@ class GoalAgenda:
                     yield from ((goal, other) for other in later if other != goal)
 
     def achieved(self) -> Collection[Goal]:
-        """The goals that hold, and wait for none that does not."""
+        """The goals that hold, and wait for none that does not. A later question may change the answer."""
         self._catch_up()
         return self._settled
 
@@ -95,7 +102,7 @@ class GoalAgenda:
     def nearest(self) -> Goal | None:
         """The ready goal with the cheapest skill path, or None if all goals hold.
 
-        Only a few are compared, first those whose objects were last acted on.
+        Only a few are compared, first those whose objects were last acted on, or are next to such.
         """
         ready, most = self.ready(), self.chooser.effort.compared
         if len(ready) <= 1:
@@ -104,7 +111,7 @@ class GoalAgenda:
         self._touched = dict.fromkeys(reversed(lately[: 10 * most]))
         candidates = iter(dict.fromkeys([*lately[: most - 1], *islice(ready, _MOST_TRIED)]))
         while batch := list(islice(candidates, most)):
-            if path := self.chooser.survey().path(batch, {}):
+            if path := self.chooser.survey().path(batch, Protected()):
                 return path[0].goal
         return next(iter(ready))
 
@@ -117,9 +124,10 @@ class GoalAgenda:
 
     def _catch_up(self) -> None:
         changed = [Goal(fact, wanted) for fact in self._changed for wanted in (True, False)] + self._derived
-        for fact in self._changed:
-            for name in fact[1:]:
-                self._touch(self._naming.get(name, ()))
+        names = [name for fact in self._changed for name in fact[1:]]
+        near = [other for name in names for other in self._linked.get(name, ())]
+        for name in (*near, *names):
+            self._touch(self._naming.get(name, ()))
         self._changed.clear()
         for goal in changed:
             if goal in self._settled and not self._situation.holds(goal):
@@ -180,6 +188,15 @@ def orders_in_force(program: SkillProgram) -> list[Precedence]:
         for precedence in program.precedences.values()
         if is_sure(precedence) and stands(precedence)
     ]
+
+
+def _neighbours(static: Iterable[Fact]) -> dict[str, list[str]]:
+    """The objects that facts of two arguments link each object to, where those are few, as on a grid."""
+    linked: dict[str, list[str]] = {}
+    for fact in static:
+        if len(fact) == 3:
+            linked.setdefault(fact[1], []).append(fact[2])
+    return {name: others for name, others in linked.items() if len(others) <= _FEW_LINKS}
 
 
 def _pattern(first: Goal, second: Goal) -> tuple[Literal, Literal]:

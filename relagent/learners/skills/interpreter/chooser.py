@@ -10,10 +10,11 @@ from __future__ import annotations
 from collections.abc import Container, Sequence
 from typing import NamedTuple
 
+from relagent.learners.skills.interpreter.macro_matching import MacroMatcher
 from relagent.learners.skills.interpreter.matching import MethodMatcher
 from relagent.learners.skills.interpreter.path_search import NOT_YET, PathSearch, Protected, path_to
 from relagent.learners.skills.model.belief_state import BeliefState, Instance
-from relagent.learners.skills.model.program import Goal
+from relagent.learners.skills.model.program import Goal, Macro
 
 _MOST_LOOKS = 20_000
 _WIDEST = 1_000
@@ -39,8 +40,9 @@ HASTY, THOROUGH = effort_for(10**6), effort_for(1)
 class Chooser:
     """Chooses paths for one episode. What holds for just one state is in a `Survey`."""
 
-    def __init__(self, situation: BeliefState, effort: Effort) -> None:
+    def __init__(self, situation: BeliefState, effort: Effort, macros: Sequence[Macro] = ()) -> None:
         self.situation, self.effort, self.matcher = situation, effort, MethodMatcher(situation)
+        self.macros = MacroMatcher(situation, macros)
         self.shunned: set[tuple[Goal, frozenset[str]]] = set()  # a goal, and objects that failed it
 
     def survey(self, above: Container[Goal] = ()) -> Survey:
@@ -56,6 +58,7 @@ class Survey:
     def __init__(self, chooser: Chooser, above: Container[Goal]) -> None:
         self.situation, self.matcher, self.effort = chooser.situation, chooser.matcher, chooser.effort
         self.above, self.shunned, self._measured = above, chooser.shunned, 0
+        self._macros = chooser.macros
         self._distances: dict[Goal, float] = {}
         self._usual: dict[str, float] = {}  # the largest for each predicate
 
@@ -65,8 +68,11 @@ class Survey:
         """The cheapest path to any of the goals, or None at an impasse. The sample widens until one is found.
 
         Undoing a `protected` goal costs extra. With `like`, the top skill has that instance's primitive and
-        keeps the objects in its binding.
+        keeps the objects in its binding. A macro goes before the skills, for a goal at the top of a path.
         """
+        few = goals[: 1 + self.effort.compared // 4]
+        if not (self.above or like) and (macro := self._macros.match(few, protected)):
+            return [macro]
         width = max(self.effort.width // len(goals), 2)
         while True:
             self.matcher.was_cut = False

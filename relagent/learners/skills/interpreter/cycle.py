@@ -6,13 +6,13 @@ Persistent: as much as possible of the last cycle's path is kept, without asking
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Container
 from dataclasses import replace
 
 from relagent.learners.skills.interpreter.chooser import Chooser
 from relagent.learners.skills.interpreter.path_search import Protected
 from relagent.learners.skills.model.belief_state import Instance
-from relagent.learners.skills.model.program import Goal
+from relagent.learners.skills.model.program import Goal, goal_of
 from relagent.pddl.model import Step
 
 
@@ -23,13 +23,13 @@ class Interpreter:
     """
 
     def __init__(
-        self, chooser: Chooser, goal: Goal, protected: Iterable[Goal] = (), above: Collection[Goal] = ()
+        self, chooser: Chooser, goal: Goal, protected: Container[Goal] = (), above: Collection[Goal] = ()
     ) -> None:
         self.goal = goal
         self.path: list[Instance] = []
         self.started: list[Instance] = []  # the part of the path that is new in this cycle
         self._chooser, self._situation = chooser, chooser.situation
-        self._protected = dict.fromkeys(protected, 0)
+        self._protected = protected
         self._above = above
         self._undone: set[Goal] = set()
         self._acted: Instance | None = None
@@ -37,6 +37,8 @@ class Interpreter:
     def next_step(self) -> Step | None:
         """None at an impasse. The goal must not hold yet."""
         path, self.started = self.path, []
+        if path and path[0].macro and (step := self._follow_macro()):
+            return step
         before = len(path)
         wanted = self._keep_path()
         moved_on = len(path) < before
@@ -52,6 +54,17 @@ class Interpreter:
             if not path:
                 return None
             wanted = path.pop().goal
+
+    def _follow_macro(self) -> Step | None:
+        """The last of its steps whose kernel holds. If there is none, the macro is left."""
+        last, situation = self.path.pop(), self._situation
+        for at, skill in reversed(list(enumerate(last.macro))):
+            if all(situation.holds(goal_of(part, last.binding)) for part in skill.start):
+                self.path.append(Instance(last.goal, skill, last.binding, (), last.macro[at:]))
+                if step := self._act():
+                    return step
+                self.path.pop()
+        return None
 
     def _keep_path(self) -> Goal | None:
         """Cuts the path where it leaves the first unmet subgoal. Gives the subgoal at its end, if any."""
@@ -90,9 +103,8 @@ class Interpreter:
         return bool(self.started)
 
     def needed(self) -> Protected:
-        return self._protected | {
-            goal: n for n, instance in enumerate(self.path, 1) for goal in instance.needs
-        }
+        levels = {goal: n for n, instance in enumerate(self.path, 1) for goal in instance.needs}
+        return Protected(self._protected, levels)
 
     def _unmet(self, instance: Instance, current: Goal | None) -> Goal | None:
         """A durative primitive that has begun no longer needs what made it able to start."""

@@ -13,6 +13,7 @@ from relagent.logic.formulas import And, Formula, atom_of, conjuncts, substitute
 from relagent.pddl.model import Step
 
 _FEW_GOALS = 40  # with no more, a detour is also found by asking each goal what it would do next
+_FIRST_CREDIT, _CREDIT_FOR_A_STEP = 2_000, 20  # the work that may go into asking in vain
 
 
 class Detours:
@@ -26,6 +27,7 @@ class Detours:
         self.found: list[tuple[Step, Goal]] = []
         self._situation, self._agenda = situation, agenda
         self._asks_goals = asks_goals and len(agenda.goals) <= _FEW_GOALS
+        self._credit = _FIRST_CREDIT
         self._taken: set[Step] = set()
         self._named = {name for goal in agenda.goals for name in goal.fact[1:]}
         knowledge = situation.knowledge
@@ -39,11 +41,15 @@ class Detours:
             return step
         situation, last = self._situation, interpreter.path[-1]
         lost = list(situation.undone_by(last.skill, last.binding))
-        needed = {**interpreter.needed(), **dict.fromkeys(situation.needed_by(last.skill, last.binding), 0)}
+        above, own = interpreter.needed(), dict.fromkeys(situation.needed_by(last.skill, last.binding), 0)
+        needed = Protected(above.achieved, {**above.levels, **own})
         known = (other for pair in self._chances for other in self._last_chances(*pair, lost, needed))
         chosen = next((other for other in known if other != step), None)
-        if chosen is None and self._asks_goals:
+        self._credit += _CREDIT_FOR_A_STEP
+        if chosen is None and self._asks_goals and self._credit > 0:
+            before = situation.budget.work
             chosen = self._asked_for(interpreter, step, lost, needed)
+            self._credit -= 0 if chosen else situation.budget.work - before
         if chosen is None:
             return step
         self._taken.add(chosen)
@@ -82,7 +88,7 @@ class Detours:
                 if given is None or self._always_clashes(primitive, given, needed):
                     continue
                 for binding in situation.bindings(skill.variables, condition, given):
-                    if needed.keys().isdisjoint(situation.undone_by(skill, binding)):
+                    if not any(undone in needed for undone in situation.undone_by(skill, binding)):
                         step = situation.action_of(primitive.call, binding, starting=False)
                         if step and step not in self._taken and self._changes_anything(primitive, binding):
                             yield step

@@ -6,13 +6,14 @@ from collections.abc import Iterator
 
 from relagent.learners.skills.model.belief_state import BeliefState
 from relagent.learners.skills.model.knowledge import Knowledge
-from relagent.learners.skills.model.program import goal_of, unify
+from relagent.learners.skills.model.program import Goal, goal_of, unify
 from relagent.logic.formulas import (
     TRUE,
     Atom,
     Forall,
     Formula,
     Imply,
+    atom_of,
     conjuncts,
     predicates_in,
     substitute,
@@ -33,6 +34,16 @@ def goal_parts(situation: BeliefState, goal: Formula) -> Iterator[Formula]:
             yield from goal_parts(situation, definition)
         else:
             yield part
+
+
+def kindred_goals(situation: BeliefState) -> dict[Goal, list[Goal]]:
+    """Goals of different kinds with the same first object. A step for one of them often undoes another."""
+    about: dict[str, list[Goal]] = {}
+    for part in dict.fromkeys(goal_parts(situation, situation.problem.goal)):
+        if (atom := atom_of(part)) and atom.args:
+            about.setdefault(atom.args[0], []).append(goal_of(part, {}))
+    groups = (goals for goals in about.values() if len({goal.fact[0] for goal in goals}) == len(goals) > 1)
+    return {goal: goals for goals in groups for goal in goals}
 
 
 def _guarded(knowledge: Knowledge, body: Formula) -> tuple[Formula, Formula]:

@@ -7,7 +7,7 @@ The queue is lazy: it also holds methods whose instances are yet to be matched, 
 from __future__ import annotations
 
 from collections.abc import Container, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from heapq import heappop, heappush
 from itertools import count, filterfalse
 from math import inf
@@ -25,8 +25,19 @@ NOT_YET = 25.0  # a later subgoal for which no skill can start now
 _CLASH = 2.0  # undoing something that the path above still needs
 _REST = 4.0  # how much dearer a goal's first instances must prove before more of them are tried
 
-# Goals that are better left standing, each with how far down the path it is needed.
-Protected: TypeAlias = Mapping[Goal, int]
+
+@dataclass(frozen=True)
+class Protected:
+    """Goals that are better left standing. A task's may be many, so they are never copied."""
+
+    achieved: Container[Goal] = ()
+    levels: Mapping[Goal, int] = field(default_factory=dict)  # how far down the path each other is needed
+
+    def level(self, goal: Goal) -> int | None:
+        return self.levels.get(goal, 0 if goal in self.achieved else None)
+
+    def __contains__(self, goal: object) -> bool:
+        return goal in self.levels or goal in self.achieved
 
 
 class Surroundings(Protocol):
@@ -88,7 +99,7 @@ class PathSearch:
         self.cost, self.is_unfinished = 0.0, False
         self._survey, self._situation = survey, survey.situation
         self._protected, self._width, self._like = protected, width, like
-        self._floor = max(protected.values(), default=0) if protected else 0
+        self._floor = max(protected.levels.values(), default=0) if protected else 0
         self._queue: list[tuple[float, int, int, _Entry]] = []
         self._order = count()
         self._opened: set[Goal] = set()
@@ -191,13 +202,13 @@ class PathSearch:
         if not node.above and (node.goal, frozenset(option.binding.values())) in self._survey.shunned:
             return inf
         later = sum(max(self._distance(goal, node) - 1, 0) for goal in unmet[1:])
-        return _CLASH * self._clashes(node, option) + later
+        return _CLASH * self._clashes(node, option, self._protected) + later
 
-    def _clashes(self, node: _Node, option: Option) -> float:
+    def _clashes(self, node: _Node, option: Option, protected: Protected) -> float:
         """What is needed soonest weighs most, as there is the least time to restore it."""
         needed, nearest, total = _needed(node), self._floor + 2 * node.depth, 0.0
         for goal in self._situation.undone_by(option.method.skill, option.binding):
-            level = self._floor + needed[goal] if goal in needed else (self._protected or {}).get(goal)
+            level = self._floor + needed[goal] if goal in needed else protected.level(goal)
             if level is not None:
                 total += 1 + 2 / (1 + nearest - level)
         return total

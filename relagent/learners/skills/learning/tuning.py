@@ -36,6 +36,7 @@ _GAIN = 0.98  # a change that solves no more must shorten the plans to this shar
 class RehearsalResult(NamedTuple):
     solved: bool
     steps: int
+    work: int
 
 
 Adjustment = Chance | Order

@@ -29,6 +29,7 @@ class Instance:
     skill: Skill
     binding: Binding
     subgoals: tuple[Goal, ...]
+    macro: tuple[Skill, ...] = ()  # if the skill is a step of one: that step and those after it
 
     @cached_property
     def needs(self) -> tuple[Goal, ...]:

@@ -6,8 +6,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from relagent.agents.beliefs import GOAL, GOAL_NOT, OPEN, OPEN_NOT
+from relagent.learners.skills.model.kernels import Kernel, kernels_of
 from relagent.learners.skills.model.methods import Method, methods_of
-from relagent.learners.skills.model.program import Goal, Literal, Primitive, Skill, SkillProgram, goal_of
+from relagent.learners.skills.model.program import (
+    Goal,
+    Literal,
+    Macro,
+    Primitive,
+    Skill,
+    SkillProgram,
+    goal_of,
+)
 from relagent.logic.formulas import (
     EQUALS,
     OBJECT,
@@ -68,6 +77,7 @@ class Knowledge:
         self._by_head: dict[Key, list[Skill]] | None = None
         self._skills: dict[Key, list[Skill]] = {}
         self._methods: dict[Key, list[Method]] = {}
+        self._kernels: dict[Macro, list[Kernel]] = {}
 
     def is_achievable(self, formula: Formula) -> bool:
         """Whether it is a literal that acting might make true. Other conditions can only be checked."""
@@ -136,6 +146,24 @@ class Knowledge:
         primitive = self.primitives[call.predicate]
         terms = primitive.binding(call.args)
         return [substitute(effect, terms) for effect in primitive.effects]
+
+    def sure_effects(self, call: Atom) -> list[Formula]:
+        """With those of the action itself, if the call names one of its conditional effects."""
+        primitive = self.primitives[call.predicate]
+        action = primitive.actions[0][1]
+        if primitive.name not in self.conditional or action.predicate == primitive.name:
+            return self.effects_of(call)
+        plain = self.effects_of(
+            Atom(action.predicate, goal_of(action, primitive.binding(call.args)).fact[1:])
+        )
+        return [*plain, *self.effects_of(call)]
+
+    def is_basic(self, predicate: str) -> bool:
+        """Whether its facts are perceived as they are."""
+        return predicate not in self.derived and ":" not in predicate and predicate[0] != TEST
+
+    def kernels(self, macro: Macro) -> list[Kernel]:
+        return kernels_of(macro, self, self._kernels)
 
     def skills_for_start(self, skill: Skill) -> list[Skill] | None:
         """The skills for this skill's only subgoal, if that is a primitive's start condition; else None."""

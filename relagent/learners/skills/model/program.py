@@ -97,6 +97,14 @@ class Skill:
 
 
 @dataclass(frozen=True)
+class Macro:
+    """A plan with variables, for some goals. It can be entered at any step from which the rest would work."""
+
+    goals: tuple[Literal, ...]
+    steps: tuple[Atom, ...]  # calls of primitives
+
+
+@dataclass(frozen=True)
 class Precedence:
     """Of the times that `first` was achieved while `second` held, how often that undid `second`."""
 
@@ -136,3 +144,4 @@ class SkillProgram:
     precedences: dict[tuple[Literal, Literal], Precedence] = field(default_factory=dict)
     orders: list[Order] = field(default_factory=list)
     chances: list[Chance] = field(default_factory=list)
+    macros: list[Macro] = field(default_factory=list)

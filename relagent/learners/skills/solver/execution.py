@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Container
 from dataclasses import dataclass, field
 
 from relagent.learners.skills.interpreter.chooser import THOROUGH, Chooser
@@ -30,7 +30,7 @@ def execute(
     actor: Actor,
     chooser: Chooser,
     goal: Goal,
-    protected: Iterable[Goal],
+    protected: Container[Goal],
     experience: Experience | None,
     above: Collection[Goal] = (),
     detour: Callable[[Interpreter, Step], Step] = lambda interpreter, step: step,
@@ -49,7 +49,7 @@ def execute(
         run.objects.add(frozenset(interpreter.path[0].binding.values()))
         meant, step = step, detour(interpreter, step)
         is_detour = step != meant
-        if experience:
+        if experience and not interpreter.path[0].macro:
             kept = len(interpreter.path) - len(interpreter.started)
             facts = experience.snapshot(actor) if interpreter.started else None
             uses = uses[:kept] + [Use(i.skill, i.binding, facts) for i in interpreter.started]

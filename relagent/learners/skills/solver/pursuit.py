@@ -6,6 +6,7 @@ as they do. `in_model` goes past them: it can start again, to test and tune what
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from random import Random
@@ -20,13 +21,16 @@ from relagent.learners.skills.learning.explanation import PlanExplainer
 from relagent.learners.skills.learning.tuning import RehearsalResult, Tuner
 from relagent.learners.skills.model.actors import Actor, EndedError, InModel, InWorld
 from relagent.learners.skills.model.knowledge import Knowledge
+from relagent.learners.skills.model.program import Macro
 from relagent.learners.skills.solver.execution import execute
 from relagent.learners.skills.solver.impasses import Impasse, ImpasseSolver
+from relagent.learners.skills.solver.practice import MacroTrainer
 from relagent.learners.skills.solver.searching import Searcher
 from relagent.learners.skills.solver.settings import Settings
 from relagent.pddl.model import Attempt, Domain, Problem, Step
 
 _WORK_FOR_MENDING = 60_000  # in one problem, which is still to be solved afterwards
+_WORK_FOR_A_TRIAL = 10_000
 
 
 class GoalPursuit:
@@ -46,6 +50,8 @@ class GoalPursuit:
         self.impasses = ImpasseSolver(experience, settings, random)
         self._knowledge, self._experience, self._tuner = knowledge, experience, tuner
         self._settings, self._random, self._budget = settings, random, budget
+        # Skills learn from their failures, which macros would hide.
+        self._macros: Sequence[Macro] = () if experience else knowledge.program.macros
 
     def in_world(self, environment: Environment, problem: Problem, seed: int) -> None:
         """An attempt that fails or runs out of cycles starts over, with what it has learned.
@@ -56,16 +62,31 @@ class GoalPursuit:
         for limit in [cycles] * attempts if self._settings.means_ends else [cycles * attempts]:
             actor = InWorld(self._knowledge, environment, seed, problem, self._budget, self.cycles)
             with self.cycles.allowance(limit), suppress(EndedError):
-                self._all_goals(actor, GoalAgenda(actor))
+                self._all_goals(actor, GoalAgenda(actor, None, self._macros))
             if actor.now.solved:
                 self.steps = actor.steps
                 return
 
-    def in_model(self, domain: Domain, problem: Problem) -> None:
+    def in_model(self, domain: Domain, problem: Problem, trainer: MacroTrainer | None = None) -> None:
         actor = InModel(self._knowledge, problem, self._budget, self.cycles)
-        agenda = GoalAgenda(actor)
-        if self._settings.search:
-            self.impasses.searcher = Searcher(domain, actor, agenda.parts, self._settings.planner)
+        searcher = Searcher(domain, actor, self._settings.planner)
+        self.impasses.searcher = searcher if self._settings.search else None
+        if not (trainer and trainer.is_active):
+            self._solve(actor)
+            return
+        own, without = self._trial(problem, trainer.macros), self._trial(problem, ())
+        if trainer.leads_clearly and own.solved:
+            self._macros = trainer.macros
+        try:
+            trainer.practise(actor, searcher)
+            self.cycles.work = 0  # those of practice are no part of the solving
+            actor.go_back(0)
+            self._solve(actor)
+        finally:
+            trainer.judge(own, without)
+
+    def _solve(self, actor: InModel) -> None:
+        agenda = GoalAgenda(actor, None, self._macros)
         solved = self._attempt(actor, agenda)
         if self._tuner and (not solved or self.impasses.calls) and self._mend(actor, agenda, self._tuner):
             actor.go_back(0)
@@ -85,7 +106,7 @@ class GoalPursuit:
         assert self._experience
         actor = InModel(self._knowledge, attempt.problem, self._budget, self.cycles)
         agenda = GoalAgenda(actor)
-        steps = Searcher(domain, actor, agenda.parts, None).shortened(attempt.plan.steps, agenda.parts)
+        steps = Searcher(domain, actor, None).shortened(attempt.plan.steps, agenda.parts)
         PlanExplainer(self._knowledge, self._experience, attempt.problem, steps).learn(agenda.goals, 0)
 
     def _all_goals(self, actor: Actor, agenda: GoalAgenda, hasty: bool = False) -> bool:
@@ -97,11 +118,11 @@ class GoalPursuit:
                 return False
             seen.add(actor.key)
             held = [goal for goal in agenda.goals if actor.holds(goal)] if self._experience else []
-            begin, protected = len(actor.steps), set(agenda.achieved())
+            begin, protected = len(actor.steps), agenda.achieved()
             run = execute(actor, agenda.chooser, goal, protected, self._experience, detour=self._detours)
             at_impasse = not run.achieved and self._settings.means_ends
             if at_impasse and not self.impasses.resolve(
-                actor, Impasse(goal, protected, agenda.chooser, begin, run)
+                actor, Impasse(goal, set(protected), agenda.chooser, begin, run)
             ):
                 return False
             if actor.holds(goal):
@@ -124,11 +145,16 @@ class GoalPursuit:
             return not self._rehearse(actor.problem).solved and tuner.mend(agenda.goals, self._rehearse)
         return False
 
-    def _rehearse(self, problem: Problem) -> RehearsalResult:
+    def _trial(self, problem: Problem, macros: Sequence[Macro]) -> RehearsalResult:
+        with self._budget.allowance(_WORK_FOR_A_TRIAL):
+            return self._rehearse(problem, macros)
+        return RehearsalResult(False, 0, _WORK_FOR_A_TRIAL)
+
+    def _rehearse(self, problem: Problem, macros: Sequence[Macro] | None = None) -> RehearsalResult:
         """From the skills alone, as hastily as in a large task."""
         settings = replace(self._settings, means_ends=False)
         alone = GoalPursuit(self._knowledge, None, None, settings, self._random, self._budget)
         actor = InModel(self._knowledge, problem, self._budget, alone.cycles)
-        return RehearsalResult(
-            alone._all_goals(actor, GoalAgenda(actor, HASTY), hasty=True), len(actor.steps)
-        )
+        agenda = GoalAgenda(actor, HASTY, self._macros if macros is None else macros)
+        before, solved = self._budget.work, alone._all_goals(actor, agenda, hasty=True)
+        return RehearsalResult(solved, len(actor.steps), self._budget.work - before)

@@ -9,6 +9,7 @@ from math import inf
 from typing import TYPE_CHECKING, NamedTuple
 
 from relagent.budget import Budget
+from relagent.learners.skills.interpreter.goal_parts import goal_parts
 from relagent.learners.skills.model.actors import InModel
 from relagent.logic.formulas import And, Formula, State
 from relagent.pddl.model import Domain, Step
@@ -31,17 +32,19 @@ class Found(NamedTuple):
 
 
 class Searcher:
-    """`goal` has the parts of the task's goal. `count` is the number of searches begun."""
+    """`count` is the number of searches begun to solve it, so without those for practice."""
 
-    def __init__(
-        self, domain: Domain, actor: InModel, goal: Sequence[Formula], planner: OutsidePlanner | None
-    ) -> None:
+    def __init__(self, domain: Domain, actor: InModel, planner: OutsidePlanner | None) -> None:
         self.count = 0
-        self._domain, self._actor, self._goal, self._planner = domain, actor, goal, planner
+        self.spare: list[Step] | None = None  # a plan from the start that the built-in search did not find
+        self._domain, self._actor, self._planner = domain, actor, planner
         self._whole: Search | None = None
-        self._given: list[Step] | None = None
         limit = actor.budget.seconds
         self._planner_seconds = _PLANNER_SECONDS if limit == inf else _PLANNER_SHARE * limit
+
+    @cached_property
+    def _goal(self) -> list[Formula]:
+        return list(goal_parts(self._actor, self._actor.problem.goal))
 
     @cached_property
     def space(self) -> StateSpace:
@@ -53,7 +56,7 @@ class Searcher:
     @property
     def plan(self) -> list[Step] | None:
         """The best from the start so far, which stands if the time runs out."""
-        return self._whole.plan if self._whole else self._given
+        return self._whole.plan if self._whole and self._whole.plan is not None else self.spare
 
     def briefly(self, goal: Sequence[Formula], work: float) -> list[Step] | None:
         """The built-in search from where the actor stands."""
@@ -65,6 +68,7 @@ class Searcher:
         """For some parts of the goal. With no bound on `work`, the search from the start takes turns with it
         and may answer first: the skills may have led to a dead end, and must not starve that search."""
         begin = len(self._actor.steps)
+        self.count += not self._planner
         if self._planner or work < inf:
             steps = self._ask_in_passing(self._planner, goal) if self._planner else self.briefly(goal, work)
             return None if steps is None else Found(begin, steps)
@@ -86,7 +90,7 @@ class Searcher:
             self.count += 1
             seconds = None if budget.seconds == inf else budget.left
             plan = self._planner.plan(self._domain, self._actor.problem, seconds)
-            self._given = None if plan is None else list(plan.steps)
+            self.spare = self.spare if plan is None else list(plan.steps)
             budget.spend()
         else:
             self._run_whole(inf)
@@ -100,6 +104,7 @@ class Searcher:
 
     def _run_whole(self, work: float) -> bool:
         """Whether the search from the start has an answer."""
+        self.count += self._whole is None
         self._whole = self._whole or self._search(self._actor.task.initial, self._goal)
         self._whole.run(work)
         return self._whole.is_over or self._whole.plan is not None
@@ -110,7 +115,6 @@ class Searcher:
     def _search(self, start: State, goal: Sequence[Formula]) -> Search:
         from relagent.planning.best_first_search import Search
 
-        self.count += 1
         return Search(self.space, start, goal)
 
     def _ask_in_passing(self, planner: OutsidePlanner, goal: Sequence[Formula]) -> list[Step] | None:

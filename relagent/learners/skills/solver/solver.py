@@ -14,6 +14,7 @@ from relagent.learners.skills.learning.experience import Experience
 from relagent.learners.skills.learning.tuning import Tuner
 from relagent.learners.skills.model.knowledge import Knowledge
 from relagent.learners.skills.model.program import Skill, SkillProgram
+from relagent.learners.skills.solver.practice import MacroTrainer
 from relagent.learners.skills.solver.pursuit import GoalPursuit
 from relagent.learners.skills.solver.settings import Settings
 from relagent.pddl.model import Attempt, Domain, Plan, Problem, Step
@@ -51,6 +52,7 @@ class Solver:
         self.knowledge = Knowledge(domain, program, has_model)
         self._domain, self._in_model = domain, has_model and settings.in_model
         self._experience, self._tuner = Experience(self.knowledge), Tuner(self.knowledge)
+        self._trainer = MacroTrainer(self.knowledge) if settings.learn and settings.search else None
 
     def solve(self, problem: Problem, environment: Environment | None = None, seed: int = 0) -> Solution:
         """An environment is needed unless the problem is solved in the model."""
@@ -66,12 +68,12 @@ class Solver:
         try:
             if self._in_model:
                 with budget.enforced():
-                    pursuit.in_model(self._domain, problem)
+                    pursuit.in_model(self._domain, problem, self._trainer)
             elif environment is not None:
                 pursuit.in_world(environment, problem, seed)
         except OutOfTimeError:
-            if pursuit.steps is None and pursuit.impasses.searcher:
-                pursuit.steps = pursuit.impasses.searcher.plan
+            if pursuit.steps is None and (searcher := pursuit.impasses.searcher) and searcher.plan:
+                pursuit.steps, searcher.count = searcher.plan, searcher.count or 1
             out_of_time = pursuit.steps is None
         if settings.learn and self.knowledge.has_model:
             share_routes(self.knowledge)
