@@ -22,6 +22,7 @@ from relagent.planning.state_spaces import GroundSpace, StateSpace, state_space
 from relagent.planning.task import Task
 
 _BOOST = 100  # turns for each queue of preferred operators, after a state that is nearer than any before
+_IDLE_SHARE = 4
 _PATIENCE = 20_000  # work, about a second, in which the plain search may still find a shorter plan
 
 _Queue = list[tuple[tuple[int, ...], int, int, Iterator[int]]]  # rank, order, a state, its untried operators
@@ -68,13 +69,18 @@ class Search:
         budget = self._space.budget
         end = budget.work + work
         while not self.is_over and budget.work < end and len(self._plain.parents) < most_states:
-            search, before = min(self._running, key=lambda own: own.work), budget.work
+            search, before = min(self._running, key=self._due), budget.work
             found = search.advance()
             search.work += budget.work - before
             if found is not None and (self.plan is None or len(found) <= len(self.plan)):
                 self.plan = list(map(self._space.step, found))
             if search.is_over:
                 self._running.remove(search)
+
+    def _due(self, search: _Greedy) -> int:
+        """Lookahead gets a smaller share while it is no nearer to the goal than the plain search."""
+        is_idle = search is not self._plain and search.least_distance >= self._plain.least_distance
+        return search.work * (_IDLE_SHARE if is_idle else 1)
 
 
 class _Edge(NamedTuple):
@@ -92,7 +98,7 @@ class _Greedy:
         self._space, self._goal, self._lookahead = space, goal, lookahead
         self._queues: list[_Queue] = [[], [], [], []]  # the odd ones for preferred operators
         self._turns = [0] * len(self._queues)
-        self._order, self._least_unmet, self._least_distance = count(), inf, inf
+        self._order, self._least_unmet, self.least_distance = count(), inf, inf
         self._seen: dict[tuple[int, int], int] = {}  # the facts of all states with one estimate
         self._next: _Edge | None = _Edge(start, start, ())
 
@@ -111,8 +117,8 @@ class _Greedy:
         if not unmet:
             self.is_over = True
             return self._plan_to(state)
-        if distance < self._least_distance or unmet < self._least_unmet:
-            self._least_distance = min(distance, self._least_distance)
+        if distance < self.least_distance or unmet < self._least_unmet:
+            self.least_distance = min(distance, self.least_distance)
             self._least_unmet = min(unmet, self._least_unmet)
             self._turns[1::2] = [turns - _BOOST for turns in self._turns[1::2]]
         seen = self._seen.get((unmet, distance), 0)

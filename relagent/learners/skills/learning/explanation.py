@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from relagent.agents.beliefs import goal_facts
 from relagent.learners.skills.learning.composition import from_concept_chaining, from_skill_chaining
@@ -58,6 +58,7 @@ class PlanExplainer:
                     return self._learn(
                         from_concept_chaining(way, [parts[each] for each in order]), binding, begin
                     )
+        self._in_turn(self._counterexamples(goal, begin), begin, end, depth - 1)
         step = self._plan[end - 1]
         for primitive, effect in knowledge.achievers_of(goal):
             action = primitive.actions[0][1]
@@ -71,8 +72,21 @@ class PlanExplainer:
                 return self._learn(skill, binding, begin if first else end - 1)
         return None
 
+    def _counterexamples(self, goal: Goal, begin: int) -> Iterator[Goal]:
+        """What had to be achieved for a `forall` or a negated concept, which need no skill of their own."""
+        for skill in self._knowledge.counterexample_skills(goal):
+            for binding in self._bindings(
+                skill.variables, And(skill.start), unify(skill.head, goal), begin, None
+            ):
+                yield goal_of(skill.subgoals[0], binding)
+
     def _bindings(
-        self, variables: Sequence[Variable], condition: Formula, given: Binding | None, state: int
+        self,
+        variables: Sequence[Variable],
+        condition: Formula,
+        given: Binding | None,
+        state: int,
+        most: int | None = 1,
     ) -> list[Binding]:
         if given is None:
             return []
@@ -80,7 +94,7 @@ class PlanExplainer:
         table = self._model.solve(
             condition, Table(tuple(given), {tuple(given.values()): 1 << state}), unknown
         )
-        return [dict(zip(table.columns, row, strict=True)) for row in sorted(table.rows)[:1]]
+        return [dict(zip(table.columns, row, strict=True)) for row in sorted(table.rows)[:most]]
 
     def _learn(self, skill: Skill, binding: Binding, state: int) -> Skill:
         facts = self._states[state].union(self._task.static, goal_facts(self._task.problem.goal))

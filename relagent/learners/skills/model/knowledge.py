@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from relagent.agents.beliefs import GOAL, GOAL_NOT, OPEN, OPEN_NOT
+from relagent.learners.skills.model.counterexamples import is_universal, skills_against_counterexamples
 from relagent.learners.skills.model.kernels import Kernel, kernels_of
 from relagent.learners.skills.model.methods import Method, methods_of
 from relagent.learners.skills.model.program import (
@@ -30,6 +31,7 @@ from relagent.logic.formulas import (
     atom_of,
     atom_over,
     conjuncts,
+    free_variables,
     fresh_name,
     is_variable,
     predicates_in,
@@ -63,17 +65,20 @@ class Knowledge:
         self.concepts = list(program.concepts)
         self.start_of: dict[str, Literal | None] = {}
         predicates = {**domain.predicates, **_signatures(program.concepts)}
+        self.achievers: dict[Key, list[tuple[Primitive, Literal]]] = {}
+        for primitive in self.primitives.values():
+            for effect in primitive.effects:
+                self.achievers.setdefault(key_of(effect), []).append((primitive, effect))
+        effects = {name for name, _ in self.achievers}
+        self._changing = _changing(effects, (*domain.rules, *self.concepts))
+        self._named: dict[tuple[Formula, tuple[Variable, ...]], Atom] = {}
         for primitive in self.primitives.values():
             self.start_of[primitive.name] = self._start_concept(primitive, predicates)
         self.started_by = {goal_of(s, {}).fact[0]: self.primitives[n] for n, s in self.start_of.items() if s}
         self.domain = replace(domain, predicates=predicates, rules=(*domain.rules, *self.concepts))
         self.derived = set(self.domain.derived)
-        self.achievers: dict[Key, list[tuple[Primitive, Literal]]] = {}
-        for primitive in self.primitives.values():
-            for effect in primitive.effects:
-                self.achievers.setdefault(key_of(effect), []).append((primitive, effect))
         self.ways = ways_by_predicate(self.domain.rules)
-        self._changing = _changing({name for name, _ in self.achievers}, self.domain.rules)
+        self._changing = _changing(effects, self.domain.rules)
         self._by_head: dict[Key, list[Skill]] | None = None
         self._skills: dict[Key, list[Skill]] = {}
         self._methods: dict[Key, list[Method]] = {}
@@ -139,8 +144,23 @@ class Knowledge:
     def methods_for(self, goal: Goal) -> list[Method]:
         key = goal.fact[0], goal.wanted
         if key not in self._methods:
-            self._methods[key] = methods_of(self.skills_for(goal), self)
+            known = self.skills_for(goal)
+            others = (skill for skill in self.counterexample_skills(goal) if skill not in known)
+            self._methods[key] = methods_of([*known, *others], self)
         return self._methods[key]
+
+    def counterexample_skills(self, goal: Goal) -> Iterator[Skill]:
+        """They follow from a concept's definition, as skills of one step do from a primitive's."""
+        for way in self.ways.get(goal.fact[0], ()):
+            if goal.wanted:
+                head: Literal = way.head
+                wanted: Formula = And(tuple(filter(is_universal, way.parts)))
+            else:
+                head, wanted = Not(way.head), Not(And(way.parts))
+            for skill in skills_against_counterexamples(head, way.variables, wanted, self.is_achievable):
+                yield replace(
+                    skill, start=tuple(dict.fromkeys((*filter(self.is_lasting, way.parts), *skill.start)))
+                )
 
     def effects_of(self, call: Atom) -> list[Formula]:
         primitive = self.primitives[call.predicate]
@@ -198,8 +218,22 @@ class Knowledge:
         name = fresh_name(f"can-{primitive.name}", predicates)
         predicates[name] = primitive.parameters
         head = replace(primitive.call, predicate=name)
+        parts = tuple(self._as_subgoal(part, primitive, predicates) for part in parts)
         self.concepts.append(Rule(head, primitive.parameters, And(parts)))
         return head
+
+    def _as_subgoal(
+        self, part: Formula, primitive: Primitive, predicates: dict[str, tuple[Variable, ...]]
+    ) -> Formula:
+        """A subgoal is a literal, so a `forall` that acting can change is given a name too."""
+        if primitive.is_durative or self.is_lasting(part) or not is_universal(part):
+            return part
+        own = tuple(parameter for parameter in primitive.parameters if parameter.name in free_variables(part))
+        if (part, own) not in self._named:
+            name = fresh_name(f"{primitive.name}-needs", predicates)
+            predicates[name], self._named[part, own] = own, atom_over(name, own)
+            self.concepts.append(Rule(self._named[part, own], own, part))
+        return self._named[part, own]
 
 
 def key_of(literal: Formula) -> Key:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:  # they load numpy, which skills that work never need
 
 # Some 20,000 units of work take a second.
 _TURN = 2_000
-_EVEN_WORK = 40_000  # after so much, a search from a stall gets a third of what the one from the start does
+_EVEN_WORK = 20_000  # after so much, a search from a stall gets a third of what the one from the start does
 _PLANNER_SHARE = 0.2  # of the time limit, for all its calls but the last
 _PLANNER_SECONDS = 12.0  # for those, without a limit
 
