@@ -3,16 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 
+from relagent.agents.beliefs import OPEN, OPEN_NOT
 from relagent.learners.skills.interpreter.agenda import GoalAgenda
 from relagent.learners.skills.interpreter.cycle import Interpreter
+from relagent.learners.skills.interpreter.first_match import FirstMatch
 from relagent.learners.skills.interpreter.path_search import Protected
 from relagent.learners.skills.model.belief_state import BeliefState
-from relagent.learners.skills.model.program import Binding, Chance, Goal, Primitive, goal_of, unify
-from relagent.logic.formulas import And, Formula, atom_of, conjuncts, substitute
+from relagent.learners.skills.model.kernels import Kernel
+from relagent.learners.skills.model.knowledge import Knowledge
+from relagent.learners.skills.model.program import (
+    Binding,
+    Chance,
+    Goal,
+    Macro,
+    Primitive,
+    Skill,
+    goal_of,
+    unify,
+)
+from relagent.logic.formulas import TRUE, Atom, Exists, Formula, atom_of, conjuncts, substitute
 from relagent.pddl.model import Step
 
 _FEW_GOALS = 40  # with no more, a detour is also found by asking each goal what it would do next
+_MOST_TRIES = 100  # of objects for one chance, so that a step costs the same in any task
 _FIRST_CREDIT, _CREDIT_FOR_A_STEP = 2_000, 20  # the work that may go into asking in vain
 
 
@@ -31,10 +47,8 @@ class Detours:
         self._taken: set[Step] = set()
         self._named = {name for goal in agenda.goals for name in goal.fact[1:]}
         knowledge = situation.knowledge
-        self._chances = [
-            _as_condition(chance, knowledge.primitives[chance.call.predicate])
-            for chance in knowledge.program.chances
-        ]
+        self._chances = [_matchable(chance, knowledge) for chance in knowledge.program.chances]
+        self._first = FirstMatch(situation, _MOST_TRIES)
 
     def __call__(self, interpreter: Interpreter, step: Step) -> Step:
         if not (self._chances or self._asks_goals):
@@ -43,8 +57,7 @@ class Detours:
         lost = list(situation.undone_by(last.skill, last.binding))
         above, own = interpreter.needed(), dict.fromkeys(situation.needed_by(last.skill, last.binding), 0)
         needed = Protected(above.achieved, {**above.levels, **own})
-        known = (other for pair in self._chances for other in self._last_chances(*pair, lost, needed))
-        chosen = next((other for other in known if other != step), None)
+        chosen = self._by_chance(step, lost, needed)
         self._credit += _CREDIT_FOR_A_STEP
         if chosen is None and self._asks_goals and self._credit > 0:
             before = situation.budget.work
@@ -55,12 +68,27 @@ class Detours:
         self._taken.add(chosen)
         return chosen
 
+    def _by_chance(self, step: Step, lost: list[Goal], needed: Protected) -> Step | None:
+        for primitive, kernel, condition in self._chances:
+            detour = partial(self._detour, primitive, condition, step, needed)
+            for given in self._ended_by(primitive, lost, needed):
+                if (binding := self._first(kernel, given, needed, detour)) is not None:
+                    return detour(binding)
+        return None
+
     def _asked_for(
         self, interpreter: Interpreter, step: Step, lost: list[Goal], needed: Protected
     ) -> Step | None:
         situation = self._situation
         primitives = situation.knowledge.primitives.values()
-        if not (chances := {s for p in primitives for s in self._last_chances(p, p.start, lost, needed)}):
+        chances = {
+            other
+            for primitive in primitives
+            for given in self._ended_by(primitive, lost, needed)
+            for binding in situation.bindings(primitive.parameters, primitive.start, given)
+            if (other := self._detour(primitive, TRUE, None, needed, binding))
+        }
+        if not chances:
             return None
         goals = [goal for goal in self._agenda.ready() if goal != interpreter.goal]
         # An object that the task names is moved for the goals that name it. Any other may serve any goal.
@@ -77,21 +105,37 @@ class Detours:
                     return other
         return None
 
-    def _last_chances(
-        self, primitive: Primitive, condition: Formula, lost: list[Goal], needed: Protected
-    ) -> Iterator[Step]:
-        """Its steps that need something which is about to be lost, and undo nothing that is needed."""
-        situation = self._situation
+    def _ended_by(self, primitive: Primitive, lost: list[Goal], needed: Protected) -> Iterator[Binding]:
+        """The objects with which it needs something that is about to be lost."""
         for goal in lost:
-            skill = situation.knowledge.direct(primitive, goal.literal)
-            for given in (unify(part, goal) for part in skill.start if atom_of(part)):
-                if given is None or self._always_clashes(primitive, given, needed):
-                    continue
-                for binding in situation.bindings(skill.variables, condition, given):
-                    if not any(undone in needed for undone in situation.undone_by(skill, binding)):
-                        step = situation.action_of(primitive.call, binding, starting=False)
-                        if step and step not in self._taken and self._changes_anything(primitive, binding):
-                            yield step
+            for part in conjuncts(primitive.start):
+                if (atom := atom_of(part)) and atom.predicate == goal.fact[0]:
+                    given = unify(part, goal)
+                    if given is not None and not self._always_clashes(primitive, given, needed):
+                        yield given
+
+    def _detour(
+        self,
+        primitive: Primitive,
+        condition: Formula,
+        meant: Step | None,
+        needed: Protected,
+        binding: Binding,
+    ) -> Step | None:
+        """The primitive's step, if it is a new one that undoes nothing which is needed."""
+        situation = self._situation
+        step = situation.action_of(primitive.call, binding, starting=True)
+        if step is None or step == meant or step in self._taken:
+            return None
+        own, skill = (
+            {name: binding[name] for name in primitive.call.args},
+            Skill(primitive.call, (), primitive=primitive.call),
+        )
+        if any(goal in needed for goal in situation.undone_by(skill, own)):
+            return None
+        return (
+            step if self._changes_anything(primitive, own) and situation.satisfies(condition, own) else None
+        )
 
     def _always_clashes(self, primitive: Primitive, given: Binding, needed: Protected) -> bool:
         """Whether it undoes a needed goal whatever its other arguments are, which then need not be listed."""
@@ -103,6 +147,17 @@ class Detours:
         return not all(self._situation.holds(goal_of(effect, binding)) for effect in primitive.effects)
 
 
-def _as_condition(chance: Chance, primitive: Primitive) -> tuple[Primitive, Formula]:
-    names = dict(zip(chance.call.args, primitive.call.args, strict=True))
-    return primitive, And((*conjuncts(primitive.start), substitute(chance.condition, names)))
+def _matchable(chance: Chance, knowledge: Knowledge) -> tuple[Primitive, Kernel, Formula]:
+    """Its primitive as a kernel, which also asks for the open goal, and the rest of its condition."""
+    primitive = knowledge.primitives[chance.call.predicate]
+    condition = substitute(chance.condition, dict(zip(chance.call.args, primitive.call.args, strict=True)))
+    (kernel,) = knowledge.kernels(Macro((), (primitive.call,)))
+    variables, body = (
+        (condition.variables, condition.body) if isinstance(condition, Exists) else ((), condition)
+    )
+    is_open = isinstance(body, Atom) and body.predicate.startswith((OPEN, OPEN_NOT))
+    if is_open and knowledge.is_basic(goal_of(body, {}).fact[0].partition(":")[2]):
+        names = {variable.name: f"{variable.name} of the goal" for variable in variables}
+        types = (*kernel.types, *((names[variable.name], variable.types) for variable in variables))
+        kernel, condition = replace(kernel, needs=(*kernel.needs, goal_of(body, names)), types=types), TRUE
+    return primitive, kernel, condition

@@ -13,7 +13,7 @@ from relagent.budget import Budget
 from relagent.learners.skills.model.knowledge import Knowledge
 from relagent.learners.skills.model.program import Binding, Goal, Skill, goal_of, unify
 from relagent.logic.evaluator import Table
-from relagent.logic.formulas import EQUALS, Atom, Exists, Fact, Formula, Variable, atom_of, conjuncts
+from relagent.logic.formulas import EQUALS, And, Atom, Exists, Fact, Formula, Variable, atom_of, conjuncts
 from relagent.logic.normal import TEST
 from relagent.pddl.model import Problem, Step
 from relagent.planning.task import Task
@@ -106,9 +106,12 @@ class BeliefState:
         return self._known[goal]
 
     def satisfies(self, formula: Formula, binding: Binding) -> bool:
-        return all(
-            self.holds(goal_of(part, binding)) if atom_of(part) else self.model.holds(part, binding)
-            for part in conjuncts(formula)
+        if isinstance(formula, And):
+            return all(self.satisfies(part, binding) for part in formula.parts)
+        return (
+            self.holds(goal_of(formula, binding))
+            if atom_of(formula)
+            else bool(self.model.holds(formula, binding))
         )
 
     def bindings(

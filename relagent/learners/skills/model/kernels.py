@@ -75,7 +75,12 @@ def _regressed(after: Kernel, call: Atom, library: Primitives) -> Kernel:
     pairs = zip(call.args, primitive.parameters, strict=True)
     return Kernel(
         after.goals,
-        (Skill(after.goals[0], (), tuple(need.literal for need in needs), (), call), *after.skills),
+        (
+            Skill(
+                after.goals[0] if after.goals else call, (), tuple(need.literal for need in needs), (), call
+            ),
+            *after.skills,
+        ),
         needs,
         tuple(dict.fromkeys((*after.apart, *_threats(effects, at_risk)))),
         (*after.outcome, *(effect for effect in effects if effect.fact not in settled)),

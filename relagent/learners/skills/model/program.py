@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from relagent.logic.formulas import (
@@ -14,7 +15,6 @@ from relagent.logic.formulas import (
     Not,
     Rule,
     Variable,
-    atom_of,
     atom_over,
     is_variable,
 )
@@ -39,9 +39,9 @@ class Goal(NamedTuple):
 
 
 def goal_of(literal: Formula, binding: Binding) -> Goal:
-    atom = atom_of(literal)
-    assert atom is not None
-    return Goal((atom.predicate, *[binding.get(arg, arg) for arg in atom.args]), atom is literal)
+    atom = literal.body if isinstance(literal, Not) else literal
+    assert isinstance(atom, Atom)
+    return Goal((atom.predicate, *map(binding.get, atom.args, atom.args)), atom is literal)
 
 
 def unify(literal: Formula, goal: Goal, binding: Binding | None = None) -> dict[str, str] | None:
@@ -69,7 +69,7 @@ class Primitive:
     effects: tuple[Literal, ...]
     requires: Formula = TRUE
 
-    @property
+    @cached_property
     def call(self) -> Atom:
         """Its name with its own parameters."""
         return atom_over(self.name, self.parameters)
