@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import accumulate, takewhile
 
 from relagent.logic.evaluator import Model, Table
-from relagent.logic.formulas import Fact, Formula, State, conjuncts
+from relagent.logic.formulas import And, Atom, Fact, Formula, State, conjuncts
 from relagent.logic.relations import Database, Rows, bits
 from relagent.pddl.model import Attempt, Domain, Plan, Step
 from relagent.planning.explain import Reason, explain
@@ -103,11 +103,22 @@ def _refused(task: Task, steps: Sequence[Step], model: Model) -> int:
     return (1 << len(steps)) - 1 & ~allowed
 
 
+def _goal_holds(task: Task, model: Model, at: int) -> bool:
+    """Basic atoms are looked up. As a query, each would be a pass over all facts of its predicate."""
+    others, fluents = [], task.domain.fluents
+    for part in conjuncts(task.problem.goal):
+        if not (isinstance(part, Atom) and part.predicate in fluents):
+            others.append(part)
+        elif not model.facts(part.predicate).get(part.args, 0) >> at & 1:
+            return False
+    return bool(model.holds(And(tuple(others))) >> at & 1)
+
+
 def _first_failure(
     task: Task, steps: Sequence[Step], changes: Sequence[Change], model: Model
 ) -> Failure | None:
     at = next(bits(_refused(task, steps[: len(changes)], model)), len(changes))
-    if at == len(steps) and model.holds(task.problem.goal) >> at & 1:
+    if at == len(steps) and _goal_holds(task, model, at):
         return None
     state = next(state for number, state in enumerate(states_after(task, changes)) if number == at)
     if at == len(steps):

@@ -28,7 +28,7 @@ from relagent.logic.formulas import TRUE, Atom, Exists, Formula, atom_of, conjun
 from relagent.pddl.model import Step
 
 _FEW_GOALS = 40  # with no more, a detour is also found by asking each goal what it would do next
-_MOST_TRIES = 100  # of objects for one chance, so that a step costs the same in any task
+_MOST_TRIES = 40  # of objects for one chance, so that a step costs the same in any task
 _FIRST_CREDIT, _CREDIT_FOR_A_STEP = 2_000, 20  # the work that may go into asking in vain
 
 
