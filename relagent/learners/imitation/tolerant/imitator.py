@@ -91,14 +91,13 @@ class TolerantImitator:
                 regressed, plans, budget, _PATIENCE if learner.follows_routes else _FAIR_RATIO
             )
             if not learner.follows_routes:
-                mark -= _BENEFIT_OF_DOUBT * len(plans)
+                mark *= 1 - _BENEFIT_OF_DOUBT
             elif mark == len(plans):
                 return
             if budget.expired:
                 return
         for rules in self._covering_policies(examples, episodes, plans, budget):
             if not regressed or self._solved(self._plain(rules), plans, budget) > mark:
-                regressed = None
                 yield self._plain(rules)
 
     def _covering_policies(

@@ -147,7 +147,7 @@ class PolicySearch:
 
 def _neighbours(rules: Rules, spare: Sequence[PolicyRule]) -> Iterator[Rules]:
     places = range(len(rules))
-    for at in reversed(places):
+    for at in reversed(places) if len(rules) > 1 else ():
         yield rules[:at] + rules[at + 1 :]
     for at in places:
         yield from ((*rules[:at], shorter, *rules[at + 1 :]) for shorter in _shortened(rules[at]))
