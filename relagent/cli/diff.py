@@ -61,6 +61,8 @@ def command(
             + write_plan(witness.plan.steps),
             output,
         )
+    else:  # so that the file does not keep the plan of an earlier call
+        write_result("; no plan was found that tells the domains apart\n", output)
     if result.witness:
         explain("the domains differ", "red")
         sys.exit(1)
@@ -69,6 +71,7 @@ def command(
     else:
         explain(f"no difference was found in {result.states:,} states; the problems can reach more")
     if result.cut_short == "interrupt":
+        explain("interrupted")
         sys.exit(EXIT_INTERRUPTED)
 
 
