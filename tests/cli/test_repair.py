@@ -143,3 +143,13 @@ def test_diff_prints_a_plan_that_validate_confirms(repair, relagent):
     ] == [0, 1]
     same = relagent("diff", "true.pddl", "true.pddl", "plans/p0.pddl", "--time-limit", 0.2, "--json")
     assert (same.exit_code, json.loads(same.stdout)["differ"]) == (0, False)
+
+
+def test_a_predicate_that_no_problem_sets_is_not_said_to_lack_a_rule(repair):
+    unset = TRUE.replace("(:predicates", "(:predicates (storm)").replace(
+        ":precondition (and", ":precondition (and (not (storm))", 1
+    )
+    assert unset.count("(storm)") == 2
+    result = repair(unset)
+    assert (result.exit_code, result.stdout) == (0, unset)
+    assert "has no rule" not in result.stderr

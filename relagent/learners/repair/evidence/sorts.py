@@ -10,7 +10,6 @@ from relagent.learners.repair.job import Job
 from relagent.logic.formulas import (
     EQUALS,
     OBJECT,
-    And,
     Atom,
     Formula,
     Rule,
@@ -21,7 +20,17 @@ from relagent.logic.formulas import (
 )
 from relagent.pddl.model import Domain, Problem, Step
 
-_USE = "use"  # marks the keys of places and variables that are joined by their use alone
+Place = tuple[str, int]  # a predicate, and the position of an argument
+
+
+def _uses(formulas: Iterable[Formula]) -> dict[str, set[Place]]:
+    """The places of each variable."""
+    found: dict[str, set[Place]] = {}
+    for atom in (atom for formula in formulas for atom, _ in signed_atoms(formula)):
+        for position, arg in enumerate(atom.args if atom.predicate != EQUALS else ()):
+            if is_variable(arg):
+                found.setdefault(arg, set()).add((atom.predicate, position))
+    return found
 
 
 def working_steps(job: Job) -> Iterator[tuple[Problem, Step]]:
@@ -99,23 +108,27 @@ class Sorts:
         scopes += [("", [rule.head, rule.body]) for rule in domain.rules]
         while self._infer(scopes):
             pass
-        for number, (_, formulas) in enumerate(scopes):
-            for atom in (atom for formula in formulas for atom, _ in signed_atoms(formula)):
-                for position, arg in enumerate(atom.args if atom.predicate != EQUALS else ()):
-                    if is_variable(arg):
-                        self._join((_USE, atom.predicate, position), (_USE, number, arg))
+        self._joined: dict[Place, set[Place]] = {}  # by one variable of an action or a rule
+        for places in (places for _, formulas in scopes for places in _uses(formulas).values()):
+            for place in places:
+                self._joined.setdefault(place, set()).update(places)
 
     def crossings(self, rule: Rule, part: Formula) -> int:
         """How many variables a new part of a rule would use in two ways that the domain keeps apart.
 
-        Nodes may serve as distances, so that only their use tells the two from each other.
+        Nodes may serve as distances, so that only their use tells the two from each other. Places count as
+        alike if some third is joined to both. Longer chains would make all alike for one tie-break by number.
         """
-        uses: dict[str, set[Hashable]] = {}
-        for atom, _ in signed_atoms(And((rule.head, rule.body, part))):
-            for position, arg in enumerate(atom.args):
-                if is_variable(arg) and (key := (_USE, atom.predicate, position)) in self._leaders:
-                    uses.setdefault(arg, set()).add(self._leader(key))
-        return sum(len(own) > 1 for own in uses.values())
+        old, count = _uses((rule.head, rule.body)), 0
+        for name, new in _uses((part,)).items():
+            near = {
+                place: self._joined[place] for place in new | old.get(name, set()) if place in self._joined
+            }
+            count += len(near) > 1 and any(
+                all(near[place].isdisjoint(own) for other, own in near.items() if other != place)
+                for place in new & near.keys()
+            )
+        return count
 
     def of_variables(self, action: str, formulas: Iterable[Formula]) -> dict[str, Hashable]:
         """As the steps of the action show them, else as most of the formulas' literals do."""

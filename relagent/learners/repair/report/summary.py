@@ -122,8 +122,10 @@ class Reporter:
 
     def _notes(self, domain: Domain, unexplained: bool) -> Iterator[str]:
         job, roles = self._job, self._revision.roles
+        # Where there are no rules at all, a predicate that no problem sets is most likely a basic one.
+        expects_rules = bool(domain.derived) or job.only == "rules" or unexplained
         for name in roles.derived:
-            if name not in domain.derived and name not in domain.fluents:
+            if expects_rules and name not in domain.derived and name not in domain.fluents:
                 yield f"'{name}' has no rule and so is never true" + "; no plan needs one" * (not unexplained)
             elif (
                 name in roles.undefined and name in domain.derived and name not in map(str.lower, job.targets)
