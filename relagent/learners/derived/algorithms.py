@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 
 from relagent.errors import InputError, suggestion
@@ -35,7 +35,7 @@ class Algorithms:
     ALL = (*OF_RULES, "repair")
 
     @staticmethod
-    def check(name: str, known: Sequence[str] = OF_RULES) -> None:
+    def check(name: str, known: Collection[str] = ALGORITHMS) -> None:
         if name not in known:
             message = f"expected one of the algorithms {', '.join(known)}, found '{name}'"
             raise InputError(message + suggestion(name, known))
