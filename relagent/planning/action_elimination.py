@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 from relagent.logic.formulas import Formula, State
 from relagent.pddl.model import Step
@@ -11,26 +12,48 @@ from relagent.planning.state_spaces import GroundSpace, Masks, StateSpace
 _MOST_WORK = 20_000  # about a second; the rest of a long plan stays as it is
 _MOST_ALIKE = 100
 
+_State = TypeVar("_State")
+_Step = TypeVar("_Step")
+
+
+def eliminate_steps(
+    state: _State,
+    plan: Sequence[_Step],
+    successor: Callable[[_State, _Step], _State],
+    suffices: Callable[[_State, Sequence[_Step]], list[_Step] | None],
+    goes_on: Callable[[], bool] = lambda: True,
+) -> list[_Step]:
+    """Each step is left out in turn, with the later ones that then fail. If the goal holds, they stay out.
+
+    `suffices` gives those of some steps that can be taken from a state, or None if they miss the goal.
+    """
+    plan, at = list(plan), 0
+    while at < len(plan) and goes_on():
+        if (rest := suffices(state, plan[at + 1 :])) is None:
+            state, at = successor(state, plan[at]), at + 1
+        else:
+            plan[at:] = rest
+    return plan
+
 
 def without_redundant(
     space: GroundSpace, state: int, plan: Sequence[int], goal: Sequence[Formula]
 ) -> list[int]:
-    """Each step is left out in turn, with the later ones that then fail. If the goal holds, they stay out."""
-    plan, at, end = list(plan), 0, space.budget.work + _MOST_WORK
+    """`eliminate_steps` within a bound of work, where a like operator may stand in for one that fails."""
+    end = space.budget.work + _MOST_WORK
     true, false = Masks.of(space.literals(goal))
-    while at < len(plan) and space.budget.work < end:
-        space.budget.spend(1 + (len(plan) - at) // 25)
-        reached, rest = state, []
-        for operator in plan[at + 1 :]:
+
+    def suffices(reached: int, later: Sequence[int]) -> list[int] | None:
+        space.budget.spend(1 + (len(later) + 1) // 25)
+        rest = []
+        for operator in later:
             taken = operator if space.allows(reached, operator) else _stand_in(space, reached, operator)
             if taken is not None:
                 reached = space.successor(reached, taken)
                 rest.append(taken)
-        if reached & true == true and not reached & false:
-            plan[at:] = rest
-        else:
-            state, at = space.successor(state, plan[at]), at + 1
-    return plan
+        return rest if reached & true == true and not reached & false else None
+
+    return eliminate_steps(state, plan, space.successor, suffices, lambda: space.budget.work < end)
 
 
 def _stand_in(space: GroundSpace, state: int, operator: int) -> int | None:

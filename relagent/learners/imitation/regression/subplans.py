@@ -13,6 +13,7 @@ from relagent.logic.evaluator import Table
 from relagent.logic.formulas import And, Fact, Formula, State, atom_of, conjuncts, predicates_in
 from relagent.logic.relations import Row
 from relagent.pddl.model import Step
+from relagent.planning.action_elimination import eliminate_steps
 from relagent.planning.task import Task, ground
 
 Literal: TypeAlias = tuple[Fact, bool]
@@ -61,7 +62,7 @@ class PlanCutter:
         ]
 
     def without_redundant_steps(self, plan: Sequence[Step]) -> list[Step]:
-        """Greedy action elimination (Nakhost and Müller 2010). The result is yet to be replayed."""
+        """The result is yet to be replayed."""
 
         def outcome(state: State, steps: Sequence[Instance]) -> list[Instance] | None:
             self._budget.spend(len(steps) // 10)
@@ -72,12 +73,9 @@ class PlanCutter:
                     done.append(step)
             return done if all((fact in state) == value for fact, value in self._goals) else None
 
-        steps, state, at = self._ground(plan), self._task.initial, 0
-        while at < len(steps):
-            if (rest := outcome(state, steps[at + 1 :])) is None:
-                state, at = steps[at].after(state), at + 1
-            else:
-                steps[at:] = rest
+        steps = eliminate_steps(
+            self._task.initial, self._ground(plan), lambda state, step: step.after(state), outcome
+        )
         return [Step(step.operator.name, step.args) for step in steps]
 
     def subplans(self, plan: Sequence[Step]) -> Iterator[Subplan]:
