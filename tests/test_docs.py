@@ -12,6 +12,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote
@@ -154,7 +155,9 @@ def terminal(relagent, monkeypatch, tmp_path):
 
 
 @pytest.mark.parametrize("example", distinct_examples(), ids=lambda example: example.name)
-def test_commands_run_as_typed(example, terminal):
+def test_commands_run_as_typed(example, terminal, monkeypatch):
+    # An example may name `relagent` as its oracle, which a user has on the path.
+    monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
     assert_printed(example.shown, terminal.run(example.lines))
 
 
