@@ -1,4 +1,4 @@
-"""Imitation of `lama-first` on public domains, and on four of ours in which something must travel.
+"""Imitation of `lama-first` on public domains, and on those of `own_suite`.
 
 A test problem counts if the policy solves it in time, in at most twice the teacher's steps.
 """
@@ -10,7 +10,7 @@ import resource
 import time
 from pathlib import Path
 
-from benchmarks import route_domains
+from benchmarks import own_suite
 from relagent import (
     OutsidePlanner,
     PddlEnvironment,
@@ -29,18 +29,13 @@ from relagent.files import write_atomically
 from relagent.pddl.model import Domain, Problem
 
 _LEARNING_SECONDS, _TEST_SECONDS, _TEACHER_SECONDS = 60, 15, 10
-_TRAINING_SIZES, _TEST_SIZES = (2, 3, 4, 5, 6), (10, 14, 18, 22, 26, 30)
 
 
 def problem_files(name: str, shared: Path, folder: Path) -> tuple[Path, list[Path], list[Path]]:
     """The domain, the training problems and the test problems."""
-    if name in route_domains.WORLDS:
-        parts = [[(size, seed) for size in _TRAINING_SIZES for seed in (0, 1)], [(n, 0) for n in _TEST_SIZES]]
-        paths = [[folder / f"size{size:02}-{seed}.pddl" for size, seed in part] for part in parts]
-        for (size, seed), path in zip(parts[0] + parts[1], paths[0] + paths[1], strict=True):
-            write_atomically(path, route_domains.problem(name, size, seed))
-        return route_domains.domain_path(name), paths[0], paths[1]
-    if (source := shared / "generalise" / name).is_dir():
+    if is_own := name in own_suite.NAMES:
+        own_suite.write(name, folder / "problems")
+    if (source := folder / "problems" if is_own else shared / "generalise" / name).is_dir():
         return source / "domain.pddl", sorted(source.glob("train/*.pddl")), list(source.glob("test/*.pddl"))
     source = shared / "ipc2023" / name
     tests = [*source.glob("test/easy-*.pddl"), *source.glob("test/medium-*.pddl")]
@@ -100,7 +95,7 @@ def main() -> None:
     arguments = parser.parse_args()
     shared = arguments.shared or arguments.cache
     public = (path for part in ("generalise", "ipc2023") for path in shared.glob(f"{part}/*/domain.pddl"))
-    known = [*route_domains.WORLDS, *sorted(path.parent.name for path in public)]
+    known = [*own_suite.NAMES, *sorted(path.parent.name for path in public)]
     if unknown := [name for name in arguments.names if name not in known]:
         parser.error(f"unknown domain {unknown[0]}; choose from {', '.join(known)}")
     for name in arguments.names or known:

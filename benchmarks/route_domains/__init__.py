@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 from itertools import combinations, pairwise, product
-from pathlib import Path
 from random import Random
 
-from benchmarks.generators.problem_text import problem_text
 from benchmarks.small_domains.worlds import World, _names, _tree
 
 
@@ -90,14 +88,3 @@ def tower(size: int, random: Random) -> World:
 
 
 WORLDS = {world.__name__: world for world in (warehouse, barges, castle, tower)}
-
-
-def domain_path(name: str) -> Path:
-    return Path(__file__).with_name(f"{name}.pddl")
-
-
-def problem(name: str, size: int, seed: int = 0) -> str:
-    """The text of a problem file."""
-    title = f"{name}-{size}-{seed}"
-    objects, init, goal = WORLDS[name](size, Random(title))
-    return problem_text(title, name, objects, [init], [goal])

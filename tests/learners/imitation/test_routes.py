@@ -8,7 +8,7 @@ from functools import cache
 
 import pytest
 
-from benchmarks import route_domains
+from benchmarks import own_suite, route_domains
 from relagent import PddlEnvironment, from_plans, imitate, read_domain, run_episode, write_policy
 from relagent.agents.agent_file import parse_agent
 from relagent.agents.beliefs import goal_facts
@@ -26,23 +26,23 @@ from relagent.planning.best_first_search import best_first_search
 from relagent.planning.replay import replay
 from relagent.planning.task import Task
 
-WAREHOUSE = read_domain(route_domains.domain_path("warehouse"))
+WAREHOUSE = read_domain(own_suite.domain_path("warehouse"))
 
 
 def attempt(domain, size, seed=0):
-    problem = parse_problem(route_domains.problem(domain.name, size, seed), domain)
+    problem = parse_problem(own_suite.problem(domain.name, size, seed), domain)
     task = Task(domain, problem)
     return Attempt(problem, Plan(tuple(best_first_search(task, task.initial, problem.goal, Budget()))))
 
 
 @cache
 def learned(name):
-    domain = read_domain(route_domains.domain_path(name))
+    domain = read_domain(own_suite.domain_path(name))
     return imitate(domain, from_plans(domain, [attempt(domain, size) for size in (2, 3, 4, 5)])).policy
 
 
 def run(policy, size):
-    problem = parse_problem(route_domains.problem(policy.domain.name, size), policy.domain)
+    problem = parse_problem(own_suite.problem(policy.domain.name, size), policy.domain)
     return run_episode(PddlEnvironment(policy.domain), policy, task=problem)
 
 
@@ -131,7 +131,7 @@ def one_barge_each(tmp_path):
     )
     trips = (f"(embark s{n} b{n} q1) (sail s{n} b{n} q1 q2) (sail s{n} b{n} q2 q3)" for n in (1, 2))
     (tmp_path / "p.plan").write_text("\n".join(trips).replace(") ", ")\n"))
-    return route_domains.domain_path("barges"), tmp_path
+    return own_suite.domain_path("barges"), tmp_path
 
 
 def test_where_it_is_stuck_it_learns_the_way_on(relagent, one_barge_each):

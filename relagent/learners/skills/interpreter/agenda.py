@@ -10,8 +10,9 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
 
 from relagent.learners.skills.interpreter.chooser import Chooser, Effort, effort_for
-from relagent.learners.skills.interpreter.goal_parts import goal_parts
+from relagent.learners.skills.interpreter.goal_parts import goal_parts, is_at_risk
 from relagent.learners.skills.interpreter.path_search import Protected
+from relagent.learners.skills.interpreter.ruts import Ruts
 from relagent.learners.skills.model.belief_state import BeliefState
 from relagent.learners.skills.model.program import (
     Goal,
@@ -38,15 +39,22 @@ class GoalAgenda:
     """
 
     def __init__(
-        self, situation: BeliefState, effort: Effort | None = None, macros: Sequence[Macro] | None = None
+        self,
+        situation: BeliefState,
+        effort: Effort | None = None,
+        macros: Sequence[Macro] | None = None,
+        ruts: Ruts | None = None,
     ) -> None:
         self._situation = situation
         self.parts = parts = list(dict.fromkeys(goal_parts(situation, situation.problem.goal)))
         self.goals = [goal_of(part, {}) for part in parts if atom_of(part)]
         self.others = [part for part in parts if not atom_of(part)]
         macros = situation.knowledge.program.macros if macros is None else macros
-        self.chooser = Chooser(situation, effort or effort_for(len(self.goals)), macros)
+        self.chooser = Chooser(situation, effort or effort_for(len(self.goals)), macros, ruts)
         self._derived = [goal for goal in self.goals if goal.fact[0] in situation.knowledge.derived]
+        kinds = {(goal.fact[0], goal.wanted) for goal in self.goals}
+        risky = {kind for kind in kinds if is_at_risk(situation.knowledge, kind)}
+        self._at_risk = [g for g in self.goals if (g.fact[0], g.wanted) in risky] if risky != kinds else []
         self._naming: dict[str, list[Goal]] = {}
         for goal in self.goals:
             for name in goal.fact[1:]:
@@ -102,9 +110,12 @@ class GoalAgenda:
     def nearest(self) -> Goal | None:
         """The ready goal with the cheapest skill path, or None if all goals hold.
 
-        Only a few are compared, first those whose objects were last acted on, or are next to such.
+        Those at risk go first. Only a few are compared, first those whose objects were last acted on, or are next to such.
         """
         ready, most = self.ready(), self.chooser.effort.compared
+        if self.chooser.ruts:
+            self.chooser.ruts.note_progress(len(self._settled))
+        ready = dict.fromkeys(islice(filter(ready.__contains__, self._at_risk), most)) or ready
         if len(ready) <= 1:
             return next(iter(ready), None)
         lately = [] if len(ready) <= most else [goal for goal in reversed(self._touched) if goal in ready]

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from relagent.learners.skills.interpreter.macro_matching import MacroMatcher
 from relagent.learners.skills.interpreter.matching import MethodMatcher
 from relagent.learners.skills.interpreter.path_search import NOT_YET, PathSearch, Protected, path_to
+from relagent.learners.skills.interpreter.ruts import Ruts
 from relagent.learners.skills.model.belief_state import BeliefState, Instance
 from relagent.learners.skills.model.program import Goal, Macro
 
@@ -40,25 +41,30 @@ HASTY, THOROUGH = effort_for(10**6), effort_for(1)
 class Chooser:
     """Chooses paths for one episode. What holds for just one state is in a `Survey`."""
 
-    def __init__(self, situation: BeliefState, effort: Effort, macros: Sequence[Macro] = ()) -> None:
-        self.situation, self.effort, self.matcher = situation, effort, MethodMatcher(situation)
+    def __init__(
+        self, situation: BeliefState, effort: Effort, macros: Sequence[Macro] = (), ruts: Ruts | None = None
+    ) -> None:
+        self.situation, self.effort, self.ruts = situation, effort, ruts
+        self.matcher, self.stretching = MethodMatcher(situation), MethodMatcher(situation, stretch=True)
         self.macros = MacroMatcher(situation, macros)
         self.shunned: set[tuple[Goal, frozenset[str]]] = set()  # a goal, and objects that failed it
 
-    def survey(self, above: Container[Goal] = ()) -> Survey:
-        return Survey(self, above)
+    def survey(self, above: Container[Goal] = (), is_troubled: bool = False) -> Survey:
+        return Survey(self, above, is_troubled)
 
 
 class Survey:
     """The choice of paths in one state, with the distances to subgoals that have been estimated in it.
 
-    No path may pass through a goal in `above`, as that is being pursued already.
+    No path may pass through a goal in `above`, as that is being pursued already. For a goal that
+    `is_troubled`, skills are stretched and macros are left out.
     """
 
-    def __init__(self, chooser: Chooser, above: Container[Goal]) -> None:
-        self.situation, self.matcher, self.effort = chooser.situation, chooser.matcher, chooser.effort
+    def __init__(self, chooser: Chooser, above: Container[Goal], is_troubled: bool) -> None:
+        self.situation, self.effort, self.ruts = chooser.situation, chooser.effort, chooser.ruts
+        self.matcher = chooser.stretching if is_troubled else chooser.matcher
         self.above, self.shunned, self._measured = above, chooser.shunned, 0
-        self._macros = chooser.macros
+        self._macros = None if is_troubled else chooser.macros
         self._distances: dict[Goal, float] = {}
         self._usual: dict[str, float] = {}  # the largest for each predicate
 
@@ -71,7 +77,7 @@ class Survey:
         keeps the objects in its binding. A macro goes before the skills, for a goal at the top of a path.
         """
         few = goals[: 1 + self.effort.compared // 4]
-        if not (self.above or like) and (macro := self._macros.match(few, protected)):
+        if self._macros and not (self.above or like) and (macro := self._macros.match(few, protected)):
             return [macro]
         width = max(self.effort.width // len(goals), 2)
         while True:

@@ -32,10 +32,25 @@ class Interpreter:
         self._protected = protected
         self._above = above
         self._undone: set[Goal] = set()
+        self._just_undone: tuple[Goal, ...] = ()
         self._acted: Instance | None = None
 
     def next_step(self) -> Step | None:
         """None at an impasse. The goal must not hold yet."""
+        if (ruts := self._chooser.ruts) is None:
+            return self._next_step()
+        if (key := self._situation.key) is not None and ruts.closes_loop(key, self.goal):
+            self.path.clear()
+        if ruts.is_hopeless:
+            return None
+        if (step := self._next_step()) is None and self.goal not in ruts.troubled:
+            ruts.troubled.add(self.goal)
+            step = self._next_step()
+        if step:
+            ruts.note_turn(self.path, self._just_undone)
+        return step
+
+    def _next_step(self) -> Step | None:
         path, self.started = self.path, []
         if path and path[0].macro and (step := self._follow_macro()):
             return step
@@ -79,7 +94,8 @@ class Interpreter:
 
     def _survey(self, goal: Goal, like: Instance | None = None) -> list[Instance] | None:
         above = {*self._above, *(instance.goal for instance in self.path)}
-        return self._chooser.survey(above).path([goal], self.needed(), like=like)
+        is_troubled = (ruts := self._chooser.ruts) is not None and self.goal in ruts.troubled
+        return self._chooser.survey(above, is_troubled).path([goal], self.needed(), like=like)
 
     def _rebind(self) -> bool:
         """When a primitive's start moves on to its next part, objects that only later parts name are chosen
@@ -123,5 +139,6 @@ class Interpreter:
         step = primitive and self._situation.action_of(primitive, last.binding, starting)
         self._acted = last if step else None
         self._undone = {goal for goal in self._undone if not self._situation.holds(goal)}
-        self._undone.update(self._situation.undone_by(last.skill, last.binding))
+        self._just_undone = tuple(self._situation.undone_by(last.skill, last.binding))
+        self._undone.update(self._just_undone)
         return step or None

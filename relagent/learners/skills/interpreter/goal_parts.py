@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from relagent.learners.skills.model.belief_state import BeliefState
-from relagent.learners.skills.model.knowledge import Knowledge
-from relagent.learners.skills.model.program import Goal, goal_of, unify
+from relagent.learners.skills.model.knowledge import Key, Knowledge, key_of
+from relagent.learners.skills.model.program import Goal, Literal, Primitive, goal_of, unify
 from relagent.logic.formulas import (
     TRUE,
     Atom,
@@ -15,6 +15,7 @@ from relagent.logic.formulas import (
     Imply,
     atom_of,
     conjuncts,
+    free_variables,
     predicates_in,
     substitute,
 )
@@ -44,6 +45,33 @@ def kindred_goals(situation: BeliefState) -> dict[Goal, list[Goal]]:
             about.setdefault(atom.args[0], []).append(goal_of(part, {}))
     groups = (goals for goals in about.values() if len({goal.fact[0] for goal in goals}) == len(goals) > 1)
     return {goal: goals for goals in groups for goal in goals}
+
+
+def is_at_risk(knowledge: Knowledge, key: Key) -> bool:
+    """Whether such a goal needs a fact that nothing restores, and that a step can use up without achieving it.
+
+    A part is sawn only once, say, and that settles which wood it is of.
+    """
+    achievers = knowledge.achievers.get(key, ())
+    shared: set[Goal] | None = None
+    for primitive, effect in achievers:
+        own = _one_time_needs(knowledge, primitive, effect)
+        shared = own if shared is None else shared & own
+    return any(
+        not any(key_of(effect) == key and set(free_variables(effect)) <= set(free_variables(loss)) for effect in user.effects)
+        for need in shared or ()
+        for user, loss in knowledge.achievers_of(Goal(need.fact, not need.wanted))
+    )
+
+
+def _one_time_needs(knowledge: Knowledge, primitive: Primitive, effect: Literal) -> set[Goal]:
+    """Those that the effect's arguments settle, which are named by their places."""
+    places = {term: f"?{at}" for at, term in enumerate(goal_of(effect, {}).fact[1:])}
+    return {
+        goal_of(part, places)
+        for part in conjuncts(primitive.start)
+        if atom_of(part) and not knowledge.is_achievable(part) and places.keys() >= set(free_variables(part))
+    }
 
 
 def _guarded(knowledge: Knowledge, body: Formula) -> tuple[Formula, Formula]:

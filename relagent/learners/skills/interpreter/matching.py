@@ -56,16 +56,16 @@ class GoalMethods(NamedTuple):
 class MethodMatcher:
     """What rests on static facts alone is found once for the episode."""
 
-    def __init__(self, situation: BeliefState) -> None:
+    def __init__(self, situation: BeliefState, stretch: bool = False) -> None:
         self.was_cut = False  # whether a sample has left an instance out
-        self._situation = situation
+        self._situation, self._stretch = situation, stretch
         self._groups: dict[int, tuple[Conjunction, tuple[str, ...], bool]] = {}
         self._rows: dict[tuple[int, Row], list[Row]] = {}
         self._ways: dict[Goal, GoalMethods] = {}
         self._kept = 0
 
     def ways(self, goal: Goal) -> GoalMethods:
-        methods = self._situation.knowledge.methods_for(goal)
+        methods = self._situation.knowledge.methods_for(goal, self._stretch)
         if goal in self._ways and self._ways[goal].methods is methods:
             return self._ways[goal]
         if self._kept > _MOST_KEPT:

@@ -18,6 +18,7 @@ from relagent.learners.skills.model.program import (
     SkillProgram,
     goal_of,
 )
+from relagent.learners.skills.model.stretching import stretched
 from relagent.logic.formulas import (
     EQUALS,
     OBJECT,
@@ -81,7 +82,7 @@ class Knowledge:
         self._changing = _changing(effects, self.domain.rules)
         self._by_head: dict[Key, list[Skill]] | None = None
         self._skills: dict[Key, list[Skill]] = {}
-        self._methods: dict[Key, list[Method]] = {}
+        self._methods: dict[tuple[Key, bool], list[Method]] = {}
         self._kernels: dict[Macro, list[Kernel]] = {}
 
     def is_achievable(self, formula: Formula) -> bool:
@@ -141,13 +142,26 @@ class Knowledge:
             self._skills[key] = own + [skill for skill in direct if skill not in own]
         return self._skills[key]
 
-    def methods_for(self, goal: Goal) -> list[Method]:
-        key = goal.fact[0], goal.wanted
+    def methods_for(self, goal: Goal, stretch: bool = False) -> list[Method]:
+        key = (goal.fact[0], goal.wanted), stretch
         if key not in self._methods:
             known = self.skills_for(goal)
-            others = (skill for skill in self.counterexample_skills(goal) if skill not in known)
-            self._methods[key] = methods_of([*known, *others], self)
+            others = [*self.counterexample_skills(goal), *(self._stretched_skills(goal) if stretch else ())]
+            skills = [*known, *(skill for skill in others if skill not in known)]
+            self._methods[key] = methods_of(skills, self, stretch)
         return self._methods[key]
+
+    def _stretched_skills(self, goal: Goal) -> Iterator[Skill]:
+        """Only for a concept or an action that the program has some skill or macro for."""
+        used = {call.predicate for macro in self.program.macros for call in macro.steps}
+        used.update(skill.primitive.predicate for skill in self.program.skills if skill.primitive)
+        for primitive, effect in self.achievers_of(goal):
+            if primitive.name in used and (start := self.start_of[primitive.name]):
+                lasting = conjuncts(self.lasting_part(primitive))
+                yield Skill(effect, primitive.parameters, lasting, (start,), primitive.call)
+        name, learned = goal.fact[0], self.own_skills((goal.fact[0], True))
+        if goal.wanted and (learned or name in self.started_by):
+            yield from (stretched(way, learned, self.is_achievable) for way in self.ways.get(name, ()))
 
     def counterexample_skills(self, goal: Goal) -> Iterator[Skill]:
         """They follow from a concept's definition, as skills of one step do from a primitive's."""
@@ -185,12 +199,14 @@ class Knowledge:
     def kernels(self, macro: Macro) -> list[Kernel]:
         return kernels_of(macro, self, self._kernels)
 
-    def skills_for_start(self, skill: Skill) -> list[Skill] | None:
+    def skills_for_start(self, skill: Skill, stretch: bool) -> list[Skill] | None:
         """The skills for this skill's only subgoal, if that is a primitive's start condition; else None."""
         if len(skill.subgoals) != 1 or not skill.primitive:
             return None
         subgoal = goal_of(skill.subgoals[0], {})
-        return self.skills_for(subgoal) if subgoal.wanted and subgoal.fact[0] in self.started_by else None
+        if not subgoal.wanted or subgoal.fact[0] not in self.started_by:
+            return None
+        return [*self.skills_for(subgoal), *(self._stretched_skills(subgoal) if stretch else ())]
 
     def ways_to_start(self, primitive: Primitive) -> list[Way]:
         if start := self.start_of[primitive.name]:

@@ -34,7 +34,7 @@ _MOST_SUBSETS = 3  # with more subgoals than this, only the largest and smallest
 class SkillIndex(Protocol):
     """What methods need to know of the rest of the program."""
 
-    def skills_for_start(self, skill: Skill) -> Sequence[Skill] | None: ...
+    def skills_for_start(self, skill: Skill, stretch: bool) -> Sequence[Skill] | None: ...
 
     def effects_of(self, call: Atom) -> Sequence[Formula]: ...
 
@@ -104,11 +104,11 @@ def split(variables: Sequence[Variable], parts: Sequence[Formula], given: Sequen
     return Factors(tuple(checks), tuple(queries))
 
 
-def methods_of(skills: Sequence[Skill], library: SkillIndex) -> list[Method]:
+def methods_of(skills: Sequence[Skill], library: SkillIndex, stretch: bool) -> list[Method]:
     found: list[Method] = []
     direct = {(skill.head, skill.primitive) for skill in skills if not skill.subgoals}
     for skill in skills:
-        inners = library.skills_for_start(skill)
+        inners = library.skills_for_start(skill, stretch)
         if (
             inners is not None
             and (skill.head, skill.primitive) in direct

@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 
 from relagent.learners.skills.interpreter.chooser import THOROUGH, Chooser
 from relagent.learners.skills.interpreter.cycle import Interpreter
+from relagent.learners.skills.interpreter.ruts import VISITS
 from relagent.learners.skills.learning.experience import Experience, Use
 from relagent.learners.skills.model.actors import Actor, InModel
 from relagent.learners.skills.model.program import Goal, Skill
 from relagent.pddl.model import Step
 
 _OTHER_CHOICES = 8
-_VISITS = 3  # to one state, before it counts as a loop; the path may differ the second time
 
 
 @dataclass
@@ -42,8 +42,9 @@ def execute(
     is_detour = False
     while not actor.holds(goal):
         visits[actor.key] += not is_detour  # none is taken twice, so they make no loop
-        run.looped = actor.key is not None and visits[actor.key] >= _VISITS
+        run.looped = not chooser.ruts and actor.key is not None and visits[actor.key] >= VISITS
         if run.looped or (step := interpreter.next_step()) is None:
+            run.looped |= bool(chooser.ruts and chooser.ruts.is_hopeless)
             return run
         run.skill = run.skill or interpreter.path[0].skill
         run.objects.add(frozenset(interpreter.path[0].binding.values()))

@@ -16,6 +16,7 @@ from relagent.budget import Budget
 from relagent.learners.skills.interpreter.agenda import GoalAgenda
 from relagent.learners.skills.interpreter.chooser import HASTY
 from relagent.learners.skills.interpreter.detours import Detours
+from relagent.learners.skills.interpreter.ruts import Ruts
 from relagent.learners.skills.learning.experience import Experience
 from relagent.learners.skills.learning.explanation import PlanExplainer
 from relagent.learners.skills.learning.tuning import RehearsalResult, Tuner
@@ -86,7 +87,7 @@ class GoalPursuit:
             trainer.judge(own, without)
 
     def _solve(self, actor: InModel) -> None:
-        agenda = GoalAgenda(actor, None, self._macros)
+        agenda = GoalAgenda(actor, None, self._macros, None if self._experience else Ruts())
         solved = self._attempt(actor, agenda)
         if self._tuner and (not solved or self.impasses.calls) and self._mend(actor, agenda, self._tuner):
             actor.go_back(0)
@@ -114,7 +115,7 @@ class GoalPursuit:
         self._detours, seen = Detours(actor, agenda, asks_goals=not hasty), set[int | None]()
         while (goal := agenda.nearest()) is not None:
             self.stuck_on = str(goal)
-            if actor.key is not None and actor.key in seen:
+            if actor.key is not None and actor.key in seen and not agenda.chooser.ruts:
                 return False
             seen.add(actor.key)
             held = [goal for goal in agenda.goals if actor.holds(goal)] if self._experience else []
