@@ -1,4 +1,4 @@
-"""Writes the domains of `route_domains` and `job_domains` as a suite: small problems to learn from, and larger."""
+"""Writes the domains of `route_domains` and `job_domains` as a suite of training and test problems."""
 
 from __future__ import annotations
 

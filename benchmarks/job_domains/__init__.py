@@ -1,4 +1,4 @@
-"""Domains in which something runs out, or jobs have an order. Each has a seeded generator of solvable problems."""
+"""Domains in which something runs out, or jobs have an order. Each has a generator of solvable problems."""
 
 from __future__ import annotations
 

@@ -91,7 +91,7 @@ def test_variables_may_be_equal_unless_a_step_would_undo_what_a_later_one_needs(
     program = written("(:macro (shiny ?p ?g) :steps ((dip ?p ?g) (throw ?q ?w) (wipe ?w) (fire--1 ?p ?g)))")
     assert plan(program, pottery(1, "(shiny {0} red)")) == "(dip p0 red) (fire p0)"
     program = written("(:macro (shaped ?p) :steps ((wipe ?w) (fire ?other) (throw ?p ?w)))")
-    assert plan(program, pottery(1, "(shaped {0})", init="")) is None
+    assert plan(program, pottery(1, "(shaped {0})", init="")) == "(wipe v) (throw p0 v)"  # not by it
 
 
 def test_a_macro_leaves_achieved_goals_standing():

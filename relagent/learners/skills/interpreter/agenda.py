@@ -50,7 +50,8 @@ class GoalAgenda:
         self.goals = [goal_of(part, {}) for part in parts if atom_of(part)]
         self.others = [part for part in parts if not atom_of(part)]
         macros = situation.knowledge.program.macros if macros is None else macros
-        self.chooser = Chooser(situation, effort or effort_for(len(self.goals)), macros, ruts)
+        self.chooser = Chooser(situation, effort or effort_for(len(self.goals)), macros)
+        self.ruts = ruts
         self._derived = [goal for goal in self.goals if goal.fact[0] in situation.knowledge.derived]
         kinds = {(goal.fact[0], goal.wanted) for goal in self.goals}
         risky = {kind for kind in kinds if is_at_risk(situation.knowledge, kind)}
@@ -110,11 +111,12 @@ class GoalAgenda:
     def nearest(self) -> Goal | None:
         """The ready goal with the cheapest skill path, or None if all goals hold.
 
-        Those at risk go first. Only a few are compared, first those whose objects were last acted on, or are next to such.
+        Those at risk go first. Only a few are compared, first those whose objects were last acted on, or are
+        next to such.
         """
         ready, most = self.ready(), self.chooser.effort.compared
-        if self.chooser.ruts:
-            self.chooser.ruts.note_progress(len(self._settled))
+        if self.ruts:
+            self.ruts.note_progress(len(self._settled))
         ready = dict.fromkeys(islice(filter(ready.__contains__, self._at_risk), most)) or ready
         if len(ready) <= 1:
             return next(iter(ready), None)

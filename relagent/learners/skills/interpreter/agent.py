@@ -8,6 +8,7 @@ from relagent.agents.protocols import Decision, Percept
 from relagent.learners.skills.interpreter.agenda import GoalAgenda
 from relagent.learners.skills.interpreter.cycle import Interpreter
 from relagent.learners.skills.interpreter.detours import Detours
+from relagent.learners.skills.interpreter.ruts import Ruts
 from relagent.learners.skills.model.belief_state import BeliefState
 from relagent.learners.skills.model.knowledge import Knowledge
 from relagent.learners.skills.model.program import SkillProgram
@@ -42,10 +43,15 @@ class _Episode:
 
     def __init__(self, situation: BeliefState) -> None:
         self.situation = situation
-        self._agenda = GoalAgenda(situation)
+        self._agenda = GoalAgenda(situation, ruts=Ruts(situation.budget))
         self._detours = Detours(situation, self._agenda)
         self._interpreter: Interpreter | None = None
         self._detours_taken = 0
+
+    @property
+    def _ruts(self) -> Ruts | None:
+        ruts = self._agenda.ruts
+        return None if ruts is None or ruts.is_hopeless else ruts
 
     def decide(self) -> Decision | None:
         interpreter, agenda = self._interpreter, self._agenda
@@ -53,13 +59,16 @@ class _Episode:
             return self._decision(interpreter, step)
         if (goal := agenda.nearest()) is None:
             return None
-        interpreter = self._interpreter = Interpreter(agenda.chooser, goal, agenda.achieved())
-        step = interpreter.next_step()
-        return self._decision(interpreter, step) if step else None
+        ruts = self._ruts
+        interpreter = self._interpreter = Interpreter(agenda.chooser, goal, agenda.achieved(), (), ruts)
+        if step := interpreter.next_step():
+            return self._decision(interpreter, step)
+        return self.decide() if ruts and not self._ruts else None
 
     def memory(self) -> Hashable:
         path = self._interpreter.path if self._interpreter else []
-        return self._detours_taken, *((i.goal, i.skill, frozenset(i.binding.items())) for i in path)
+        turns = self._ruts and self._ruts.turns  # while loops are charged for, none is there to stay
+        return self._detours_taken, turns, *((i.goal, i.skill, frozenset(i.binding.items())) for i in path)
 
     def _decision(self, interpreter: Interpreter, step: Step) -> Decision:
         goals = [instance.goal for instance in interpreter.path]

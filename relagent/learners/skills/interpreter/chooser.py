@@ -41,16 +41,16 @@ HASTY, THOROUGH = effort_for(10**6), effort_for(1)
 class Chooser:
     """Chooses paths for one episode. What holds for just one state is in a `Survey`."""
 
-    def __init__(
-        self, situation: BeliefState, effort: Effort, macros: Sequence[Macro] = (), ruts: Ruts | None = None
-    ) -> None:
-        self.situation, self.effort, self.ruts = situation, effort, ruts
+    def __init__(self, situation: BeliefState, effort: Effort, macros: Sequence[Macro] = ()) -> None:
+        self.situation, self.effort = situation, effort
         self.matcher, self.stretching = MethodMatcher(situation), MethodMatcher(situation, stretch=True)
         self.macros = MacroMatcher(situation, macros)
         self.shunned: set[tuple[Goal, frozenset[str]]] = set()  # a goal, and objects that failed it
 
-    def survey(self, above: Container[Goal] = (), is_troubled: bool = False) -> Survey:
-        return Survey(self, above, is_troubled)
+    def survey(
+        self, above: Container[Goal] = (), ruts: Ruts | None = None, is_troubled: bool = False
+    ) -> Survey:
+        return Survey(self, above, ruts, is_troubled)
 
 
 class Survey:
@@ -60,8 +60,10 @@ class Survey:
     `is_troubled`, skills are stretched and macros are left out.
     """
 
-    def __init__(self, chooser: Chooser, above: Container[Goal], is_troubled: bool) -> None:
-        self.situation, self.effort, self.ruts = chooser.situation, chooser.effort, chooser.ruts
+    def __init__(
+        self, chooser: Chooser, above: Container[Goal], ruts: Ruts | None, is_troubled: bool
+    ) -> None:
+        self.situation, self.effort, self.ruts = chooser.situation, chooser.effort, ruts
         self.matcher = chooser.stretching if is_troubled else chooser.matcher
         self.above, self.shunned, self._measured = above, chooser.shunned, 0
         self._macros = None if is_troubled else chooser.macros
@@ -92,15 +94,16 @@ class Survey:
     def distance(self, goal: Goal) -> float:
         """An estimate of the steps that a goal needs, or `NOT_YET` if no skill for it can start.
 
-        Only the first `effort.looks` goals in a state get a search of their own. Each later one is given the
-        largest distance that was found for its predicate.
+        Only the first `effort.looks` goals in a state get a search of their own, and those that were once
+        blocked. Each later one is given the largest distance that was found for its predicate.
         """
         if goal not in self._distances:
             was_cut, search = self.matcher.was_cut, PathSearch(self, None, max(self.effort.width // 3, 2))
             self.matcher.was_cut, name = False, goal.fact[0]
-            looks = self.effort.looks if self._measured < self.effort.looks else 1
+            blocked = self.ruts.blocked[goal] if self.ruts else 0
+            looks = self.effort.looks if blocked or self._measured < self.effort.looks else 1
             if not (search.run([goal], looks) or search.is_unfinished or self.matcher.was_cut):
-                self._distances[goal] = NOT_YET
+                self._distances[goal] = NOT_YET * (1 + blocked)
             elif looks > 1:
                 self._measured += 1
                 self._distances[goal] = min(search.cost, NOT_YET - 1)

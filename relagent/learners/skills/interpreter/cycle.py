@@ -11,6 +11,7 @@ from dataclasses import replace
 
 from relagent.learners.skills.interpreter.chooser import Chooser
 from relagent.learners.skills.interpreter.path_search import Protected
+from relagent.learners.skills.interpreter.ruts import Ruts
 from relagent.learners.skills.model.belief_state import Instance
 from relagent.learners.skills.model.program import Goal, goal_of
 from relagent.pddl.model import Step
@@ -19,35 +20,41 @@ from relagent.pddl.model import Step
 class Interpreter:
     """`protected` has goals that others need, and that are better left standing.
 
-    `above` has those that the problem solver is working on, through which no path may lead.
+    `above` has those that the problem solver is working on, through which no path may lead. With `ruts` it
+    works its way out of loops and stalls, which learning would rather see.
     """
 
     def __init__(
-        self, chooser: Chooser, goal: Goal, protected: Container[Goal] = (), above: Collection[Goal] = ()
+        self,
+        chooser: Chooser,
+        goal: Goal,
+        protected: Container[Goal] = (),
+        above: Collection[Goal] = (),
+        ruts: Ruts | None = None,
     ) -> None:
         self.goal = goal
         self.path: list[Instance] = []
         self.started: list[Instance] = []  # the part of the path that is new in this cycle
         self._chooser, self._situation = chooser, chooser.situation
         self._protected = protected
-        self._above = above
+        self._above, self._ruts = above, ruts
         self._undone: set[Goal] = set()
         self._just_undone: tuple[Goal, ...] = ()
         self._acted: Instance | None = None
 
     def next_step(self) -> Step | None:
         """None at an impasse. The goal must not hold yet."""
-        if (ruts := self._chooser.ruts) is None:
+        if (ruts := self._ruts) is None:
             return self._next_step()
         if (key := self._situation.key) is not None and ruts.closes_loop(key, self.goal):
             self.path.clear()
         if ruts.is_hopeless:
             return None
         if (step := self._next_step()) is None and self.goal not in ruts.troubled:
-            ruts.troubled.add(self.goal)
+            ruts.note_trouble([self.goal])
             step = self._next_step()
         if step:
-            ruts.note_turn(self.path, self._just_undone)
+            ruts.note_turn(self.goal, self.path[-1], self._just_undone)
         return step
 
     def _next_step(self) -> Step | None:
@@ -68,6 +75,8 @@ class Interpreter:
                 return self._act()
             if not path:
                 return None
+            if wanted is not None and self._ruts:
+                self._ruts.blocked[wanted] += 1
             wanted = path.pop().goal
 
     def _follow_macro(self) -> Step | None:
@@ -94,8 +103,8 @@ class Interpreter:
 
     def _survey(self, goal: Goal, like: Instance | None = None) -> list[Instance] | None:
         above = {*self._above, *(instance.goal for instance in self.path)}
-        is_troubled = (ruts := self._chooser.ruts) is not None and self.goal in ruts.troubled
-        return self._chooser.survey(above, is_troubled).path([goal], self.needed(), like=like)
+        is_troubled = self._ruts is not None and self.goal in self._ruts.troubled
+        return self._chooser.survey(above, self._ruts, is_troubled).path([goal], self.needed(), like=like)
 
     def _rebind(self) -> bool:
         """When a primitive's start moves on to its next part, objects that only later parts name are chosen

@@ -48,7 +48,7 @@ def kindred_goals(situation: BeliefState) -> dict[Goal, list[Goal]]:
 
 
 def is_at_risk(knowledge: Knowledge, key: Key) -> bool:
-    """Whether such a goal needs a fact that nothing restores, and that a step can use up without achieving it.
+    """Whether such a goal needs a fact that nothing restores, and that a step can use up in vain.
 
     A part is sawn only once, say, and that settles which wood it is of.
     """
@@ -58,7 +58,10 @@ def is_at_risk(knowledge: Knowledge, key: Key) -> bool:
         own = _one_time_needs(knowledge, primitive, effect)
         shared = own if shared is None else shared & own
     return any(
-        not any(key_of(effect) == key and set(free_variables(effect)) <= set(free_variables(loss)) for effect in user.effects)
+        not any(
+            key_of(effect) == key and set(free_variables(effect)) <= set(free_variables(loss))
+            for effect in user.effects
+        )
         for need in shared or ()
         for user, loss in knowledge.achievers_of(Goal(need.fact, not need.wanted))
     )

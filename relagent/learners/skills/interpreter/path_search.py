@@ -14,7 +14,7 @@ from math import inf
 from typing import NamedTuple, Protocol, TypeAlias
 
 from relagent.learners.skills.interpreter.matching import MethodMatcher, Option
-from relagent.learners.skills.interpreter.ruts import Ruts, choice
+from relagent.learners.skills.interpreter.ruts import Ruts
 from relagent.learners.skills.model.belief_state import BeliefState, Instance
 from relagent.learners.skills.model.methods import Method
 from relagent.learners.skills.model.program import Binding, Goal, goal_of
@@ -24,7 +24,7 @@ _LEVEL = 0.01  # so that of two paths with the same steps, the shorter is cheape
 _VARIABLE = 0.001  # a skill that involves fewer objects disturbs fewer
 NOT_YET = 25.0  # a later subgoal for which no skill can start now
 _CLASH = 2.0  # undoing something that the path above still needs
-_RUT = 2.0  # a choice, for each loop that it took part in
+_RUT = 2.0  # a step, for each loop that it took part in
 _REST = 4.0  # how much dearer a goal's first instances must prove before more of them are tried
 
 
@@ -205,8 +205,13 @@ class PathSearch:
         if not node.above and (node.goal, frozenset(option.binding.values())) in self._survey.shunned:
             return inf
         later = sum(max(self._distance(goal, node) - 1, 0) for goal in unmet[1:])
-        if (ruts := self._survey.ruts) and ruts.chosen:
-            later += _RUT * ruts.chosen[choice(node.goal, option.method.skill, option.binding)]
+        if (
+            (ruts := self._survey.ruts)
+            and ruts.taken
+            and not unmet
+            and (call := option.method.skill.primitive)
+        ):
+            later += _RUT * ruts.taken[goal_of(call, option.binding)]
         return _CLASH * self._clashes(node, option, self._protected) + later
 
     def _clashes(self, node: _Node, option: Option, protected: Protected) -> float:

@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Sequence
-from functools import partial
-from random import Random
 
 from relagent.agents.protocols import Environment, Percept, UnavailableActionError
 from relagent.budget import Budget
 from relagent.learners.skills.model.belief_state import BeliefState
 from relagent.learners.skills.model.knowledge import Knowledge
-from relagent.logic.formulas import Fact
 from relagent.pddl.model import Problem, Step
 from relagent.planning.task import Change
 
@@ -39,26 +35,17 @@ class InModel(_Actor):
         self.steps: list[Step] = []
         self.keys = [0]  # of the state before each step, and of this one
         self._changes: list[Change] = []
-        self._codes: dict[Fact, int] = defaultdict(partial(Random(0).getrandbits, 128))  # Zobrist hashing
         super().__init__(knowledge, problem, Percept(self.facts, problem.function_values), budget)
-
-    @property
-    def key(self) -> int | None:
-        """The same for equal states."""
-        return self.keys[-1]
 
     def do(self, step: Step) -> None:
         self.budget.spend(1)
         change = self.task.change(self.task.firings(step, self.model))
         adds = tuple(fact for fact in change.adds if fact not in self.facts)
         change = Change(adds, tuple(fact for fact in change.deletes if fact in self.facts), change.cost)
-        key = self.keys[-1]
-        for fact in (*change.adds, *change.deletes):
-            key ^= self._codes[fact]
         self.steps.append(step)
-        self.keys.append(key)
         self._changes.append(change)
         self._make(change)
+        self.keys.append(self._key)
 
     def go_back(self, steps: int) -> None:
         """To the state after so many steps."""
@@ -91,7 +78,6 @@ class InWorld(_Actor):
     """One episode. What is done stays done."""
 
     can_go_back = False
-    key = None
 
     def __init__(
         self,
@@ -107,6 +93,10 @@ class InWorld(_Actor):
         self._environment = environment
         self.now = environment.reset(seed, task)
         super().__init__(knowledge, environment.problem, self.now.percept, budget)
+
+    @property
+    def key(self) -> None:
+        """The paper's agent knows no state again."""
 
     def do(self, step: Step) -> None:
         if self.now.ended:

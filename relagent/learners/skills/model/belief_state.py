@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
+from random import Random
 
 from relagent.agents.beliefs import Beliefs
 from relagent.agents.comparisons import tests_in
@@ -47,6 +49,8 @@ class BeliefState:
         self.recent: dict[str, int] = {}  # the percept in which a fact about each object last changed
         self._changed: dict[Fact, None] = {}
         self._possible: dict[Goal, bool] = {}
+        self._key = 0
+        self._codes: dict[Fact, int] = defaultdict(partial(Random(0).getrandbits, 128))  # Zobrist hashing
         self._beliefs = Beliefs(knowledge.domain, problem, tests=tests)
         self.perceive(percept)
 
@@ -58,7 +62,13 @@ class BeliefState:
         self.percepts += 1
         for fact in self._beliefs.last_change if self.percepts > 1 else ():
             self._changed[fact] = None
+            self._key ^= self._codes[fact]
             self.recent.update(dict.fromkeys(fact[1:], self.percepts))
+
+    @property
+    def key(self) -> int | None:
+        """The same for equal states. Without a model, the facts may not be all of a state."""
+        return self._key if self.knowledge.has_model else None
 
     def watch(self) -> dict[Fact, None]:
         """An ordered set to which every fact that changes is added. It is for the last caller to empty."""

@@ -130,11 +130,15 @@ def methods_of(skills: Sequence[Skill], library: SkillIndex, stretch: bool) -> l
 def _is_route(method: Method, library: SkillIndex) -> bool:
     """Whether it gets from one place to the next, and involves no object that the two do not settle."""
     head, call = goal_of(method.skill.head, {}), method.skill.primitive
-    settled = set(free_variables(And((method.skill.head, *_fixed(method, library)))))
+    fixed = _fixed(method, library)
+    settled = set(free_variables(And((method.skill.head, *fixed))))
+    # In a domain without types, the kind of an object is a static fact, and narrows little.
+    linked = free_variables(And((method.skill.head, *(p for p in fixed if len(free_variables(p)) > 1))))
     return any(
         goal_of(subgoal, {}).fact[0] == head.fact[0]
         and (call is None or negate(subgoal) in library.effects_of(call))
         and settled.union(free_variables(subgoal)).issuperset(variable.name for variable in method.variables)
+        and len(settled.difference(linked, free_variables(subgoal))) <= 1
         for subgoal in method.subgoals
     )
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from relagent.learners.skills.interpreter.chooser import THOROUGH, Chooser
 from relagent.learners.skills.interpreter.cycle import Interpreter
-from relagent.learners.skills.interpreter.ruts import VISITS
+from relagent.learners.skills.interpreter.ruts import VISITS, Ruts
 from relagent.learners.skills.learning.experience import Experience, Use
 from relagent.learners.skills.model.actors import Actor, InModel
 from relagent.learners.skills.model.program import Goal, Skill
@@ -34,17 +34,18 @@ def execute(
     experience: Experience | None,
     above: Collection[Goal] = (),
     detour: Callable[[Interpreter, Step], Step] = lambda interpreter, step: step,
+    ruts: Ruts | None = None,
 ) -> Execution:
     """`experience` is told of the skills that worked. `detour` may put another step before the chosen one."""
-    interpreter, run = Interpreter(chooser, goal, protected, above), Execution()
+    interpreter, run = Interpreter(chooser, goal, protected, above, ruts), Execution()
     visits: Counter[int | None] = Counter()
     uses: list[Use] = []
     is_detour = False
     while not actor.holds(goal):
         visits[actor.key] += not is_detour  # none is taken twice, so they make no loop
-        run.looped = not chooser.ruts and actor.key is not None and visits[actor.key] >= VISITS
+        run.looped = not ruts and actor.key is not None and visits[actor.key] >= VISITS
         if run.looped or (step := interpreter.next_step()) is None:
-            run.looped |= bool(chooser.ruts and chooser.ruts.is_hopeless)
+            run.looped |= bool(ruts and ruts.is_hopeless)
             return run
         run.skill = run.skill or interpreter.path[0].skill
         run.objects.add(frozenset(interpreter.path[0].binding.values()))

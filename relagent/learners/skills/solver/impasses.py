@@ -53,8 +53,8 @@ class ImpasseSolver:
 
     def resolve(self, actor: Actor, impasse: Impasse) -> bool:
         """Whether the goal was reached."""
+        self.calls += 1
         if not isinstance(actor, InModel):
-            self.calls += 1
             solver = MeansEnds(actor, impasse.chooser, self._experience, self._random)
             return solver.solve(impasse.goal, impasse.protected, self._settings.depth)
         if self._experience:
@@ -96,7 +96,6 @@ class ImpasseSolver:
 
     def _in_model(self, actor: InModel, impasse: Impasse, solve: Callable[[InModel, Impasse], bool]) -> bool:
         """Goes on from where the skills stopped; failing that, from where they began, and blames them."""
-        self.calls += 1
         if impasse.run.skill and not impasse.run.looped and solve(actor, impasse):
             return True
         actor.go_back(impasse.begin)

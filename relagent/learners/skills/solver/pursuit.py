@@ -87,7 +87,7 @@ class GoalPursuit:
             trainer.judge(own, without)
 
     def _solve(self, actor: InModel) -> None:
-        agenda = GoalAgenda(actor, None, self._macros, None if self._experience else Ruts())
+        agenda = GoalAgenda(actor, None, self._macros, None if self._experience else Ruts(self._budget))
         solved = self._attempt(actor, agenda)
         if self._tuner and (not solved or self.impasses.calls) and self._mend(actor, agenda, self._tuner):
             actor.go_back(0)
@@ -115,12 +115,14 @@ class GoalPursuit:
         self._detours, seen = Detours(actor, agenda, asks_goals=not hasty), set[int | None]()
         while (goal := agenda.nearest()) is not None:
             self.stuck_on = str(goal)
-            if actor.key is not None and actor.key in seen and not agenda.chooser.ruts:
+            if actor.key is not None and actor.key in seen and not agenda.ruts:
                 return False
             seen.add(actor.key)
             held = [goal for goal in agenda.goals if actor.holds(goal)] if self._experience else []
             begin, protected = len(actor.steps), agenda.achieved()
-            run = execute(actor, agenda.chooser, goal, protected, self._experience, detour=self._detours)
+            run = execute(
+                actor, agenda.chooser, goal, protected, self._experience, (), self._detours, agenda.ruts
+            )
             at_impasse = not run.achieved and self._settings.means_ends
             if at_impasse and not self.impasses.resolve(
                 actor, Impasse(goal, set(protected), agenda.chooser, begin, run)
