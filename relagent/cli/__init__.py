@@ -7,6 +7,7 @@ and the other exit codes are handled here.
 
 from __future__ import annotations
 
+import gc
 import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -73,6 +74,9 @@ class _Commands(click.Group):
     def main(self, *args: Any, **kwargs: Any) -> Any:
         """A failure of standard output is reported last, so that the command's files are still written."""
         outlet = guard_streams()
+        gc.set_threshold(
+            100_000, 20, 20
+        )  # facts make no cycles, and looking for some took a fifth of the time
         try:
             return super().main(*args, **kwargs)
         except SystemExit as ending:

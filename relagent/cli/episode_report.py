@@ -72,6 +72,10 @@ class EpisodeReport:
             "message": _ending(episode),
             "last_rule": episode.last_rule or None,
         }
+        is_checked = episode.solved and self._plan_dir and self._domain.models_actions
+        if is_checked and (fault := replay(Task(self._domain, episode.problem), Plan(episode.steps)).failure):
+            name = name_of(episode.problem)
+            raise InputError(f"{name} was solved, but by the domain's actions its plan fails at {fault}")
         self._enter(episode.problem, episode.steps if episode.solved else None, _outcome(episode), facts)
 
     def add_solution(self, solution: Solution) -> None:
@@ -120,7 +124,7 @@ class EpisodeReport:
     ) -> None:
         """`steps` are those of a solution, or None."""
         name, solved = self._name(problem), steps is not None
-        plan = None if steps is None else self._save_plan(problem, Plan(tuple(steps)), name)
+        plan = None if steps is None else self._save_plan(Plan(tuple(steps)), name)
         self._solved += solved
         entry = {"name": name, "problem": problem.path or None, "solved": solved, **facts}
         self._entries.append({**entry, "plan": plan and str(plan)})
@@ -139,11 +143,9 @@ class EpisodeReport:
         if not self._as_json and self._output is None:
             write_result(self._lines[-1])
 
-    def _save_plan(self, problem: Problem, plan: Plan, name: str) -> Path | None:
+    def _save_plan(self, plan: Plan, name: str) -> Path | None:
         if self._plan_dir is None:
             return None
-        if self._domain.models_actions and (fault := replay(Task(self._domain, problem), plan).failure):
-            raise InputError(f"{name} was solved, but by the domain's actions its plan fails at {fault}")
         path = self._plan_dir / f"{name}.plan"
         write_atomically(path, write_plan(plan.steps))
         return path

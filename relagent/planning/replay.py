@@ -7,11 +7,14 @@ from dataclasses import dataclass
 from itertools import accumulate, takewhile
 
 from relagent.logic.evaluator import Model, Table
-from relagent.logic.formulas import And, Atom, Fact, Formula, State, conjuncts
+from relagent.logic.formulas import EQUALS, And, Atom, Fact, Formula, State, conjuncts
 from relagent.logic.relations import Database, Rows, bits
 from relagent.pddl.model import Attempt, Domain, Plan, Step
 from relagent.planning.explain import Reason, explain
 from relagent.planning.task import Change, Task, World, tasks_for
+
+_MOST_BITS = 1 << 28  # a step for each fact; past that, the states are not checked all at once
+_WORTH_OF_RULES = 16  # so many times more with rules, which are then derived only once
 
 
 @dataclass(frozen=True)
@@ -64,10 +67,46 @@ def states_after(task: Task, changes: Iterable[Change]) -> Iterator[State]:
 
 
 def replay(task: Task, plan: Plan) -> Verdict:
+    if len(plan.steps) * len(task.facts) > _MOST_BITS * (_WORTH_OF_RULES if task.domain.rules else 1):
+        return _step_by_step(task, plan)
     changes = changes_along(task, plan.steps)
     model = Model(task.program, _timeline(task, changes))
-    cost = sum(change.cost for change in changes) if task.problem.minimises_cost else len(changes)
-    return Verdict(Attempt(task.problem, plan), _first_failure(task, plan.steps, changes, model), cost)
+    failure = _first_failure(task, plan.steps, changes, model)
+    return _verdict(task, plan, failure, [change.cost for change in changes])
+
+
+def _step_by_step(task: Task, plan: Plan) -> Verdict:
+    """The same verdict, in memory that does not grow with the product of steps and facts."""
+    world, costs, failure, fluents = World(task), [], None, task.domain.fluents
+
+    def state() -> State:
+        return frozenset((name, *row) for name in fluents for row in world.model.facts(name))
+
+    for number, step in enumerate(plan.steps, 1):
+        if misfit := task.misfit(step):
+            failure = failure or Failure(number, step, task, state(), misfit=misfit)
+            break
+        if not (failure or _holds(task, world.model, task.action(step).precondition, task.binding(step))):
+            failure = Failure(number, step, task, state(), *task.obstacle(step, world.model))
+        costs.append(world.apply(step).cost)
+    parts = () if failure else conjuncts(task.problem.goal)
+    if unmet := tuple(part for part in parts if not _holds(task, world.model, part, {})):
+        failure = Failure(None, None, task, state(), unmet=unmet)
+    return _verdict(task, plan, failure, costs)
+
+
+def _holds(task: Task, model: Model, formula: Formula, binding: dict[str, str]) -> bool:
+    """Basic atoms are looked up, which is quicker than a query."""
+    if isinstance(formula, And):
+        return all(_holds(task, model, part, binding) for part in formula.parts)
+    if isinstance(formula, Atom) and formula.predicate != EQUALS and not task.domain.rules:
+        return tuple(map(binding.get, formula.args, formula.args)) in model.facts(formula.predicate)
+    return bool(model.holds(formula, binding))
+
+
+def _verdict(task: Task, plan: Plan, failure: Failure | None, costs: Sequence[float]) -> Verdict:
+    cost = sum(costs) if task.problem.minimises_cost else len(costs)
+    return Verdict(Attempt(task.problem, plan), failure, cost)
 
 
 def replay_all(domain: Domain, attempts: Sequence[Attempt]) -> Iterator[Verdict]:

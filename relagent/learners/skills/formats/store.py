@@ -49,12 +49,17 @@ class SkillStore:
 
 
 def solve_problems(
-    store: SkillStore, tasks: Iterable[Problem | int], settings: Settings, plans: Iterable[Attempt] = ()
+    store: SkillStore,
+    tasks: Iterable[Problem | int],
+    settings: Settings,
+    plans: Iterable[Attempt] = (),
+    reading: float = 0.0,
 ) -> Iterator[Solution]:
     """Solve one task after another with the store's skills.
 
     A task is a problem, or a simulator's seed. What is learned is saved before its solution is given.
-    With `settings.learn`, the `plans` are learned from first.
+    With `settings.learn`, the `plans` are learned from first. `reading` is the seconds that it took to read
+    a fact of a problem, which count towards that problem's time limit.
 
     Stored skills are not changed by a problem that is cut short: the problems that taught them are not at
     hand to show that the change does no harm.
@@ -73,7 +78,8 @@ def solve_problems(
             environment.reset(seed)
         before, cut = {name: copy(part) for name, part in vars(store.program).items()}, True
         try:
-            solution = solver.solve(environment.problem if isinstance(task, int) else task, environment, seed)
+            problem = environment.problem if isinstance(task, int) else task
+            solution = solver.solve(problem, environment, seed, reading * len(problem.init))
             cut = solution.out_of_time
         finally:  # on Ctrl-C too
             if undo := cut and settings.learn and store.goes_on:

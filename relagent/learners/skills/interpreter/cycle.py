@@ -39,7 +39,7 @@ class Interpreter:
         self._protected = protected
         self._above, self._ruts = above, ruts
         self._undone: set[Goal] = set()
-        self._just_undone: tuple[Goal, ...] = ()
+        self.just_undone: tuple[Goal, ...] = ()  # by the step that it has just chosen
         self._acted: Instance | None = None
 
     def next_step(self) -> Step | None:
@@ -54,7 +54,7 @@ class Interpreter:
             ruts.note_trouble([self.goal])
             step = self._next_step()
         if step:
-            ruts.note_turn(self.goal, self.path[-1], self._just_undone)
+            ruts.note_turn(self.goal, self.path[-1], self.just_undone)
         return step
 
     def _next_step(self) -> Step | None:
@@ -148,6 +148,6 @@ class Interpreter:
         step = primitive and self._situation.action_of(primitive, last.binding, starting)
         self._acted = last if step else None
         self._undone = {goal for goal in self._undone if not self._situation.holds(goal)}
-        self._just_undone = tuple(self._situation.undone_by(last.skill, last.binding))
-        self._undone.update(self._just_undone)
+        self.just_undone = tuple(self._situation.undone_by(last.skill, last.binding))
+        self._undone.update(self.just_undone)
         return step or None

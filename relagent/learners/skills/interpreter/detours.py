@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -13,7 +14,7 @@ from relagent.learners.skills.interpreter.first_match import FirstMatch
 from relagent.learners.skills.interpreter.path_search import Protected
 from relagent.learners.skills.model.belief_state import BeliefState
 from relagent.learners.skills.model.kernels import Kernel
-from relagent.learners.skills.model.knowledge import Knowledge
+from relagent.learners.skills.model.knowledge import Knowledge, key_of
 from relagent.learners.skills.model.program import (
     Binding,
     Chance,
@@ -24,11 +25,12 @@ from relagent.learners.skills.model.program import (
     goal_of,
     unify,
 )
-from relagent.logic.formulas import TRUE, Atom, Exists, Formula, atom_of, conjuncts, substitute
+from relagent.logic.formulas import TRUE, Atom, Exists, Formula, Not, substitute
 from relagent.pddl.model import Step
 
 _FEW_GOALS = 40  # with no more, a detour is also found by asking each goal what it would do next
 _MOST_TRIES = 40  # of objects for one chance, so that a step costs the same in any task
+_MOST_SKIPPED = 16
 _FIRST_CREDIT, _CREDIT_FOR_A_STEP = 2_000, 20  # the work that may go into asking in vain
 
 
@@ -45,16 +47,21 @@ class Detours:
         self._asks_goals = asks_goals and len(agenda.goals) <= _FEW_GOALS
         self._credit = _FIRST_CREDIT
         self._taken: set[Step] = set()
+        self._misses: Counter[tuple[str, ...]] = Counter()
         self._named = {name for goal in agenda.goals for name in goal.fact[1:]}
         knowledge = situation.knowledge
         self._chances = [_matchable(chance, knowledge) for chance in knowledge.program.chances]
+        self._needing: dict[tuple[str, str], list[Formula]] = {}  # by primitive and predicate
+        for primitive in knowledge.primitives.values():
+            for part in primitive.needs:
+                self._needing.setdefault((primitive.name, key_of(part)[0]), []).append(part)
         self._first = FirstMatch(situation, _MOST_TRIES)
 
     def __call__(self, interpreter: Interpreter, step: Step) -> Step:
         if not (self._chances or self._asks_goals):
             return step
         situation, last = self._situation, interpreter.path[-1]
-        lost = list(situation.undone_by(last.skill, last.binding))
+        lost = list(interpreter.just_undone)
         above, own = interpreter.needed(), dict.fromkeys(situation.needed_by(last.skill, last.binding), 0)
         needed = Protected(above.achieved, {**above.levels, **own})
         chosen = self._by_chance(step, lost, needed)
@@ -72,7 +79,15 @@ class Detours:
         for primitive, kernel, condition in self._chances:
             detour = partial(self._detour, primitive, condition, step, needed)
             for given in self._ended_by(primitive, lost, needed):
-                if (binding := self._first(kernel, given, needed, detour)) is not None:
+                # Where too many objects were tried in vain, the chance is looked for ever more seldom.
+                misses = self._misses[key := (primitive.name, *given.values())]
+                self._misses[key] += 1
+                if misses & misses - 1 and misses % _MOST_SKIPPED:
+                    continue
+                binding = self._first(kernel, given, needed, detour)
+                if not self._first.gave_up:
+                    del self._misses[key]
+                if binding is not None:
                     return detour(binding)
         return None
 
@@ -108,11 +123,10 @@ class Detours:
     def _ended_by(self, primitive: Primitive, lost: list[Goal], needed: Protected) -> Iterator[Binding]:
         """The objects with which it needs something that is about to be lost."""
         for goal in lost:
-            for part in conjuncts(primitive.start):
-                if (atom := atom_of(part)) and atom.predicate == goal.fact[0]:
-                    given = unify(part, goal)
-                    if given is not None and not self._always_clashes(primitive, given, needed):
-                        yield given
+            for part in self._needing.get((primitive.name, goal.fact[0]), ()):
+                given = unify(part, goal)
+                if given is not None and not self._always_clashes(primitive, given, needed):
+                    yield given
 
     def _detour(
         self,
@@ -139,9 +153,13 @@ class Detours:
 
     def _always_clashes(self, primitive: Primitive, given: Binding, needed: Protected) -> bool:
         """Whether it undoes a needed goal whatever its other arguments are, which then need not be listed."""
-        effects = [goal_of(effect, given) for effect in primitive.effects]
-        deleted = (Goal(effect.fact) for effect in effects if not effect.wanted)
-        return any(goal in needed and self._situation.holds(goal) and goal not in effects for goal in deleted)
+        deleted = (goal_of(effect.body, given) for effect in primitive.effects if isinstance(effect, Not))
+        return any(
+            goal in needed
+            and self._situation.holds(goal)
+            and all(goal != goal_of(effect, given) for effect in primitive.effects)
+            for goal in deleted
+        )
 
     def _changes_anything(self, primitive: Primitive, binding: Binding) -> bool:
         return not all(self._situation.holds(goal_of(effect, binding)) for effect in primitive.effects)

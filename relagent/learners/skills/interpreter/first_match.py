@@ -52,7 +52,11 @@ class FirstMatch:
         self._orders: dict[tuple[Kernel, tuple[str, ...]], _Order] = {}
 
     def __call__(
-        self, kernel: Kernel, given: Binding, protected: Container[Goal], accepts: Callable[[Binding], object]
+        self,
+        kernel: Kernel,
+        given: Binding,
+        protected: Container[object],
+        accepts: Callable[[Binding], object],
     ) -> Binding | None:
         """Its outcome undoes no `protected` goal. `accepts` tests the objects of its first step."""
         self._protected, self._accepts = protected, accepts
@@ -65,6 +69,11 @@ class FirstMatch:
         conflict = self._choose(order, 0, binding)
         self._situation.budget.spend(1 + self._tries // _TRIES_IN_A_UNIT)
         return binding if conflict is None else None
+
+    @property
+    def gave_up(self) -> bool:
+        """Whether the last call ran out of tries."""
+        return self._tries > self._most_tries
 
     def _choose(self, order: _Order, level: int, binding: _Binding) -> int | None:
         """None if the binding is now complete, or else the earlier choices that stood in the way."""
@@ -138,7 +147,7 @@ class FirstMatch:
 
     def _spares(self, effect: Goal, binding: _Binding) -> bool:
         fact = (effect.fact[0], *[binding[term] for term in effect.fact[1:]])
-        return Goal(fact, not effect.wanted) not in self._protected
+        return (fact, not effect.wanted) not in self._protected
 
 
 def _union(causes: Mapping[str, int], terms: Iterable[str]) -> int:

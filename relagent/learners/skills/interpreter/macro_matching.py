@@ -5,22 +5,30 @@ from __future__ import annotations
 from collections.abc import Container, Iterable, Sequence
 from functools import cached_property, partial
 from math import inf
+from typing import NamedTuple
 
 from relagent.learners.skills.interpreter.first_match import FirstMatch
 from relagent.learners.skills.interpreter.goal_parts import kindred_goals
 from relagent.learners.skills.model.belief_state import BeliefState, Instance
 from relagent.learners.skills.model.kernels import Kernel
 from relagent.learners.skills.model.knowledge import Key, key_of
-from relagent.learners.skills.model.program import Binding, Goal, Macro, unify
+from relagent.learners.skills.model.program import Binding, Goal, Macro, goal_of, unify
 from relagent.pddl.model import Step
 
 _MOST_TRIES = 2_000  # of objects, in one kernel for one goal
+
+
+class _Match(NamedTuple):
+    percept: int
+    kernel: Kernel
+    instance: Instance
 
 
 class MacroMatcher:
     def __init__(self, situation: BeliefState, macros: Iterable[Macro]) -> None:
         self._situation, self._first = situation, FirstMatch(situation, _MOST_TRIES)
         self._kernels: dict[Key, list[Kernel]] = {}
+        self._best: _Match | None = None
         self.add(macros)
 
     def add(self, macros: Iterable[Macro]) -> None:
@@ -42,6 +50,14 @@ class MacroMatcher:
         """For any of the goals together with its kindred, or failing that for one alone."""
         if not self._kernels:
             return None
+        if (
+            (best := self._best)
+            and best.percept == self._situation.percepts
+            and [best.instance.goal] == goals
+        ):
+            outcome = (goal_of(effect.literal, best.instance.binding) for effect in best.kernel.outcome)
+            if not any(Goal(fact, not wanted) in protected for fact, wanted in outcome):
+                return best.instance  # by which the agenda has just chosen the goal
         groups = list(map(self.with_kindred, goals))
         alone = [group[:1] for group in groups if len(group) > 1]
         return self.shortest(groups, protected) or self.shortest(alone, protected)
@@ -57,6 +73,7 @@ class MacroMatcher:
                     break
                 if (binding := self._solve(kernel, group, protected)) is not None:
                     best = Instance(group[0], kernel.skills[0], binding, (), kernel.skills)
+                    self._best = _Match(self._situation.percepts, kernel, best)
                     longest = len(kernel.skills) - 1
         return best
 

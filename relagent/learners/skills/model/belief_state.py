@@ -16,7 +16,6 @@ from relagent.learners.skills.model.knowledge import Knowledge
 from relagent.learners.skills.model.program import Binding, Goal, Skill, goal_of, unify
 from relagent.logic.evaluator import Table
 from relagent.logic.formulas import EQUALS, And, Atom, Exists, Fact, Formula, Variable, atom_of, conjuncts
-from relagent.logic.normal import TEST
 from relagent.pddl.model import Problem, Step
 from relagent.planning.task import Task
 
@@ -49,6 +48,7 @@ class BeliefState:
         self.recent: dict[str, int] = {}  # the percept in which a fact about each object last changed
         self._changed: dict[Fact, None] = {}
         self._possible: dict[Goal, bool] = {}
+        self._basic = {name for name in knowledge.domain.predicates if knowledge.is_basic(name)}
         self._key = 0
         self._codes: dict[Fact, int] = defaultdict(partial(Random(0).getrandbits, 128))  # Zobrist hashing
         self._beliefs = Beliefs(knowledge.domain, problem, tests=tests)
@@ -104,7 +104,9 @@ class BeliefState:
 
     def holds(self, goal: Goal) -> bool:
         fact = goal.fact
-        if fact[0] not in self.knowledge.derived and ":" not in fact[0] and fact[0][0] != TEST:
+        if fact[0] in self._basic:
+            return (fact in self.percept.facts) == goal.wanted
+        if self.knowledge.is_basic(fact[0]):
             return (fact[1] == fact[2] if fact[0] == EQUALS else fact in self.percept.facts) == goal.wanted
         if goal not in self._known:
             if primitive := self.knowledge.started_by.get(fact[0]):
@@ -120,7 +122,7 @@ class BeliefState:
             return all(self.satisfies(part, binding) for part in formula.parts)
         return (
             self.holds(goal_of(formula, binding))
-            if atom_of(formula)
+            if isinstance(formula, Atom) or atom_of(formula)
             else bool(self.model.holds(formula, binding))
         )
 
@@ -172,12 +174,13 @@ class BeliefState:
         """The literals in the start condition of the skill's primitive."""
         if skill.primitive is not None:
             own = self._own_binding(skill.primitive, binding)
-            parts = conjuncts(self.knowledge.primitives[skill.primitive.predicate].start)
-            yield from (goal_of(part, own) for part in parts if atom_of(part))
+            yield from (
+                goal_of(part, own) for part in self.knowledge.primitives[skill.primitive.predicate].needs
+            )
 
     def _own_binding(self, call: Atom, binding: Binding) -> Binding:
-        parameters = self.knowledge.primitives[call.predicate].parameters
-        return {p.name: binding.get(arg, arg) for p, arg in zip(parameters, call.args, strict=True)}
+        names = self.knowledge.primitives[call.predicate].call.args
+        return dict(zip(names, map(binding.get, call.args, call.args), strict=True))
 
 
 @cache

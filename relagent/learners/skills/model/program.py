@@ -15,7 +15,9 @@ from relagent.logic.formulas import (
     Not,
     Rule,
     Variable,
+    atom_of,
     atom_over,
+    conjuncts,
     is_variable,
 )
 
@@ -41,7 +43,8 @@ class Goal(NamedTuple):
 def goal_of(literal: Formula, binding: Binding) -> Goal:
     atom = literal.body if isinstance(literal, Not) else literal
     assert isinstance(atom, Atom)
-    return Goal((atom.predicate, *map(binding.get, atom.args, atom.args)), atom is literal)
+    # This is the interpreter's innermost call, and a named tuple's own constructor takes twice as long.
+    return tuple.__new__(Goal, ((atom.predicate, *map(binding.get, atom.args, atom.args)), atom is literal))
 
 
 def unify(literal: Formula, goal: Goal, binding: Binding | None = None) -> dict[str, str] | None:
@@ -74,13 +77,18 @@ class Primitive:
         """Its name with its own parameters."""
         return atom_over(self.name, self.parameters)
 
+    @cached_property
+    def needs(self) -> list[Formula]:
+        """The literals of its start condition."""
+        return [part for part in conjuncts(self.start) if atom_of(part)]
+
     @property
     def is_durative(self) -> bool:
         """An action of the domain is not: its precondition is both its start and what it requires."""
         return self.start is not self.requires
 
     def binding(self, args: Sequence[str]) -> dict[str, str]:
-        return {parameter.name: arg for parameter, arg in zip(self.parameters, args, strict=True)}
+        return dict(zip(self.call.args, args, strict=True))
 
 
 @dataclass(frozen=True)

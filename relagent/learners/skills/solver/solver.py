@@ -23,6 +23,8 @@ from relagent.planning.task import Task
 
 __all__ = ["Settings", "Solution", "Solver"]
 
+_CHECKING_SECONDS = 0.4  # past the time limit, for validating a plan
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -54,10 +56,15 @@ class Solver:
         self._experience, self._tuner = Experience(self.knowledge), Tuner(self.knowledge)
         self._trainer = MacroTrainer(self.knowledge) if settings.learn and settings.search else None
 
-    def solve(self, problem: Problem, environment: Environment | None = None, seed: int = 0) -> Solution:
-        """An environment is needed unless the problem is solved in the model."""
+    def solve(
+        self, problem: Problem, environment: Environment | None = None, seed: int = 0, spent: float = 0.0
+    ) -> Solution:
+        """An environment is needed unless the problem is solved in the model.
+
+        So many seconds of its time limit are `spent` already, as on reading it.
+        """
         settings, known = self.settings, set(self.knowledge.program.skills)
-        budget = Budget(settings.time_limit or None)
+        budget = Budget(settings.time_limit - spent if settings.time_limit else None)
         random = Random(f"{settings.seed} {seed} {problem.name}")
         experience, tuner = (self._experience, self._tuner) if settings.learn else (None, None)
         pursuit = GoalPursuit(self.knowledge, experience, tuner, settings, random, budget)
@@ -77,7 +84,11 @@ class Solver:
             out_of_time = pursuit.steps is None
         if settings.learn and self.knowledge.has_model:
             share_routes(self.knowledge)
-        steps, stuck_on = self._validated(problem, pursuit)
+        try:
+            with Budget(budget.left + _CHECKING_SECONDS).enforced():
+                steps, stuck_on = self._validated(problem, pursuit)
+        except OutOfTimeError:
+            steps, stuck_on, out_of_time = None, "", True
         learned = tuple(skill for skill in self.knowledge.program.skills if skill not in known)
         calls, searches = pursuit.impasses.calls, pursuit.impasses.searches
         return Solution(problem, steps, pursuit.cycles.work, calls, searches, learned, stuck_on, out_of_time)
