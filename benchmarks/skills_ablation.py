@@ -44,6 +44,9 @@ ACTING = {
     "detours": ("interpreter.detours.Detours.__call__", lambda _, interpreter, step: step),
     "effort levels": ("interpreter.agenda.effort_for", _returning(THOROUGH)),
     "choosing objects again": ("interpreter.cycle.Interpreter._rebind", _returning(False)),
+    "stretched skills": ("model.knowledge.Knowledge._stretched_skills", _returning(())),
+    "charges for loops": ("interpreter.ruts._MOST_LOOPS", 0),
+    "goals at risk first": ("interpreter.agenda.is_at_risk", _returning(False)),
     "retries after a stall": ("solver.impasses.execute_otherwise", lambda *arguments: arguments[-1]),
 }
 

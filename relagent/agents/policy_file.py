@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 
 from relagent.agents.agent_file import AgentFile, write_agent_file
@@ -26,11 +26,16 @@ from relagent.pddl.model import Domain
 from relagent.pddl.sexpr import Group
 from relagent.pddl.syntax import Syntax
 
+SECTIONS = (":derived", ":nearer", ":vary", ":rule")
 _FIELDS = (":parameters", ":if", ":do")
 
 
 def read_policy(file: AgentFile) -> Policy:
-    sections = file.sections((":derived", ":nearer", ":vary", ":rule"))
+    return policy_in(file, file.sections(SECTIONS))
+
+
+def policy_in(file: AgentFile, sections: Mapping[str, Sequence[Group]]) -> Policy:
+    """From its `SECTIONS`, which another kind of agent may have nested in one of its own."""
     concepts, conditions = read_concepts(file.syntax, file.domain, sections[":derived"])
     known, nearer = dict(conditions.domain.predicates), []
     for section in sections[":nearer"]:
@@ -52,9 +57,12 @@ def read_policy(file: AgentFile) -> Policy:
 
 def write_policy(policy: Policy) -> str:
     """A policy as the text of an agent file."""
-    sections = [*map(concept_block, policy.concepts), *map(_nearer_block, policy.nearer)]
-    sections += map(_rule_block, policy.rules)
-    return write_agent_file(policy.name, "policy", policy.domain, [["(:vary)"]] * policy.varies + sections)
+    return write_agent_file(policy.name, "policy", policy.domain, policy_blocks(policy))
+
+
+def policy_blocks(policy: Policy) -> list[Block]:
+    concepts = [*map(concept_block, policy.concepts), *map(_nearer_block, policy.nearer)]
+    return [*[["(:vary)"]] * policy.varies, *concepts, *map(_rule_block, policy.rules)]
 
 
 def read_concepts(

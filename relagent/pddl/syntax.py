@@ -125,11 +125,11 @@ class Syntax:
         except InputError as unbalanced:
             raise misplaced_keyword(self.source) or unbalanced from None
 
-    def sections(self, definition: Group, keywords: Sequence[str]) -> dict[str, list[Group]]:
+    def sections(self, definition: Group, keywords: Sequence[str], begin: int = 2) -> dict[str, list[Group]]:
         """The sections under each keyword, in whatever order and however often they were written."""
         found: dict[str, list[Group]] = {keyword: [] for keyword in keywords}
         wanted = f"a section ({', '.join(keywords)})"
-        for node in definition.items[2:]:
+        for node in definition.items[begin:]:
             section = self.group(node, wanted)
             if section.head in _UNSUPPORTED_SECTIONS:
                 raise self.unsupported(_UNSUPPORTED_SECTIONS[section.head], section)

@@ -49,6 +49,23 @@ def test_a_valid_plan_has_the_cost_of_its_steps():
     assert (result.valid, result.cost) == (True, 6)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(shut b) (mend a) (stock c)",
+        "(shut a) (stock c) (mend a)",
+        "(shut b) (mend saw)",
+        "(sleep)",
+        "(mend b)",
+        "",
+    ],
+)
+def test_a_long_plan_is_checked_step_by_step_to_the_same_verdict(text, monkeypatch):
+    at_once = verdict(text)
+    monkeypatch.setattr("relagent.planning.replay._MOST_BITS", -1)
+    assert verdict(text) == at_once
+
+
 def test_a_ring_of_rooms_does_not_keep_itself_wet():
     assert verdict("(mend a) (sleep)").valid
 

@@ -38,3 +38,23 @@ def test_counterexamples_are_removed_one_by_one_in_a_larger_task(goal, steps):
     assert program == solver.knowledge.program
     alone = Solver(HOUSE, program, Settings(means_ends=False, search=False))
     assert len(alone.solve(house(12, goal)).steps) == steps
+
+
+@pytest.mark.parametrize(
+    ("goal", "steps"),
+    [
+        ("(or (not (open {}a)) (not (open r2b)))", 2 + 1),
+        ("(imply (open r1a) (in {}))", 1 + 1),
+        ("(exists (?w - window) (and (has r3 ?w) (outer ?w) (not (open ?w))))", 3 + 1),
+        ("(not (exists (?w - window) (and (has r3 ?w) (open ?w))))", 3 + 3),
+        ("(forall (?w - window) (imply (and (has r2 ?w) (open ?w)) (not (outer ?w))))", 2 + 2),
+        ("(and (or (outer r1c) (in r4)) (not (open r1a)))", 4 + 1),
+    ],
+)
+def test_a_goal_that_is_no_literal_is_met_by_its_nearest_literals(goal, steps):
+    solver = Solver(HOUSE, SkillProgram(), Settings(learn=True))
+    assert all(
+        solver.solve(house(size, "(or (not (open {0}a)) (outer r0c))")).solved for size in (1, 2, 3, 4)
+    )
+    alone = Solver(HOUSE, solver.knowledge.program, Settings(means_ends=False, search=False))
+    assert len(alone.solve(house(12, goal)).steps) == steps

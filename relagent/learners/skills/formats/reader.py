@@ -8,6 +8,8 @@ from dataclasses import replace
 from relagent.agents.agent_file import AgentFile
 from relagent.agents.beliefs import with_goal_predicates
 from relagent.agents.comparisons import COMPARISONS, NumericConditionReader
+from relagent.agents.policy_file import SECTIONS as POLICY_SECTIONS
+from relagent.agents.policy_file import policy_in
 from relagent.learners.skills.interpreter.agenda import SEEN_IF_UNRELATED
 from relagent.learners.skills.model.knowledge import Knowledge
 from relagent.learners.skills.model.program import (
@@ -28,7 +30,7 @@ from relagent.pddl.sexpr import Group, Node
 from relagent.pddl.syntax import whole_number
 
 KIND = "skills"
-SECTIONS = (":concept", ":primitive", ":skill", ":order", ":first", ":chance", ":macro")
+SECTIONS = (":concept", ":primitive", ":skill", ":order", ":first", ":chance", ":macro", ":policy")
 
 Signatures = Mapping[str, tuple[Variable, ...]]
 
@@ -43,7 +45,7 @@ def read_program(file: AgentFile) -> SkillProgram:
 
 class _Reader:
     def __init__(self, file: AgentFile) -> None:
-        self._syntax, self._domain = file.syntax, file.domain
+        self._file, self._syntax, self._domain = file, file.syntax, file.domain
         self._sections = file.sections(SECTIONS)
 
     def program(self) -> SkillProgram:
@@ -71,6 +73,13 @@ class _Reader:
         program.macros += [
             self._macro(section, primitives, knowledge) for section in self._sections[":macro"]
         ]
+        for section in self._sections[":policy"]:
+            if program.policy or not domain.models_actions:
+                found = "a second" if program.policy else "one in a world with no model of its actions"
+                raise self._syntax.error(
+                    section, f"expected one :policy, for modelled actions, found {found}"
+                )
+            program.policy = policy_in(self._file, self._syntax.sections(section, POLICY_SECTIONS, begin=1))
         return program
 
     def _know(self, predicates: Signatures) -> None:

@@ -90,3 +90,6 @@ def solve_problems(
         if undo:
             solver, solution = new_solver(), replace(solution, learned=())
         yield solution
+    if settings.learn:
+        solver.conclude()
+        store.save()

@@ -8,6 +8,8 @@ from itertools import pairwise
 
 from relagent.agents.agent_file import AgentFile, write_agent_file
 from relagent.agents.comparisons import spelt_out
+from relagent.agents.policy import Policy
+from relagent.agents.policy_file import policy_blocks
 from relagent.learners.skills.formats.reader import KIND, SECTIONS, read_program
 from relagent.learners.skills.model.program import (
     Chance,
@@ -22,7 +24,7 @@ from relagent.logic.formulas import TRUE, Formula, Rule, conjunction
 from relagent.pddl.layout import WIDTH, Block, after, closed, declaration, formula_block, hanging, head_terms
 from relagent.pddl.model import Domain
 
-Part = Rule | Primitive | Skill | Precedence | Order | Chance | Macro
+Part = Rule | Primitive | Skill | Precedence | Order | Chance | Macro | Policy
 
 _REST_OF_LINE = re.compile(r"[ \t]*;[^\r\n]*")
 
@@ -41,10 +43,13 @@ def write_skills(program: SkillProgram, domain: Domain, original: AgentFile | No
 
 def _parts(program: SkillProgram) -> list[Part]:
     parts: list[Part] = [*program.concepts, *program.primitives, *program.skills]
-    return [*parts, *program.precedences.values(), *program.orders, *program.chances, *program.macros]
+    parts += [*program.precedences.values(), *program.orders, *program.chances, *program.macros]
+    return [*parts, program.policy] if program.policy else parts
 
 
 def _identity(part: Part) -> Hashable:
+    if isinstance(part, Policy):
+        return part.rules, part.concepts, part.nearer, part.varies
     return part, part.provided if isinstance(part, Skill) else ()
 
 
@@ -75,6 +80,8 @@ def _block(part: Part) -> Block:
         return hanging(f"(:first {part.first} {part.second}", [after(":if", _formula(part.condition, 8))])
     if isinstance(part, Chance):
         return hanging(f"(:chance {part.call}", [after(":if", _formula(part.condition, 8))])
+    if isinstance(part, Policy):
+        return hanging("(:policy", policy_blocks(part))
     if isinstance(part, Macro):
         return hanging(f"(:macro {conjunction(part.goals)}", [_formulas(":steps", part.steps)])
     return _primitive(part) if isinstance(part, Primitive) else _skill(part)

@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
 
 from relagent.learners.skills.interpreter.chooser import Chooser, Effort, effort_for
-from relagent.learners.skills.interpreter.goal_parts import goal_parts, is_at_risk
+from relagent.learners.skills.interpreter.goal_parts import goal_parts, is_at_risk, way_to_meet
 from relagent.learners.skills.interpreter.path_search import Protected
 from relagent.learners.skills.interpreter.ruts import Ruts
 from relagent.learners.skills.model.belief_state import BeliefState
@@ -24,7 +24,7 @@ from relagent.learners.skills.model.program import (
     goal_of,
     unify,
 )
-from relagent.logic.formulas import Fact, Variable, atom_of, free_variables
+from relagent.logic.formulas import Fact, Variable, atom_of, free_variables, negation_normal
 
 SEEN_IF_UNRELATED = 3  # goals that share no object undo each other by chance now and then
 _MOST_TRIED = 40  # goals, of which none has a skill that can start, before that counts as an impasse
@@ -33,7 +33,7 @@ _FEW_LINKS = 8
 
 
 class GoalAgenda:
-    """`goals` are the literals of the task's goal. `others` are its parts that no skill can be about.
+    """`goals` are the literals of the task's goal. `others` are its other parts, which come last.
 
     It follows the changes of the state, so a question costs little however many goals there are.
     """
@@ -115,8 +115,12 @@ class GoalAgenda:
         next to such.
         """
         ready, most = self.ready(), self.chooser.effort.compared
+        unmet = [] if ready else [part for part in self.others if not self._situation.model.holds(part)]
         if self.ruts:
-            self.ruts.note_progress(len(self._settled))
+            self.ruts.note_progress(len(self._settled) + (0 if ready else len(self.others) - len(unmet)))
+        for part in unmet:
+            if way := way_to_meet(self._situation, negation_normal(part), self.chooser.survey().distance):
+                return way[0]
         ready = dict.fromkeys(islice(filter(ready.__contains__, self._at_risk), most)) or ready
         if len(ready) <= 1:
             return next(iter(ready), None)

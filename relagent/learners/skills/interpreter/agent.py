@@ -8,6 +8,7 @@ from relagent.agents.protocols import Decision, Percept
 from relagent.learners.skills.interpreter.agenda import GoalAgenda
 from relagent.learners.skills.interpreter.cycle import Interpreter
 from relagent.learners.skills.interpreter.detours import Detours
+from relagent.learners.skills.interpreter.opening import Opening
 from relagent.learners.skills.interpreter.ruts import Ruts
 from relagent.learners.skills.model.belief_state import BeliefState
 from relagent.learners.skills.model.knowledge import Knowledge
@@ -45,6 +46,7 @@ class _Episode:
         self.situation = situation
         self._agenda = GoalAgenda(situation, ruts=Ruts(situation.budget))
         self._detours = Detours(situation, self._agenda)
+        self._opening = Opening(situation, self._agenda)
         self._interpreter: Interpreter | None = None
         self._detours_taken = 0
 
@@ -54,6 +56,8 @@ class _Episode:
         return None if ruts is None or ruts.is_hopeless else ruts
 
     def decide(self) -> Decision | None:
+        if decision := self._opening.decide():
+            return decision
         interpreter, agenda = self._interpreter, self._agenda
         if interpreter and not self.situation.holds(interpreter.goal) and (step := interpreter.next_step()):
             return self._decision(interpreter, step)
@@ -68,7 +72,12 @@ class _Episode:
     def memory(self) -> Hashable:
         path = self._interpreter.path if self._interpreter else []
         turns = self._ruts and self._ruts.turns  # while loops are charged for, none is there to stay
-        return self._detours_taken, turns, *((i.goal, i.skill, frozenset(i.binding.items())) for i in path)
+        return (
+            self._opening.steps,
+            self._detours_taken,
+            turns,
+            *((i.goal, i.skill, frozenset(i.binding.items())) for i in path),
+        )
 
     def _decision(self, interpreter: Interpreter, step: Step) -> Decision:
         goals = [instance.goal for instance in interpreter.path]

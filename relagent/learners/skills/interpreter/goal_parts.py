@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 
 from relagent.learners.skills.model.belief_state import BeliefState
 from relagent.learners.skills.model.knowledge import Key, Knowledge, key_of
 from relagent.learners.skills.model.program import Goal, Literal, Primitive, goal_of, unify
 from relagent.logic.formulas import (
     TRUE,
+    And,
     Atom,
+    Exists,
     Forall,
     Formula,
     Imply,
+    Not,
+    Or,
     atom_of,
+    children,
     conjuncts,
     free_variables,
     predicates_in,
@@ -35,6 +41,30 @@ def goal_parts(situation: BeliefState, goal: Formula) -> Iterator[Formula]:
             yield from goal_parts(situation, definition)
         else:
             yield part
+
+
+def way_to_meet(
+    situation: BeliefState, formula: Formula, distance: Callable[[Goal], float]
+) -> list[Goal] | None:
+    """The nearest literals to achieve for a formula in negation normal form. None if no action helps."""
+    if atom_of(formula):
+        goal = goal_of(formula, {})
+        if situation.holds(goal):
+            return []
+        return [goal] if situation.knowledge.is_achievable(formula) and situation.is_possible(goal) else None
+    parts: Iterable[Formula] = children(formula)
+    if isinstance(formula, Exists | Forall):
+        is_exists = isinstance(formula, Exists)
+        fixed = And(tuple(filter(situation.knowledge.is_lasting, conjuncts(formula.body))))
+        cases = situation.bindings(
+            formula.variables, fixed if is_exists else Not(formula.body), {}, most=None
+        )
+        parts = (substitute(formula.body, binding) for binding in cases)
+    ways = [way_to_meet(situation, part, distance) for part in parts]
+    possible = [way for way in ways if way is not None]
+    if isinstance(formula, Or | Exists):
+        return min(possible, key=lambda way: sum(map(distance, way)), default=None)
+    return list(dict.fromkeys(chain(*possible))) if len(possible) == len(ways) else None
 
 
 def kindred_goals(situation: BeliefState) -> dict[Goal, list[Goal]]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
+from relagent.agents.policy import Policy
 from relagent.logic.formulas import (
     TRUE,
     Atom,
@@ -153,3 +154,4 @@ class SkillProgram:
     orders: list[Order] = field(default_factory=list)
     chances: list[Chance] = field(default_factory=list)
     macros: list[Macro] = field(default_factory=list)
+    policy: Policy | None = None  # acts before all else

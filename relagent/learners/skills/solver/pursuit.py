@@ -16,6 +16,7 @@ from relagent.budget import Budget
 from relagent.learners.skills.interpreter.agenda import GoalAgenda
 from relagent.learners.skills.interpreter.chooser import HASTY
 from relagent.learners.skills.interpreter.detours import Detours
+from relagent.learners.skills.interpreter.opening import Opening
 from relagent.learners.skills.interpreter.ruts import Ruts
 from relagent.learners.skills.learning.experience import Experience
 from relagent.learners.skills.learning.explanation import PlanExplainer
@@ -113,6 +114,9 @@ class GoalPursuit:
     def _all_goals(self, actor: Actor, agenda: GoalAgenda, hasty: bool = False) -> bool:
         """Whether the task's goal holds in the end."""
         self._detours, seen = Detours(actor, agenda, asks_goals=not hasty), set[int | None]()
+        for decision in iter(Opening(actor, agenda).decide, None) if agenda.ruts else ():
+            actor.tick()
+            actor.do(decision.action)
         while (goal := agenda.nearest()) is not None:
             self.stuck_on = str(goal)
             if actor.key is not None and actor.key in seen and not agenda.ruts:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
 
+from relagent.agents.policy import Policy
 from relagent.agents.protocols import Environment
 from relagent.budget import Budget, OutOfTimeError
 from relagent.errors import InputError
@@ -23,6 +24,7 @@ from relagent.planning.task import Task
 
 __all__ = ["Settings", "Solution", "Solver"]
 
+_WORK_OF_A_TRIAL = 40_000  # about two seconds
 _CHECKING_SECONDS = 0.4  # past the time limit, for validating a plan
 
 
@@ -54,6 +56,8 @@ class Solver:
         self.knowledge = Knowledge(domain, program, has_model)
         self._domain, self._in_model = domain, has_model and settings.in_model
         self._experience, self._tuner = Experience(self.knowledge), Tuner(self.knowledge)
+        self._plans: dict[object, Attempt] = {}  # one for each problem, a given one if there is one
+        self._unused = 0.0  # of the time limits so far
         self._trainer = MacroTrainer(self.knowledge) if settings.learn and settings.search else None
 
     def solve(
@@ -89,9 +93,31 @@ class Solver:
                 steps, stuck_on = self._validated(problem, pursuit)
         except OutOfTimeError:
             steps, stuck_on, out_of_time = None, "", True
+        if settings.learn and steps:
+            self._plans.setdefault((problem.init, problem.goal), Attempt(problem, Plan(steps)))
+        self._unused += budget.left
         learned = tuple(skill for skill in self.knowledge.program.skills if skill not in known)
         calls, searches = pursuit.impasses.calls, pursuit.impasses.searches
         return Solution(problem, steps, pursuit.cycles.work, calls, searches, learned, stuck_on, out_of_time)
+
+    def conclude(self) -> None:
+        """After the last problem: a policy where the skills fail, in the time that was left unused."""
+        program, budget = self.knowledge.program, Budget(self._unused)
+        if program.policy or not (self._trainer and self._in_model):
+            return
+        from relagent.learners.skills.solver.imitating import better_policy  # slow to load, and seldom needed
+
+        def fails(problem: Problem, policy: Policy | None) -> bool:
+            knowledge = Knowledge(self._domain, replace(program, policy=policy))
+            alone = GoalPursuit(
+                knowledge, None, None, Settings(means_ends=False, search=False), Random(0), budget
+            )
+            with budget.allowance(_WORK_OF_A_TRIAL):
+                alone.in_model(self._domain, problem)
+            return alone.steps is None
+
+        with suppress(OutOfTimeError), budget.enforced():
+            program.policy = better_policy(self._domain, list(self._plans.values()), fails, budget)
 
     def study(self, attempt: Attempt) -> None:
         """Learns skills from a plan, for as long as one problem may take. An invalid one is an error."""
@@ -102,6 +128,7 @@ class Solver:
         pursuit = GoalPursuit(self.knowledge, self._experience, None, self.settings, Random(0), budget)
         with suppress(OutOfTimeError), budget.enforced():
             pursuit.study(self._domain, attempt)
+        self._plans[attempt.problem.init, attempt.problem.goal] = attempt
         share_routes(self.knowledge)
 
     def _validated(self, problem: Problem, pursuit: GoalPursuit) -> tuple[tuple[Step, ...] | None, str]:
