@@ -28,3 +28,13 @@ def test_each_repair_of_a_table_reads_differently(relagent, tmp_path, pairs):
         *(r["edits"] for r in report["alternatives"]),
     ]
     assert len(set(map(frozenset, repairs))) == len(repairs) > 1
+
+
+def test_a_question_at_the_edge_of_an_edit_is_sought_in_every_problem():
+    edit = SimpleNamespace(head="p")
+    doubts, near = Doubts.__new__(Doubts), SimpleNamespace(edits=())
+    silent = SimpleNamespace(askable=lambda other: [])
+    telling = SimpleNamespace(askable=lambda other: ["a state"], question=lambda state, other: (state, other))
+    doubts._chosen, doubts._edges, doubts._budget = near, [near], Budget()
+    doubts._questioner = SimpleNamespace(samples=[silent, telling])
+    assert doubts._at_edge(edit) == ("a state", near)

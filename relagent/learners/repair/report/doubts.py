@@ -113,7 +113,7 @@ class Doubts:
 
     def _at_edge(self, edit: Edit) -> Question | None:
         chosen = set(self._chosen.edits)
-        near = (other for other in self._edges if all(e.head == edit.head for e in chosen ^ set(other.edits)))
+        near = [other for other in self._edges if all(e.head == edit.head for e in chosen ^ set(other.edits))]
         for sample in self._questioner.samples if self._questioner and not self._budget.expired else ():
             for other in near:
                 if found := sample.askable(other):
