@@ -1,8 +1,12 @@
 """No repair is listed twice."""
 
 import json
+from types import SimpleNamespace
 
 import pytest
+
+from relagent.budget import Budget
+from relagent.learners.repair.report.doubts import Doubts
 
 DOMAIN = """(define (domain dial) (:requirements :adl :derived-predicates)
   (:constants n1 n2 n3 n4) (:predicates (shows ?n) (follows ?n ?m))

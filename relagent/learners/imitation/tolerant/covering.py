@@ -21,6 +21,7 @@ _DEPTH = 4
 _MOST_RULES = 16
 _RULES_WITH_SPARES = 6  # the first so many of a policy
 _MOST_SPARES = 110
+_MOST_NARROWER = 24
 
 
 class _Candidate(NamedTuple):
@@ -50,6 +51,14 @@ class Covering:
         """Rules that were nearly chosen for the policies so far, the shortest first."""
         drafts = sorted(self._runners_up, key=lambda draft: len(draft.literals))
         return list(dict.fromkeys(draft.rule() for draft in drafts))[:_MOST_SPARES]
+
+    def narrower(self, rule: PolicyRule) -> list[PolicyRule]:
+        """With one more literal on its own variables: first those that the teacher agrees with most often."""
+        draft, everywhere = self._refiner.evaluated(rule), self._examples.everywhere
+        own = (child for child in self._refiner.children(draft) if child.variables == draft.variables)
+        found = distinct(_ranked(self._scored(own, everywhere, 0)), lambda candidate: candidate.fit)
+        found.sort(key=lambda candidate: -candidate.fit.hits.bit_count())
+        return [candidate.draft.rule() for candidate in found[:_MOST_NARROWER]]
 
     def _next_rule(
         self, literal_price: float, rules: Sequence[PolicyRule], uncovered: int
@@ -82,7 +91,7 @@ class Covering:
             finalists.append(level[0])
             # A rule that says what is there carries over to larger tasks best.
             plain = [c for c in level if all(isinstance(part, Atom) for part in c.draft.literals)]
-            runners_up += [*plain[:3], level[0]]
+            runners_up += [*distinct(plain, lambda candidate: candidate.fit)[:3], level[0]]
         hinted = _ranked(scored(hint for hint in self._hints if hint.action.predicate == action))
         return finalists + hinted, runners_up + hinted[:2]
 

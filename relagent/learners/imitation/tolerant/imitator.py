@@ -119,7 +119,7 @@ class TolerantImitator:
         search, least = PolicySearch(examples, [(p.problem, len(p.steps)) for p in plans], budget), inf
         spares = list(dict.fromkeys(chain(covering.spares(), *starts)))
         for start in sorted(starts, key=search.cost)[:_CLIMBS]:
-            cost, rules = search.improved(start, spares)
+            cost, rules = search.improved(start, spares, covering.narrower)
             if cost < least:
                 least = cost
                 yield rules

@@ -8,9 +8,10 @@ as agents: what each rule proposes in a state, and where that leads, is worked o
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
+from itertools import chain
 
 from relagent.agents.beliefs import goal_facts, open_rules
 from relagent.agents.policy import PolicyRule
@@ -25,6 +26,7 @@ from relagent.pddl.model import Problem, Step
 from relagent.planning.task import Task
 
 Rules = tuple[PolicyRule, ...]
+Narrower = Callable[[PolicyRule], Sequence[PolicyRule]]
 
 # The costs of a policy. Saving a few steps is worth little, as a rule that cuts corners on small problems
 # fails on large ones.
@@ -72,12 +74,16 @@ class PolicySearch:
         self._firings: dict[int, tuple[tuple[Variable, ...], Formula]] = {}
         self._refused: set[Rules] = set()
 
-    def improved(self, rules: Rules, spare: Sequence[PolicyRule]) -> tuple[float, Rules]:
-        """Hill climbing: drop or move a rule, drop a literal, or bring in a spare rule."""
+    def improved(self, rules: Rules, spare: Sequence[PolicyRule], narrower: Narrower) -> tuple[float, Rules]:
+        """Hill climbing: drop or move a rule, drop a literal, or bring in a spare rule.
+
+        A literal is added only on evidence, which is that some problem is not solved.
+        """
         costs, moved, allowed = list(self._costs(rules)), True, self._budget.work + _MOST_WORK
         while moved:
             moved = False
-            for candidate in _neighbours(rules, spare):
+            fails = max(costs[1:]) > _UNSOLVED / 2
+            for candidate in chain(_neighbours(rules, spare), _narrowed(rules, narrower) if fails else ()):
                 if self._budget.work > allowed or self._budget.expired:
                     break
                 if candidate not in self._refused and (better := self._if_better(candidate, costs)):
@@ -157,6 +163,13 @@ def _neighbours(rules: Rules, spare: Sequence[PolicyRule]) -> Iterator[Rules]:
     for rule in (rule for rule in spare if rule not in rules):
         yield from ((*rules[:at], rule, *rules[at + 1 :]) for at in places if rules[at].action == rule.action)
         yield from ((*rules[:at], rule, *rules[at:]) for at in range(len(rules) + 1))
+
+
+def _narrowed(rules: Rules, narrower: Narrower) -> Iterator[Rules]:
+    """In a rule's place, as a condition, or before it, as a preference."""
+    for at, rule in enumerate(rules):
+        for own in narrower(rule):
+            yield from ((*rules[:at], own, *rules[rest:]) for rest in (at + 1, at))
 
 
 def _shortened(rule: PolicyRule) -> Iterator[PolicyRule]:
