@@ -65,6 +65,12 @@ class MethodMatcher:
         self._kept = 0
 
     def ways(self, goal: Goal) -> GoalMethods:
+        ways = self._matched(goal)
+        if self._stretch:  # there are then many more, and looking at each is most of the work
+            self._situation.budget.spend(len(ways.edges) // 8 + len(ways.others))
+        return ways
+
+    def _matched(self, goal: Goal) -> GoalMethods:
         methods = self._situation.knowledge.methods_for(goal, self._stretch)
         if goal in self._ways and self._ways[goal].methods is methods:
             return self._ways[goal]

@@ -112,7 +112,8 @@ class PathSearch:
         for goal in goals:
             if goal not in self._survey.above:
                 self._open(_Node(goal, 1.0, self._width, needed={}))
-        while self._queue and looks > 0:
+        ruts = self._survey.ruts
+        while self._queue and looks > 0 and not (ruts and ruts.is_hopeless):
             self._situation.budget.spend(1)
             self.cost, depth, _, entry = heappop(self._queue)
             if self._must_wait(entry):

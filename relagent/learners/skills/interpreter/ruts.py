@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
-from math import inf
 from typing import NamedTuple
 
 from relagent.budget import Budget
@@ -15,8 +14,9 @@ from relagent.learners.skills.model.belief_state import Instance
 from relagent.learners.skills.model.program import Goal, goal_of
 
 VISITS = 3  # to one state, before it counts as a loop; the path may differ the second time
-# The skills are given up after so many loops, or so much work in trouble, with no more goals achieved.
-_MOST_LOOPS, _MOST_WORK = 24, 80_000
+_MOST_LOOPS = 48  # with no more goals achieved
+_MOST_WORK = 80_000  # in trouble, which is some three seconds that a search cannot have
+_REFUND = 0.05  # the share of that which one more goal earns back
 
 
 class _Turn(NamedTuple):
@@ -28,30 +28,42 @@ class _Turn(NamedTuple):
 class Ruts:
     """For one episode. `troubled` has the goals whose skills have stalled, or whose macros have looped."""
 
-    def __init__(self, budget: Budget) -> None:
+    def __init__(self, budget: Budget, most_work: int = _MOST_WORK) -> None:
         self.loops = self.turns = 0
         self.troubled: set[Goal] = set()
         self.blocked: Counter[Goal] = Counter()  # how often a subgoal had no path when its turn came
         self.taken: Counter[Goal] = Counter()  # the loops that each call of a primitive took part in
         self.undone: Counter[Goal] = Counter()
-        self._budget, self._last_work = budget, inf
-        self._most_achieved = self._loops_then = 0
+        self._budget, self._most_work = budget, most_work
+        self._trouble_began: int | None = None  # by the budget's count of work
+        self._past_trouble = self._goals_after_trouble = self._most_achieved = self._loops_then = 0
         self._turns: list[_Turn] = []
         self._visits: dict[tuple[int, Goal], list[int]] = {}
 
     @property
+    def work(self) -> int:
+        """That was done in trouble, which lasts from a stall or a loop until one more goal is achieved."""
+        return self._past_trouble + (
+            0 if self._trouble_began is None else self._budget.work - self._trouble_began
+        )
+
+    @property
     def is_hopeless(self) -> bool:
-        return self.loops - self._loops_then > _MOST_LOOPS or self._budget.work > self._last_work
+        most_work = self._most_work * (1 + _REFUND * self._goals_after_trouble)
+        return self.loops - self._loops_then > _MOST_LOOPS or self.work > most_work
 
     def note_progress(self, achieved: int) -> None:
         """No loop leads through a state with more goals achieved than ever, so what came before is let go."""
         if achieved > self._most_achieved:
-            self._most_achieved, self._loops_then, self._last_work = achieved, self.loops, inf
-            self._turns, self._visits = [], {}
+            self._goals_after_trouble += self._trouble_began is not None
+            self._past_trouble, self._trouble_began = self.work, None
+            self._most_achieved, self._loops_then = achieved, self.loops
+            self._turns, self._visits, self.troubled = [], {}, set()
 
     def note_trouble(self, goals: Iterable[Goal]) -> None:
         self.troubled.update(goals)
-        self._last_work = min(self._last_work, self._budget.work + _MOST_WORK)
+        if self._trouble_began is None:
+            self._trouble_began = self._budget.work
 
     def note_turn(self, goal: Goal, acting: Instance, undone: tuple[Goal, ...]) -> None:
         self._turns.append(_Turn(goal, acting, undone))

@@ -32,6 +32,7 @@ class Impasse(NamedTuple):
     chooser: Chooser
     begin: int  # the steps taken before the skills began on this goal
     run: Execution  # what they did
+    wasted: int = 0  # their work so far in stalls and loops
 
     @property
     def wanted(self) -> list[Formula]:
@@ -71,7 +72,7 @@ class ImpasseSolver:
     def _unstall(self, actor: InModel, impasse: Impasse) -> bool:
         """Other choices of objects, then means-ends, for so long only that the search is not starved."""
         solved, before = False, actor.budget.work
-        by_skills = before - self._on_stalls - self._on_searches
+        by_skills = max(before - self._on_stalls - self._on_searches - impasse.wasted, 0)
         with actor.budget.allowance(
             _WORK_FOR_STALLS + by_skills // 2 - self._on_stalls if self.searcher else inf
         ):

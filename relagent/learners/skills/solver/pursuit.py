@@ -32,7 +32,8 @@ from relagent.learners.skills.solver.settings import Settings
 from relagent.pddl.model import Attempt, Domain, Problem, Step
 
 _WORK_FOR_MENDING = 60_000  # in one problem, which is still to be solved afterwards
-_WORK_FOR_A_TRIAL = 10_000
+_WORK_FOR_A_TRIAL = _WORK_BEFORE_A_PLANNER = 10_000
+_WORK_FOR_SHORTENING = 30_000
 
 
 class GoalPursuit:
@@ -73,10 +74,16 @@ class GoalPursuit:
         actor = InModel(self._knowledge, problem, self._budget, self.cycles)
         searcher = Searcher(domain, actor, self._settings.planner)
         self.impasses.searcher = searcher if self._settings.search else None
-        if not (trainer and trainer.is_active):
+        trainer = trainer if trainer and trainer.is_active else None
+        asks_first = self._experience and self._settings.planner
+        if trainer or asks_first:
+            without = self._trial(problem, ())
+            own = self._trial(problem, trainer.macros) if trainer else without
+            if asks_first and not (own.solved or without.solved):
+                searcher.secure()
+        if not trainer:
             self._solve(actor)
             return
-        own, without = self._trial(problem, trainer.macros), self._trial(problem, ())
         if trainer.leads_clearly and own.solved:
             self._macros = trainer.macros
         try:
@@ -88,7 +95,8 @@ class GoalPursuit:
             trainer.judge(own, without)
 
     def _solve(self, actor: InModel) -> None:
-        agenda = GoalAgenda(actor, None, self._macros, None if self._experience else Ruts(self._budget))
+        ruts = Ruts(self._budget, _WORK_BEFORE_A_PLANNER) if self._settings.planner else Ruts(self._budget)
+        agenda = GoalAgenda(actor, None, self._macros, None if self._experience else ruts)
         solved = self._attempt(actor, agenda)
         if self._tuner and (not solved or self.impasses.calls) and self._mend(actor, agenda, self._tuner):
             actor.go_back(0)
@@ -102,6 +110,10 @@ class GoalPursuit:
                 self.stuck_on += "; the planner found no plan" if planner else "; the problem has no solution"
         if self._tuner and self.steps:
             self._tuner.take_chances(self._detours.found, self._rehearse)
+        elif self.steps and (searcher := self.impasses.searcher) and ruts.work:
+            actor.go_back(0)  # skills in trouble wander, and most of that was not needed
+            with self._budget.allowance(_WORK_FOR_SHORTENING):
+                self.steps = searcher.shortened(self.steps, agenda.parts)
 
     def study(self, domain: Domain, attempt: Attempt) -> None:
         """Learns from a valid plan, less the steps that it does not need."""
@@ -114,22 +126,22 @@ class GoalPursuit:
     def _all_goals(self, actor: Actor, agenda: GoalAgenda, hasty: bool = False) -> bool:
         """Whether the task's goal holds in the end."""
         self._detours, seen = Detours(actor, agenda, asks_goals=not hasty), set[int | None]()
-        for decision in iter(Opening(actor, agenda).decide, None) if agenda.ruts else ():
+        ruts = agenda.ruts
+        for decision in iter(Opening(actor, agenda).decide, None) if ruts else ():
             actor.tick()
             actor.do(decision.action)
         while (goal := agenda.nearest()) is not None:
             self.stuck_on = str(goal)
-            if actor.key is not None and actor.key in seen and not agenda.ruts:
+            if actor.key is not None and actor.key in seen and (not ruts or ruts.is_hopeless):
                 return False
             seen.add(actor.key)
             held = [goal for goal in agenda.goals if actor.holds(goal)] if self._experience else []
             begin, protected = len(actor.steps), agenda.achieved()
-            run = execute(
-                actor, agenda.chooser, goal, protected, self._experience, (), self._detours, agenda.ruts
-            )
+            run = execute(actor, agenda.chooser, goal, protected, self._experience, (), self._detours, ruts)
             at_impasse = not run.achieved and self._settings.means_ends
             if at_impasse and not self.impasses.resolve(
-                actor, Impasse(goal, set(protected), agenda.chooser, begin, run)
+                actor,
+                Impasse(goal, set(protected), agenda.chooser, begin, run, ruts.work if ruts else 0),
             ):
                 return False
             if actor.holds(goal):

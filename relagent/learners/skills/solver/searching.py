@@ -23,6 +23,7 @@ if TYPE_CHECKING:  # they load numpy, which skills that work never need
 _TURN = 2_000
 _EVEN_WORK = 20_000  # after so much, a search from a stall gets a third of what the one from the start does
 _PLANNER_SHARE = 0.2  # of the time limit, for all its calls but the last
+_FIRST_SHARE = 0.7
 _PLANNER_SECONDS = 12.0  # for those, without a limit
 
 
@@ -38,6 +39,7 @@ class Searcher:
         self.count = 0
         self.spare: list[Step] | None = None  # a plan from the start that the built-in search did not find
         self._domain, self._actor, self._planner = domain, actor, planner
+        self._is_secured = False
         self._whole: Search | None = None
         limit = actor.budget.seconds
         self._planner_seconds = _PLANNER_SECONDS if limit == inf else _PLANNER_SHARE * limit
@@ -85,16 +87,20 @@ class Searcher:
 
     def from_start(self) -> Found | None:
         """For the whole goal, with all the time that is left. None if there is no plan."""
-        budget = self._actor.budget
-        if self._planner:
-            self.count += 1
-            seconds = None if budget.seconds == inf else budget.left
-            plan = self._planner.plan(self._domain, self._actor.problem, seconds)
-            self.spare = self.spare if plan is None else list(plan.steps)
-            budget.spend()
-        else:
+        if not self._planner:
             self._run_whole(inf)
+        elif not self._is_secured:
+            self.secure(1.0)
         return None if self.plan is None else Found(0, self.plan)
+
+    def secure(self, share: float = _FIRST_SHARE) -> None:
+        """The planner's plan for the whole problem, in a share of the time left."""
+        assert self._planner
+        budget, self.count = self._actor.budget, self.count + 1
+        seconds = None if budget.seconds == inf else share * budget.left
+        if plan := self._planner.plan(self._domain, self._actor.problem, seconds):
+            self.spare, self._is_secured = list(plan.steps), True
+        budget.spend()
 
     def shortened(self, steps: Sequence[Step], goal: Sequence[Formula]) -> list[Step]:
         """Steps from where the actor stands, less those that the goal does not need."""
