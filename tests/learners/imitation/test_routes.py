@@ -5,6 +5,7 @@ import shutil
 import subprocess
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 
 import pytest
 
@@ -17,6 +18,7 @@ from relagent.agents.exports.policy_forms import policy_dot, policy_prolog, poli
 from relagent.agents.exports.prolog import quoted
 from relagent.budget import Budget
 from relagent.errors import InputError
+from relagent.learners.imitation.regression.learner import Demonstration, RegressionLearner
 from relagent.learners.imitation.regression.operators import Operators
 from relagent.learners.imitation.regression.subplans import PlanCutter
 from relagent.pddl.model import Attempt, Plan, Step
@@ -162,3 +164,32 @@ def test_a_failing_policy_says_so_and_fail_under_makes_that_exit_1(relagent, tmp
     assert (plain.exit_code, "fails 2 training problems" in plain.stderr) == (0, True)
     assert [failure["ending"] for failure in json.loads(plain.stdout)["unsolved"]] == ["dead_end"] * 2
     assert [relagent(*call, "--fail-under", x).exit_code for x in (0.5, 0.6, 70)] == [0, 1, 2]
+
+
+QUARRY = parse_domain("""(define (domain quarry)
+  (:predicates (at ?x) (leads ?x ?y) (open ?x) (gem ?x) (soft ?x) (rich))
+  (:action walk :parameters (?x ?y) :precondition (and (at ?x) (leads ?x ?y) (open ?y))
+    :effect (and (at ?y) (not (at ?x))))
+  (:action blast :parameters (?x ?y) :precondition (and (at ?x) (leads ?x ?y))
+    :effect (and (open ?y) (not (gem ?y))))
+  (:action dig :parameters (?x ?y) :precondition (and (at ?x) (leads ?x ?y) (soft ?y)) :effect (open ?y))
+  (:action pocket :parameters (?x) :precondition (and (at ?x) (gem ?x)) :effect (rich)))""")
+
+
+def tunnel(size):
+    """A scripted teacher blasts its way along, and digs where the gem is."""
+    cells = [f"c{number}" for number in range(size + 1)]
+    links = list(pairwise(cells))
+    init = "".join(f"(leads {a} {b})" for a, b in links) + f"(at c0) (open c0) (gem c{size}) (soft c{size})"
+    text = f"(define (problem p) (:domain quarry) (:objects {' '.join(cells)}) (:init {init}) (:goal (rich)))"
+    steps = [Step(name, link) for link in links for name in ("dig" if link == links[-1] else "blast", "walk")]
+    return Attempt(parse_problem(text, QUARRY), Plan((*steps, Step("pocket", (cells[-1],)))))
+
+
+def test_a_dead_end_is_blamed_on_what_the_teacher_never_did():
+    plans = [Demonstration(each.problem, each.plan.steps) for each in map(tunnel, (2, 3, 4))]
+    learner = RegressionLearner(Operators(QUARRY), lambda problem: None, Budget())
+    first, last = learner.policies(plans, Task(QUARRY, plans[0].problem).database([plans[0].problem.init]))
+    solved = [run_episode(PddlEnvironment(QUARRY), p, task=tunnel(30).problem).solved for p in (first, last)]
+    assert solved == [False, True]
+    assert "not gem(?y)" in policy_text(last)

@@ -102,11 +102,12 @@ DAYS = parse_domain("""(define (domain days) (:requirements :adl) (:types guest 
     :effect (and (not (free ?d)) (seen ?g) (when (and (fussy ?g) (not (sunny ?d))) (not (calm ?g))))))""")
 
 
-def days(size):
-    guests, sunny = [f"g{n}" for n in range(2 * size)], range(size, 2 * size)
-    init = [f"(free d{n}) (calm g{n})" for n in range(2 * size)]
+def days(size, fussy=None):
+    count = size + (fussy or size)
+    guests, sunny = [f"g{n}" for n in range(count)], range(size, count)
+    init = [f"(free d{n}) (calm g{n})" for n in range(count)]
     init += [f"(sunny d{n - size}) (fussy g{n})" for n in sunny]
-    objects = f"{' '.join(guests)} - guest {' '.join(f'd{n}' for n in range(2 * size))} - day"
+    objects = f"{' '.join(guests)} - guest {' '.join(f'd{n}' for n in range(count))} - day"
     return task(DAYS, objects, " ".join(init), " ".join(f"(seen {g}) (calm {g})" for g in guests))
 
 
@@ -134,7 +135,7 @@ def test_a_second_policy_is_refused():
 def test_a_policy_is_learned_only_where_skills_alone_fail(tmp_path, monkeypatch):
     # An order of goals would mend this domain too.
     monkeypatch.setattr("relagent.learners.skills.learning.tuning.Tuner.mend", lambda *_: False)
-    problems = [days(size) for size in range(1, 7)]
+    problems = [days(size, fussy) for size in (1, 2, 3) for fussy in (1, 2)]
     easy = [replace(p, init=tuple(fact for fact in p.init if fact[0] != "fussy")) for p in problems]
     for name, training in (("easy", easy), ("hard", problems)):
         store = SkillStore(PddlEnvironment(DAYS), tmp_path / name, create=True)

@@ -1,7 +1,7 @@
 """A policy of stages: gather them from plans, order them by rollouts, and ask for the way on where stuck.
 
 Within one purpose, the stage with the fewest steps to go comes first. Its step makes the next stage apply, so
-the policy finishes what it starts. A stage is dropped only on evidence, when a rollout loops through it.
+the policy finishes what it starts. A stage is dropped or guarded only on evidence, when a rollout fails.
 """
 
 from __future__ import annotations
@@ -17,12 +17,14 @@ from typing import NamedTuple, TypeAlias
 from relagent.agents.policy import Policy, PolicyRule
 from relagent.budget import Budget
 from relagent.ilp.paths import Nearer
+from relagent.learners.imitation.regression.chains import Chains
+from relagent.learners.imitation.regression.guards import Guard, suspects
 from relagent.learners.imitation.regression.operators import Operators
 from relagent.learners.imitation.regression.practice import joined, may_be_solvable, origin, variants
 from relagent.learners.imitation.regression.reduction import Reducer
 from relagent.learners.imitation.regression.rollouts import Library, Rollout, Trial
-from relagent.learners.imitation.regression.stages import AT_HAND, FAR_OFF, Purpose, stages
-from relagent.learners.imitation.regression.subplans import PlanCutter, Subplan
+from relagent.learners.imitation.regression.stages import AT_HAND, FAR_OFF, Purpose
+from relagent.learners.imitation.regression.subplans import PlanCutter
 from relagent.logic.formulas import And, State, fresh_name, predicates_in
 from relagent.logic.relations import Database
 from relagent.logic.strata import dependencies
@@ -36,13 +38,14 @@ _MOST_STAGES = 120  # that are tried; the commonest are kept
 _SHORT_LIST, _SPARE_STAGES = 20, 6  # stages that no rollout needs are kept up to the one, or so many more
 _TRIALS = 30  # with fewer problems, rollouts also start from the middle of the teacher's plans
 _ROUNDS, _QUESTIONS_A_ROUND = 6, 3
+_FAILURES_SEEN, _SUSPECTS_TRIED = 12, 16
 _MOST_LEGS = 3
 _FEW_FAILURES = 0.2  # with a larger share of failures, the policy is not worth polishing
 _WORTH_HASTE = 0.02  # the share of steps that a step out of turn must save
 _VARIANTS, _QUESTIONS_ON_VARIANTS = 60, 12
 # Limits in units of work, which are the same on every machine. A second does about 50,000.
 _WORK_OF_CUTTING = _WORK_OF_TRIALS = _WORK_OF_SEARCH = _WORK_OF_PRACTICE = _WORK_OF_HASTE = 150_000
-_WORK_OF_REDUCTION = 400_000
+_WORK_OF_REDUCTION = _WORK_OF_GUARDS = 400_000
 
 
 class Demonstration(NamedTuple):
@@ -55,10 +58,7 @@ class RegressionLearner:
     def __init__(self, operators: Operators, way_on: WayOn, budget: Budget) -> None:
         self._operators, self._way_on, self._budget = operators, way_on, budget
         self._library = Library(operators)
-        self._to_go: dict[int, int] = {}
-        self._seen: Counter[int] = Counter()
-        self._chains: dict[tuple[int, ...], Subplan] = {}
-        self._times: dict[Purpose, list[float]] = {}
+        self._chains = Chains(self._library, budget)
         self._order: list[Purpose] = []
         self._dropped: frozenset[int] = frozenset()
         self._eager: frozenset[int] = frozenset()  # stages that go before any journey
@@ -72,7 +72,7 @@ class RegressionLearner:
         with self._budget.allowance(_WORK_OF_CUTTING):
             for problem, plan, _ in plans:
                 self._explain(problem, plan)
-        if not self._seen:
+        if not self._chains.seen:
             return
         self._climb()
         with self._budget.allowance(_WORK_OF_TRIALS):
@@ -85,6 +85,9 @@ class RegressionLearner:
         if not any(rollout.fired for rollout in self._rollouts):
             return
         yield self._policy(self._chosen())
+        with self._budget.allowance(_WORK_OF_GUARDS):
+            while _failures(self._rollouts) and self._guard(plans):
+                self._climb()
         if _failures(self._rollouts) <= _FEW_FAILURES * len(self._rollouts):
             with self._budget.allowance(_WORK_OF_PRACTICE):
                 self._practise(plans)
@@ -110,18 +113,27 @@ class RegressionLearner:
     def _explain(self, problem: Problem, plan: Sequence[Step]) -> None:
         cutter = PlanCutter(self._operators, Task(self._operators.domain, problem), self._budget)
         for subplan in cutter.subplans(plan):
-            self._add(subplan)
+            self._chains.add(subplan)
 
-    def _add(self, subplan: Subplan) -> tuple[int, ...]:
-        self._budget.spend(5 * len(subplan.steps))
-        own = list(stages(self._operators, subplan))
-        chain = tuple(map(self._library.number, own))
-        self._chains.setdefault(chain, subplan)
-        self._seen.update(chain)
-        for to_go, (number, stage) in enumerate(zip(chain, own, strict=True)):
-            self._to_go[number] = min(to_go, self._to_go.get(number, to_go))
-            self._times.setdefault(stage.purpose, []).append(subplan.time)
-        return chain
+    def _guard(self, plans: Sequence[Demonstration]) -> bool:
+        """Adds a condition to an action, if that mends runs which fail."""
+        domain, runs = self._operators.domain, zip(self._trials, self._rollouts, strict=False)
+        failed = [(t.task, t.steps(r)) for t, r in runs if r.stuck_in is not None and r.fired][
+            :_FAILURES_SEEN
+        ]
+        shown = [(Task(domain, problem), steps) for problem, steps, _ in plans]
+        return any(
+            map(self._gains_by, suspects(self._operators, shown, failed, self._budget)[:_SUSPECTS_TRIED])
+        )
+
+    def _gains_by(self, guard: Guard) -> bool:
+        before, gains = self._chains, False
+        self._chains = before.guarded(guard)
+        try:
+            gains = self._improves(self._order, self._dropped)
+        finally:  # also where the work runs out
+            self._chains = self._chains if gains else before
+        return gains
 
     def _practise(self, plans: Sequence[Demonstration]) -> None:
         """A variant on which the policy is stuck, though there is a way on, becomes one more trial."""
@@ -154,9 +166,11 @@ class RegressionLearner:
         Not one that a chain takes twice: it could take back what the chain has just put down.
         """
         known, chosen = self._library.stages, self._chosen()
-        counts = (Counter(known[n].operator for n in c) for c in self._chains if set(chosen) >= set(c))
+        counts = (
+            Counter(known[n].operator for n in c) for c in self._chains.subplans if set(chosen) >= set(c)
+        )
         barred = {*self._operators.route_of, *(op for own in counts for op, n in own.items() if n > 1)}
-        for number in (n for n in chosen if known[n].operator not in barred and self._to_go[n] > 1):
+        for number in (n for n in chosen if known[n].operator not in barred and self._chains.to_go[n] > 1):
             policy = self._listed(self._order, self._dropped, self._eager | {number})
             rollouts = list(takewhile(lambda r: r.stuck_in is None, (t.run(policy) for t in self._trials)))
             before, after = (sum(rollout.cost for rollout in each) for each in (self._rollouts, rollouts))
@@ -172,12 +186,16 @@ class RegressionLearner:
         ]
         self._has_regions = bool(regions)
         bound = {n for n in chosen if any(h.predicate in used[n] and len(h.args) > 2 for h in regions)}
-        chains = sorted((c for c in self._chains if bound.intersection(c) and used.keys() >= set(c)), key=len)
-        carriages = [self._chains[chain] for chain in chains if origin(self._chains[chain])]
+        chains = sorted(
+            (c for c in self._chains.subplans if bound.intersection(c) and used.keys() >= set(c)), key=len
+        )
+        carriages = [self._chains.subplans[chain] for chain in chains if origin(self._chains.subplans[chain])]
         alike = [subplan for subplan in carriages if subplan.goal[0][0] == carriages[0].goal[0][0]]
         if not alike or len(alike[-1].steps) >= _MOST_LEGS * len(alike[0].steps):
             return chosen
-        return self._ranked({*chosen, *self._add(joined(alike[0], alike[-1]))}, self._order, self._eager)
+        return self._ranked(
+            {*chosen, *self._chains.add(joined(alike[0], alike[-1]))}, self._order, self._eager
+        )
 
     def _reduced(self, chosen: Sequence[int], reducer: Reducer) -> list[int]:
         plain = reducer.without_idle_regions([self._library.stages[number] for number in chosen])
@@ -211,7 +229,9 @@ class RegressionLearner:
 
         A key is fetched only when no goal can be reached, and then used at once, or a goal would put it back.
         """
-        new = sorted(self._times.keys() - set(self._order), key=lambda p: (mean(self._times[p]), p))
+        new = sorted(
+            self._chains.times.keys() - set(self._order), key=lambda p: (mean(self._chains.times[p]), p)
+        )
         if new:
             self._order = sorted(self._order + new, key=lambda p: (p.means != AT_HAND, p.means == FAR_OFF))
         self._rollouts = [trial.run(self._listed(self._order, self._dropped)) for trial in self._trials]
@@ -228,7 +248,7 @@ class RegressionLearner:
                 if to != at:
                     yield [*others[:to], purpose, *others[to:]], self._dropped
         looping = {number for rollout in failed for number in rollout.cycle}
-        for number in sorted(looping, key=lambda number: (self._seen[number], number)):
+        for number in sorted(looping, key=lambda number: (self._chains.seen[number], number)):
             yield self._order, self._dropped | {number}
 
     def _improves(self, order: list[Purpose], dropped: frozenset[int]) -> bool:
@@ -246,19 +266,21 @@ class RegressionLearner:
     def _listed(
         self, order: Sequence[Purpose], dropped: frozenset[int], eager: Set[int] = frozenset()
     ) -> list[int]:
-        common = sorted(self._seen, key=lambda n: (self._to_go[n] / self._seen[n] ** 0.5, n))[:_MOST_STAGES]
+        common = sorted(
+            self._chains.seen, key=lambda n: (self._chains.to_go[n] / self._chains.seen[n] ** 0.5, n)
+        )[:_MOST_STAGES]
         return self._ranked(set(common) - dropped, order, eager)
 
     def _ranked(self, numbers: set[int], order: Sequence[Purpose], eager: Set[int]) -> list[int]:
         places, known = {purpose: at for at, purpose in enumerate(order)}, self._library.stages
-        turns = {n: 0.5 if n in eager else self._to_go[n] for n in numbers}
+        turns = {n: 0.5 if n in eager else self._chains.to_go[n] for n in numbers}
         return sorted(numbers, key=lambda n: (places.get(known[n].purpose, len(order)), turns[n], n))
 
     def _chosen(self) -> list[int]:
         """The stages that fired, and whole chains that add few to them, as other problems may need those."""
         kept = {number for rollout in self._rollouts for number in rollout.fired}
         room = max(_SHORT_LIST, len(kept) + _SPARE_STAGES)
-        chains = [set(chain) for chain in self._chains if self._dropped.isdisjoint(chain)]
+        chains = [set(chain) for chain in self._chains.subplans if self._dropped.isdisjoint(chain)]
         while chains := [chain for chain in chains if not chain <= kept and len(chain | kept) <= room]:
             kept |= min(chains, key=lambda chain: len(chain - kept))
         return self._ranked(kept, self._order, self._eager)

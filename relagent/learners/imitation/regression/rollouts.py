@@ -60,6 +60,7 @@ class Trial:
         self._model, self._here = self._beliefs.revise(problem.init, ()), self.task.initial
         self._distances = Distances()
         self._solved: dict[State, bool] = {}
+        self._steps: dict[tuple[State, int], Step] = {}
         self._results: dict[State, dict[int, State | None]] = {}
 
     def run(self, policy: Sequence[int]) -> Rollout:
@@ -88,13 +89,20 @@ class Trial:
         cost = 2 * _UNSOLVED - _UNSOLVED * sum(map(model.holds, parts)) / max(len(parts), 1)
         return Rollout(cost, tuple(fired), state, tuple(fired[seen.get(state, len(fired)) :]))
 
+    def steps(self, rollout: Rollout) -> list[Step]:
+        state, steps = self.task.initial, []
+        for number in rollout.fired:
+            steps.append(self._steps[state, number])
+            state = self._results[state][number] or frozenset()
+        return steps
+
     def _result(self, state: State, number: int) -> State | None:
         model = self._at(state)
         for firing in self._library.firings[number]:
             before, rows = model.work, firing.options(model, self._distances)
             self._budget.spend(_WORK_OF_A_QUERY + (model.work - before) // _ROWS_IN_A_UNIT)
             if rows:
-                step = Step(firing.rule.action.predicate, rows[0])
+                step = self._steps[state, number] = Step(firing.rule.action.predicate, rows[0])
                 return self.task.change(self.task.firings(step, model)).applied_to(state)
         return None
 

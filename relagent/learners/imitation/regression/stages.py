@@ -13,6 +13,7 @@ from typing import NamedTuple
 from relagent.agents.beliefs import OPEN, OPEN_NOT
 from relagent.agents.policy import PolicyRule
 from relagent.ilp.paths import Nearer
+from relagent.learners.imitation.regression.guards import Guard
 from relagent.learners.imitation.regression.operators import Operator, Operators
 from relagent.learners.imitation.regression.subplans import Instance, Subplan
 from relagent.logic.formulas import (
@@ -103,7 +104,7 @@ class Stage:
         ], concept
 
 
-def stages(operators: Operators, subplan: Subplan) -> Iterator[Stage]:
+def stages(operators: Operators, subplan: Subplan, guards: Sequence[Guard] = ()) -> Iterator[Stage]:
     """From the last step back. It ends at a step that serves the rest only by opening a way."""
     regression = _Regression(operators, subplan)
     last, (fact, value) = subplan.steps[-1].operator, subplan.goal
@@ -111,7 +112,7 @@ def stages(operators: Operators, subplan: Subplan) -> Iterator[Stage]:
     for number, step in enumerate(reversed(subplan.steps[-_LONGEST:])):
         if subplan.opens_way:  # with the key in hand it may be worth doing at once, but not otherwise
             purpose = purpose._replace(means=AT_HAND if number < 2 else FAR_OFF)
-        if (stage := regression.through(step, purpose)) is None:
+        if (stage := regression.through(step, purpose, guards)) is None:
             return
         yield stage
 
@@ -132,7 +133,7 @@ class _Regression:
         self._reason = negate(goal) if subplan.opens_way else asked
         self._literals: list[Formula] = [goal]
 
-    def through(self, step: Instance, purpose: Purpose) -> Stage | None:
+    def through(self, step: Instance, purpose: Purpose, guards: Sequence[Guard]) -> Stage | None:
         operator = step.operator
         args = self._new(operator.parameters, step.args)
         names = dict(zip((parameter.name for parameter in operator.parameters), args, strict=True))
@@ -146,6 +147,7 @@ class _Regression:
             for literal in rest:
                 if self._same_fluent(need, literal):
                     self._unify(need, literal)
+        rest += (substitute(condition, names) for action, condition in guards if action == operator.name)
         needs, rest = self._resolved(needs), self._resolved(rest)
         rest += self._protections(self._resolved(gives), rest)
         self._literals = self._resolved([*rest, *needs])
