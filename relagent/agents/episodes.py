@@ -15,7 +15,7 @@ from relagent.agents.protocols import (
     Transition,
     UnavailableActionError,
 )
-from relagent.budget import Budget
+from relagent.budget import Budget, OutOfTimeError
 from relagent.logic.formulas import Fact
 from relagent.pddl.model import Problem, Step
 
@@ -75,24 +75,39 @@ def run_episode(
     def ended(ending: Ending, detail: str = "") -> Episode:
         return Episode(environment.problem, tuple(decisions), ending, reward, last_rule, detail)
 
-    while not now.ended:
-        if environment.deterministic and (earlier := visits.earlier(now.percept, agent.memory())) is not None:
-            return ended(Ending.LOOP, f"after step {len(decisions)} all is as it was after step {earlier}")
-        if len(decisions) >= max_steps:
-            return ended(Ending.STEP_LIMIT)
-        if budget.expired:
-            return ended(Ending.TIME_LIMIT)
-        if (decision := agent.decide(now.percept, environment.actions)) is None:
-            return ended(Ending.NO_RULE if environment.actions() else Ending.DEAD_END)
-        last_rule = decision.rule
-        try:
-            now = environment.step(decision.action)
-        except UnavailableActionError as error:
-            return ended(Ending.REFUSED, str(error))
-        decisions.append(decision)
-        reward += now.reward
-        observe(decision, now)
-    return ended(Ending.SOLVED if now.solved else Ending.FAILED)
+    def act(now: Transition) -> Episode:
+        nonlocal reward, last_rule
+        while not now.ended:
+            if (
+                environment.deterministic
+                and (earlier := visits.earlier(now.percept, agent.memory())) is not None
+            ):
+                return ended(
+                    Ending.LOOP, f"after step {len(decisions)} all is as it was after step {earlier}"
+                )
+            if len(decisions) >= max_steps:
+                return ended(Ending.STEP_LIMIT)
+            if budget.expired:
+                return ended(Ending.TIME_LIMIT)
+            if (decision := agent.decide(now.percept, environment.actions)) is None:
+                return ended(Ending.NO_RULE if environment.actions() else Ending.DEAD_END)
+            last_rule = decision.rule
+            try:
+                now = environment.step(decision.action)
+            except UnavailableActionError as error:
+                return ended(Ending.REFUSED, str(error))
+            decisions.append(decision)
+            reward += now.reward
+            observe(decision, now)
+        return ended(Ending.SOLVED if now.solved else Ending.FAILED)
+
+    try:
+        with budget.enforced():  # one decision may take long
+            return act(now)
+    except OutOfTimeError:
+        if not budget.expired:
+            raise  # a caller's limit
+        return ended(Ending.TIME_LIMIT)
 
 
 class _Visits:

@@ -42,7 +42,8 @@ from relagent.pddl.file_kinds import kind_of, own_folder
 from relagent.pddl.syntax import counted
 
 _EPISODES = 20
-_TESTING_SECONDS = 2.0  # past the time limit, since a policy that was cut short is the likeliest to fail
+# Part of the time limit is kept for the test, since a policy that was cut short is the likeliest to fail.
+_TESTING_SECONDS, _TESTING_SHARE, _LEAST_TESTING_SECONDS = 2.0, 1 / 3, 0.4
 _FAILURES_SHOWN = 3
 _ASSESSED = ("agreements", "problems", "solved", "unsolved")
 
@@ -107,8 +108,11 @@ def command(
         if value is not None and not domain.models_actions:
             raise InputError(f"{flag} needs a model, but the actions of '{domain.name}' have no effects")
     earlier = _earlier(agent, domain, training.file) if agent else None
+    left = training.budget.left
     try:
-        result = imitate(domain, shown, strict, earlier, training.budget.left, outside)
+        result = imitate(
+            domain, shown, strict, earlier, left - min(_TESTING_SECONDS, _TESTING_SHARE * left), outside
+        )
     except InputError as fault:
         if not (outside and streamed):
             raise
@@ -188,7 +192,7 @@ def _test_and_report(result: Imitation, training: Training, fail_under: float | 
     assessment = None
     try:
         if not result.interrupted:
-            seconds = max(training.budget.left, _TESTING_SECONDS) if fail_under is None else None
+            seconds = max(training.budget.left, _LEAST_TESTING_SECONDS) if fail_under is None else None
             assessment = assess(result.policy, result.memory, seconds)
     except KeyboardInterrupt:  # the summary is still due, and without -o it carries the agent
         explain_cut(True, "the policy is complete, but untested")

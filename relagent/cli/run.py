@@ -10,6 +10,7 @@ import click
 
 from relagent import Problem, open_agent_file, read_source, run_episode
 from relagent.agents.episodes import DEFAULT_MAX_STEPS
+from relagent.budget import Budget
 from relagent.cli import options
 from relagent.cli.environments import WorldChoice, world_options
 from relagent.cli.episode_report import EpisodeReport, step_explainer
@@ -50,7 +51,9 @@ def command(
       relagent run domain.pddl problems/ --agent ferry.agent --plan-dir plans/
       relagent run --sim blocks --set blocks=20 --episodes 10 --agent blocks.agent
     """
+    clock = Budget()
     environment, problems = where.open(paths, config)
+    reading = clock.elapsed / max(sum(len(problem.init) for problem in problems), 1)  # for one fact
     tasks: list[tuple[int, Problem | None]] = [(seed, problem) for problem in problems]
     if where.sim is not None:
         tasks = [(number, None) for number in where.seeds(seed)]
@@ -60,6 +63,7 @@ def command(
     report = EpisodeReport(environment.domain, plan_dir, as_json, output, problems)
     for task_seed, task in tasks:
         observe = step_explainer(environment) if explain else lambda decision, transition: None
-        report.add(run_episode(environment, agent, task_seed, task, max_steps, time_limit, observe))
+        seconds = time_limit and max(time_limit - reading * len(task.init if task else ()), 1e-9)
+        report.add(run_episode(environment, agent, task_seed, task, max_steps, seconds, observe))
     if not report.finish():
         sys.exit(1)

@@ -45,7 +45,7 @@ _LONGEST_CLEANED = 500  # steps; cleaning takes quadratic time
 _BENEFIT_OF_DOUBT = 0.15
 # Times the teacher's steps. Covering's rules may wander, which gets there on a small map only.
 _FAIR_RATIO, _PATIENCE = 2, 6
-_SPARE_STEPS, _COMPARING_SECONDS = 6, 1.0
+_SPARE_STEPS, _COMPARING_SECONDS = 6, 0.5
 
 Item = TypeVar("Item")
 
