@@ -171,6 +171,10 @@ def main() -> None:
     with (options.output / "results.csv").open("w", newline="") as file:
         csv.writer(file).writerows([Result._fields, *results])
     print(format_table(table(results, best_known(suite))))
+    lamas = {(r.domain, r.problem): r.length for r in results if r.solver == LAMA and r.length}
+    ours = (r for r in results if r.solver == SKILLS and r.length)
+    if ratios := [r.length / lamas[r.domain, r.problem] for r in ours if (r.domain, r.problem) in lamas]:
+        print(f"length over LAMA's, on the {len(ratios)} problems that both solve: {fmean(ratios):.2f}")
     plot(results, options.seconds, options.output / "solved.png")
 
 

@@ -127,5 +127,7 @@ def _finish(report: EpisodeReport, store: SkillStore, learn: bool, interrupted: 
         if store.undone:
             explain(f"nothing was learned from {counted(store.undone, 'problem')} cut short", "yellow")
         store.save()  # Ctrl-C may have cut the last saving short
-        explain(f"{store.path} holds {counted(count, 'skill')}")
+        policy = store.program.policy
+        rules = f" and a policy of {counted(len(policy.rules), 'rule')}" if policy else ""
+        explain(f"{store.path} holds {counted(count, 'skill')}{rules}")
     return solved

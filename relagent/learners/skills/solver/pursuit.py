@@ -33,7 +33,7 @@ from relagent.pddl.model import Attempt, Domain, Problem, Step
 
 _WORK_FOR_MENDING = 60_000  # in one problem, which is still to be solved afterwards
 _WORK_FOR_A_TRIAL = _WORK_BEFORE_A_PLANNER = 10_000
-_WORK_FOR_SHORTENING = 30_000
+_WORK_FOR_SHORTENING, _LONGEST_SHORTENED = 30_000, 2_000
 
 
 class GoalPursuit:
@@ -110,8 +110,13 @@ class GoalPursuit:
                 self.stuck_on += "; the planner found no plan" if planner else "; the problem has no solution"
         if self._tuner and self.steps:
             self._tuner.take_chances(self._detours.found, self._rehearse)
-        elif self.steps and (searcher := self.impasses.searcher) and ruts.work:
-            actor.go_back(0)  # skills in trouble wander, and most of that was not needed
+        elif ruts.work:
+            self._shorten(actor, agenda)
+
+    def _shorten(self, actor: InModel, agenda: GoalAgenda) -> None:
+        """Skills in trouble wander, and most of that was not needed."""
+        if self.steps and len(self.steps) < _LONGEST_SHORTENED and (searcher := self.impasses.searcher):
+            actor.go_back(0)
             with self._budget.allowance(_WORK_FOR_SHORTENING):
                 self.steps = searcher.shortened(self.steps, agenda.parts)
 
