@@ -21,7 +21,7 @@ from relagent.learners.skills.solver.settings import Settings
 from relagent.logic.formulas import Formula
 
 # Some 20,000 units of work take a second.
-_WORK_FOR_STALLS = 10_000  # in one problem, beyond half the work that the skills have done
+_WORK_FOR_STALLS = 10_000  # for one, and for all beyond half the work that the skills have done
 _WORK_TO_LEARN = 20_000  # for means-ends on one goal, and as much again for the search
 _PROVISOS_TRIED = 8
 
@@ -32,7 +32,6 @@ class Impasse(NamedTuple):
     chooser: Chooser
     begin: int  # the steps taken before the skills began on this goal
     run: Execution  # what they did
-    wasted: int = 0  # their work so far in stalls and loops
 
     @property
     def wanted(self) -> list[Formula]:
@@ -72,10 +71,9 @@ class ImpasseSolver:
     def _unstall(self, actor: InModel, impasse: Impasse) -> bool:
         """Other choices of objects, then means-ends, for so long only that the search is not starved."""
         solved, before = False, actor.budget.work
-        by_skills = max(before - self._on_stalls - self._on_searches - impasse.wasted, 0)
-        with actor.budget.allowance(
-            _WORK_FOR_STALLS + by_skills // 2 - self._on_stalls if self.searcher else inf
-        ):
+        by_skills = before - self._on_stalls - self._on_searches
+        work = _WORK_FOR_STALLS + min(by_skills // 2 - self._on_stalls, 0)
+        with actor.budget.allowance(work if self.searcher else inf):
             run = execute_otherwise(actor, impasse.goal, impasse.protected, impasse.begin, impasse.run)
             solved = run.achieved or (
                 not self._settings.planner and self._in_model(actor, impasse, self._means_ends)

@@ -145,8 +145,7 @@ class GoalPursuit:
             run = execute(actor, agenda.chooser, goal, protected, self._experience, (), self._detours, ruts)
             at_impasse = not run.achieved and self._settings.means_ends
             if at_impasse and not self.impasses.resolve(
-                actor,
-                Impasse(goal, set(protected), agenda.chooser, begin, run, ruts.work if ruts else 0),
+                actor, Impasse(goal, set(protected), agenda.chooser, begin, run)
             ):
                 return False
             if actor.holds(goal):
