@@ -27,6 +27,8 @@ from relagent.planning.task import objects_of, size_class
 GOAL, OPEN, GOAL_NOT, OPEN_NOT = "goal:", "open:", "goal-not:", "open-not:"
 PREFIXES = (GOAL, OPEN, GOAL_NOT, OPEN_NOT)
 
+_MANY_FACTS = 1023  # with fewer, no order of joins is slow
+
 Programs = dict[Hashable, Program]
 
 
@@ -90,6 +92,7 @@ class Beliefs:
         self._watched = asked.difference(derived)
         self._rules = (*rules_for_goal(domain, problem.goal, self._watched), *rules)
         self._kind = (*derived, size_class(problem))
+        self._fluents = domain.fluents if len(problem.init) > _MANY_FACTS else ()
         self._tracker = FactTracker()
         self._model: Model | None = None
         for name in self._watched:
@@ -114,7 +117,8 @@ class Beliefs:
                         self._database.relation(predicate).remove(fact[1:])
         if self._model is None:  # only now are the sizes known by which joins are ordered
             if self._kind not in self._programs:
-                compiler = Compiler(self._database, dear={rule.head.predicate for rule in self._rules})
+                scarce = {name for name in self._fluents if not self._database.relation(name).rows}
+                compiler = Compiler(self._database, {rule.head.predicate for rule in self._rules}, scarce)
                 self._programs[self._kind] = Program(self._rules, compiler)
             self._model = Model(self._programs[self._kind], self._database, self._tests)
         else:

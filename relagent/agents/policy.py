@@ -87,7 +87,9 @@ class Firing:
         Where the domain has no preconditions, only the world knows what is available, and has `offered` it.
         """
         if offered is None:
-            rows = sorted(model.solve(self.formula, unknown=self.arguments).rows)
+            given = self._first_steps(model, distances)
+            unknown = [a for a in self.arguments if not given or a.name not in given.columns]
+            rows = sorted(model.solve(self.formula, given, unknown, [a.name for a in self.arguments]).rows)
         else:
             members = [model.objects.of(argument.types) for argument in self.arguments]
             typed = {row: 1 for row in offered if all(n in m for n, m in zip(row, members, strict=True))}
@@ -103,6 +105,17 @@ class Firing:
             steps = {row: steps[row] + found[args] for row, args in asked.items() if args in found}
         least = min(steps.values(), default=0)
         return [row for row in steps if steps[row] == least]
+
+    def _first_steps(self, model: Model, distances: Distances) -> Table | None:
+        """Where its first `nearer` condition holds. Testing each move is slow on a large map."""
+        arguments = {argument.name: argument for argument in self.arguments}
+        for concept, atom in self.nearer[:1]:
+            if len(arguments.keys() & atom.args) == len(atom.args):
+                starts = model.solve(self.formula, None, self.arguments, atom.args[:-1]).rows
+                ends = model.objects.of(arguments[atom.args[-1]].types)
+                found = distances.first_steps(concept, model, list(starts))
+                return Table(atom.args, {row: 1 for row in found if row[-1] in ends})
+        return None
 
 
 @dataclass

@@ -84,26 +84,34 @@ class Distances:
 
     def __init__(self) -> None:
         self._edges: dict[Formula, dict[Row, list[str]]] = {}
+        self._places: dict[Nearer, dict[Row, set[str]]] = {}  # the targets
+        self._rests_on: dict[Formula, set[str]] = {}
 
     def forget(self, model: Model, changed: Set[str]) -> None:
-        """To be told of each change of the basic predicates. Edges that do not depend on them are kept."""
-        below = model.program.below
-        for along in list(self._edges):
-            used = (name for own in predicates_in(along) for name in (own, *below.get(own, ())))
-            if any(name.rpartition(":")[2] in changed for name in used):
-                del self._edges[along]
+        """To be told of each change of the basic predicates. What does not depend on them is kept."""
+
+        def stands(formula: Formula) -> bool:
+            if formula not in self._rests_on:
+                used = (n for own in predicates_in(formula) for n in (own, *model.program.below.get(own, ())))
+                self._rests_on[formula] = {name.rpartition(":")[2] for name in used}
+            return changed.isdisjoint(self._rests_on[formula])
+
+        self._edges = {along: edges for along, edges in self._edges.items() if stands(along)}
+        self._places = {concept: places for concept, places in self._places.items() if stands(concept.target)}
 
     def of(self, concept: Nearer, model: Model, rows: Iterable[Row]) -> dict[Row, int]:
         """Those of the rows where the concept holds, each with the steps from its start to a target."""
         members = [model.objects.of(parameter.types) for parameter in concept.parameters]
-        ends: dict[Row, list[str]] = {}
-        for row in rows:
-            if all(name in own for name, own in zip(row, members, strict=True)):
-                ends.setdefault(row[:-1], []).append(row[-1])
+        rows = [row for row in rows if all(name in own for name, own in zip(row, members, strict=True))]
+        found = self.first_steps(concept, model, list(dict.fromkeys(row[:-1] for row in rows)))
+        return {row: found[row] for row in rows if row in found}
+
+    def first_steps(self, concept: Nearer, model: Model, starts: Sequence[Row]) -> dict[Row, int]:
+        """The same for all rows that begin with one of the starts, which lack only the last argument."""
         found: dict[Row, int] = {}
-        for start, targets in _targets(concept, model, list(ends)).items():
+        for start, targets in self._targets(concept, model, starts).items():
             distance, firsts = self._search(concept, model, start, targets)
-            found.update(((*start, end), distance) for end in ends[start] if end in firsts)
+            found.update(((*start, end), distance) for end in sorted(firsts))
         return found
 
     def _search(self, concept: Nearer, model: Model, start: Row, targets: Set[str]) -> tuple[int, Set[str]]:
@@ -130,14 +138,16 @@ class Distances:
             layer, distance = following, distance + 1
         return distance, {first for place in targets & layer.keys() for first in layer[place]}
 
-
-def _targets(concept: Nearer, model: Model, starts: Sequence[Row]) -> Mapping[Row, Set[str]]:
-    """The targets of each start that has any."""
-    used = free_variables(concept.target)
-    fixed = {at: p.name for at, p in enumerate(concept.parameters[:-2]) if p.name in used}
-    keys = {start: tuple(start[at] for at in fixed) for start in starts}
-    given = Table(tuple(fixed.values()), dict.fromkeys(keys.values(), 1))
-    places: dict[Row, set[str]] = {}
-    for row in model.solve(concept.target, given, concept.parameters[-1:]).rows if starts else ():
-        places.setdefault(row[:-1], set()).add(row[-1])
-    return {start: places[key] for start, key in keys.items() if key in places}
+    def _targets(self, concept: Nearer, model: Model, starts: Sequence[Row]) -> Mapping[Row, Set[str]]:
+        """The targets of each start that has any."""
+        used, places = free_variables(concept.target), self._places.setdefault(concept, {})
+        fixed = {at: p.name for at, p in enumerate(concept.parameters[:-2]) if p.name in used}
+        keys = {start: tuple(start[at] for at in fixed) for start in starts}
+        if new := {key: 1 for key in keys.values() if key not in places}:
+            found: dict[Row, set[str]] = {key: set() for key in new}
+            for row in model.solve(
+                concept.target, Table(tuple(fixed.values()), new), concept.parameters[-1:]
+            ).rows:
+                found[row[:-1]].add(row[-1])
+            places.update(found)
+        return {start: places[key] for start, key in keys.items() if places[key]}

@@ -13,6 +13,7 @@ from relagent.logic.steps import Step
 
 Columns = tuple[str, ...]
 
+_SCARCE_SPREAD = 2
 _GUESSED_SPREAD = 8.0  # matches for each unknown argument of a predicate of unknown size
 _MOST_KEPT = 20_000
 
@@ -21,10 +22,13 @@ class Compiler:
     """Orders joins by the sizes in one database. What it compiles is right for any database.
 
     The `dear` predicates are those better tested than listed, such as ones derived again after each step.
+    The `scarce` ones have no facts in the sample, and are taken to have few later, such as what is held.
     """
 
-    def __init__(self, sample: Database, dear: Set[str] = frozenset()) -> None:
-        self._dear = dear
+    def __init__(
+        self, sample: Database, dear: Set[str] = frozenset(), scarce: Set[str] = frozenset()
+    ) -> None:
+        self._dear, self._scarce = dear, scarce
         self._objects = sample.objects
         self._shapes = {
             name: (len(relation.rows), [len(set(column)) for column in zip(*relation.rows, strict=True)])
@@ -118,6 +122,8 @@ class Compiler:
             return 0.1 if sum(arg in unknown for arg in item.args) == 1 else inf
         if item.predicate in self._dear and unknown == item.free:
             return 2 * self._combinations(unknown, types)
+        if item.predicate in self._scarce:
+            return _SCARCE_SPREAD if unknown == item.free else 1
         if item.predicate not in self._shapes:
             return _GUESSED_SPREAD ** (len(unknown) + (unknown == item.free))
         count, distinct = self._shapes[item.predicate]
