@@ -68,14 +68,13 @@ def measure(name: str, shared: Path, folder: Path, only_teach: bool) -> None:
         resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10,
     )
     write_atomically(folder / "policy.agent", write_policy(result.policy))
-    trained, notes, counted, reference = assess(result.policy, result.memory), [], 0, True
+    trained, notes, counted = assess(result.policy, result.memory), [], 0
     for problem in load_problems(domain, sorted(tests)):
         episode = run_episode(PddlEnvironment(domain), result.policy, task=problem, time_limit=_TEST_SECONDS)
         if not episode.solved:
             notes.append(episode.ending.name.lower())
             continue
-        # Once the teacher has failed, it is not asked about larger problems.
-        reference = reference and teacher_steps(domain, problem, folder / "test")
+        reference = teacher_steps(domain, problem, folder / "test")
         counted += not reference or len(episode.steps) <= 2 * reference
         notes.append(f"{len(episode.steps) / reference:.2f}" if reference else "solved")
     print(
