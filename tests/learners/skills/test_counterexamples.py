@@ -58,3 +58,9 @@ def test_a_goal_that_is_no_literal_is_met_by_its_nearest_literals(goal, steps):
     )
     alone = Solver(HOUSE, solver.knowledge.program, Settings(means_ends=False, search=False))
     assert len(alone.solve(house(12, goal)).steps) == steps
+
+
+def test_an_exists_with_too_many_cases_is_not_spelt_out():
+    goal = "(exists (?a ?b ?c ?d ?e - window) (and (armed) (open ?a) (open ?e)))"
+    solution = Solver(HOUSE, SkillProgram(), Settings(means_ends=False, search=False)).solve(house(12, goal))
+    assert solution.stuck_on.startswith("(exists")

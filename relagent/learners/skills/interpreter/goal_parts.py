@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
+from math import prod
 
 from relagent.learners.skills.model.belief_state import BeliefState
 from relagent.learners.skills.model.knowledge import Key, Knowledge, key_of
@@ -27,6 +28,8 @@ from relagent.logic.formulas import (
 )
 from relagent.pddl.model import Domain
 
+_MOST_CASES = 20_000  # of an `exists`; one with more is left to the search
+
 
 def goal_parts(situation: BeliefState, goal: Formula) -> Iterator[Formula]:
     """The conjuncts, with each `forall` spelt out over the objects that its unchanging conditions admit."""
@@ -46,7 +49,7 @@ def goal_parts(situation: BeliefState, goal: Formula) -> Iterator[Formula]:
 def way_to_meet(
     situation: BeliefState, formula: Formula, distance: Callable[[Goal], float]
 ) -> list[Goal] | None:
-    """The nearest literals to achieve for a formula in negation normal form. None if no action helps."""
+    """The nearest literals to achieve for a formula in negation normal form. None if it finds none."""
     if atom_of(formula):
         goal = goal_of(formula, {})
         if situation.holds(goal):
@@ -55,6 +58,11 @@ def way_to_meet(
     parts: Iterable[Formula] = children(formula)
     if isinstance(formula, Exists | Forall):
         is_exists = isinstance(formula, Exists)
+        if (
+            is_exists
+            and prod(len(situation.model.objects.of(v.types)) for v in formula.variables) > _MOST_CASES
+        ):
+            return None
         fixed = And(tuple(filter(situation.knowledge.is_lasting, conjuncts(formula.body))))
         cases = situation.bindings(
             formula.variables, fixed if is_exists else Not(formula.body), {}, most=None
