@@ -27,7 +27,7 @@ from relagent.planning.task import objects_of, size_class
 GOAL, OPEN, GOAL_NOT, OPEN_NOT = "goal:", "open:", "goal-not:", "open-not:"
 PREFIXES = (GOAL, OPEN, GOAL_NOT, OPEN_NOT)
 
-_MANY_FACTS = 1023  # with fewer, no order of joins is slow
+_MANY_FACTS = 1023  # the end of a size class. Smaller tasks keep the order of joins that breaks their ties
 
 Programs = dict[Hashable, Program]
 

@@ -74,9 +74,8 @@ class _Commands(click.Group):
     def main(self, *args: Any, **kwargs: Any) -> Any:
         """A failure of standard output is reported last, so that the command's files are still written."""
         outlet = guard_streams()
-        gc.set_threshold(
-            100_000, 20, 20
-        )  # facts make no cycles, and looking for some took a fifth of the time
+        # A large task makes millions of facts, which form no cycles for the collector to find.
+        gc.set_threshold(100_000, 20, 20)
         try:
             return super().main(*args, **kwargs)
         except SystemExit as ending:

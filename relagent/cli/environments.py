@@ -9,6 +9,7 @@ from pathlib import Path
 import click
 
 from relagent import Environment, PddlEnvironment, Problem, load_problems, make_simulator, read_domain
+from relagent.budget import Budget
 from relagent.cli import options
 from relagent.cli.defaults import fill_in
 from relagent.cli.messages import warn
@@ -43,6 +44,15 @@ class WorldChoice:
         problems = load_problems(domain, paths[1:])
         warn([*domain.notices, *(notice for problem in problems for notice in problem.notices)])
         return PddlEnvironment(domain, problems), problems
+
+    def open_timed(
+        self, paths: Sequence[Path], config: Path | None
+    ) -> tuple[Environment, list[Problem], float]:
+        """With the seconds that reading took for one fact, which count towards a problem's time limit."""
+        clock = Budget()
+        environment, problems = self.open(paths, config)
+        facts = sum(len(problem.init) for problem in problems)
+        return environment, problems, clock.elapsed / facts if facts else 0.0
 
     def seeds(self, first: int, usual: int = 1) -> range:
         return range(first, first + (self.episodes or usual))

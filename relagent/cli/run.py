@@ -10,7 +10,6 @@ import click
 
 from relagent import Problem, open_agent_file, read_source, run_episode
 from relagent.agents.episodes import DEFAULT_MAX_STEPS
-from relagent.budget import Budget
 from relagent.cli import options
 from relagent.cli.environments import WorldChoice, world_options
 from relagent.cli.episode_report import EpisodeReport, step_explainer
@@ -51,9 +50,7 @@ def command(
       relagent run domain.pddl problems/ --agent ferry.agent --plan-dir plans/
       relagent run --sim blocks --set blocks=20 --episodes 10 --agent blocks.agent
     """
-    clock = Budget()
-    environment, problems = where.open(paths, config)
-    reading = clock.elapsed / max(sum(len(problem.init) for problem in problems), 1)  # for one fact
+    environment, problems, reading = where.open_timed(paths, config)
     tasks: list[tuple[int, Problem | None]] = [(seed, problem) for problem in problems]
     if where.sim is not None:
         tasks = [(number, None) for number in where.seeds(seed)]

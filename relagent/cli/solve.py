@@ -10,7 +10,6 @@ from pathlib import Path
 import click
 
 from relagent import OutsidePlanner, Settings, SkillStore, load_attempts, open_agent_file, solve_problems
-from relagent.budget import Budget
 from relagent.cli import options
 from relagent.cli.environments import WorldChoice, world_options
 from relagent.cli.episode_report import EpisodeReport
@@ -79,9 +78,7 @@ def command(
         raise click.UsageError("--plans need a domain and its problems as files, not --sim")
     if learn and skills:
         claim_file(skills)
-    clock = Budget()
-    environment, problems = where.open(paths, config)
-    reading = 0 if where.sim else clock.elapsed / max(sum(len(problem.init) for problem in problems), 1)
+    environment, problems, reading = where.open_timed(paths, config)
     if planner is not None and not environment.has_model:
         raise click.UsageError("--planner needs a model of the actions, and this world has none")
     folders = list(dict.fromkeys(Path(problem.path).parent for problem in problems))

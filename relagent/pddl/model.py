@@ -15,6 +15,7 @@ from relagent.logic.formulas import (
     Atom,
     Fact,
     Formula,
+    Not,
     Rule,
     Types,
     Variable,
@@ -44,6 +45,11 @@ class Effect:
         """Whether it stands under no `forall` and no `when`."""
         return not self.variables and self.condition == TRUE
 
+    @property
+    def literals(self) -> tuple[Atom | Not, ...]:
+        """What it makes true: its adds, and then its deletes negated."""
+        return (*self.adds, *map(Not, self.deletes))
+
 
 @dataclass(frozen=True, slots=True)
 class Action:
@@ -58,6 +64,11 @@ class Action:
     def forms(self) -> tuple[Action, ...]:
         """One for each number of arguments that a step may have."""
         return (self, self.spelt_out) if self.spelt_out else (self,)
+
+    @property
+    def numbered_effects(self) -> tuple[Effect, ...]:
+        """Number 0 is the unconditional one, even if it is empty."""
+        return self.effects if self.effects and self.effects[0].is_plain else (Effect(), *self.effects)
 
 
 @dataclass(frozen=True)

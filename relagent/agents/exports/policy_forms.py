@@ -17,7 +17,13 @@ from relagent.pddl.model import Domain
 
 
 def policy_text(policy: Policy) -> str:
-    lines = [f"Policy {policy.name} for {policy.domain.name}. The first rule with an available action fires."]
+    title = f"Policy {policy.name} for {policy.domain.name}. The first rule with an available action fires."
+    return "\n\n".join(filter(None, [title, policy_rules_text(policy)])) + "\n"
+
+
+def policy_rules_text(policy: Policy) -> str:
+    """Its rules and concepts, for a text that has its own title."""
+    lines: list[str] = []
     for number, rule in enumerate(policy.rules, 1):
         text = rule_text(Rule(rule.action, rule.variables, rule.condition))
         lines += ["", f"{number}. {rule.name}", indent(text, "   ")]
@@ -27,7 +33,7 @@ def policy_text(policy: Policy) -> str:
         lines += ["", rules_text(policy.concepts)]
     for concept in policy.nearer:
         lines += ["", *_nearer_text(concept)]
-    return "\n".join(lines) + "\n"
+    return "\n".join(lines[1:])
 
 
 def _nearer_text(concept: Nearer) -> list[str]:

@@ -35,12 +35,12 @@ def parts_of(domain: Domain) -> Iterator[Site]:
             "parameters", name, f"'{name}'", And(tuple(Atom(p.name, p.types) for p in action.parameters))
         )
         yield Site("condition", name, f"the precondition of '{name}'", action.precondition, action.parameters)
-        for number, effect in enumerate(_effects(action)):
+        for number, effect in enumerate(action.numbered_effects):
             title = f"nested effect {number} of '{name}'" if number else f"the effect of '{name}'"
             scope = action.parameters + effect.variables
             if effect.condition != TRUE:
                 yield Site("condition", name, f"the 'when' of {title}", effect.condition, scope, number)
-            yield Site("effect", name, title, And((*effect.adds, *map(Not, effect.deletes))), scope, number)
+            yield Site("effect", name, title, And(effect.literals), scope, number)
 
 
 def with_part(action: Action, part: Site, body: Formula) -> Action:
@@ -52,7 +52,7 @@ def with_part(action: Action, part: Site, body: Formula) -> Action:
         )
     if part.effect is None:
         return replace(action, precondition=body)
-    effects = _effects(action)
+    effects = list(action.numbered_effects)
     if part.role == "condition":
         effects[part.effect] = replace(effects[part.effect], condition=body if items else And((TRUE,)))
     else:
@@ -60,9 +60,3 @@ def with_part(action: Action, part: Site, body: Formula) -> Action:
         deletes = tuple(atom for item in items if isinstance(item, Not) and (atom := atom_of(item)))
         effects[part.effect] = replace(effects[part.effect], adds=adds, deletes=deletes)
     return replace(action, effects=tuple(effect for effect in effects if effect != Effect()))
-
-
-def _effects(action: Action) -> list[Effect]:
-    """The plain one is first, even if it is empty."""
-    has_plain = action.effects and action.effects[0].is_plain
-    return [*action.effects] if has_plain else [Effect(), *action.effects]

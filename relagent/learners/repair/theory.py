@@ -21,7 +21,6 @@ from relagent.logic.formulas import (
     And,
     Atom,
     Formula,
-    Not,
     Rule,
     Types,
     Variable,
@@ -30,7 +29,7 @@ from relagent.logic.formulas import (
     conjuncts,
     is_literal,
 )
-from relagent.pddl.model import Action, Domain, Effect
+from relagent.pddl.model import Action, Domain
 
 PRECONDITION, CONDITION, EFFECT, OF_TYPE = "pre:", "when:", "effect:", "type:"
 
@@ -58,10 +57,6 @@ def tested_type(formula: Formula) -> Types | None:
         if is_test and isinstance(formula, Atom)
         else None
     )
-
-
-def literals_of(effect: Effect) -> tuple[Formula, ...]:
-    return (*effect.adds, *map(Not, effect.deletes))
 
 
 class Theory:
@@ -126,7 +121,7 @@ class Theory:
             parameters = tuple(Variable(p.name, types.get(p.name, p.types)) for p in parameters)
             precondition = _like(precondition, And(tuple(p for p in parts if not tested_type(p))))
         effects = []
-        for number, effect in enumerate(_effects(given)):
+        for number, effect in enumerate(given.numbered_effects):
             if (body := bodies.get(part_name(CONDITION, name, number))) is not None:
                 effect = replace(effect, condition=_like(effect.condition, body))
             if (body := bodies.get(part_name(EFFECT, name, number))) is not None:
@@ -139,7 +134,7 @@ class Theory:
 
     def _opened(self, name: str) -> Action:
         action = self.domain.actions[name]
-        plain, *others = _effects(action)
+        plain, *others = action.numbered_effects
         conditions = (self.parts[part_name(CONDITION, name, n)].head for n, _ in enumerate(others, 1))
         return Action(
             name,
@@ -149,11 +144,6 @@ class Theory:
         )
 
 
-def _effects(action: Action) -> tuple[Effect, ...]:
-    """With an unconditional one first, even if it is empty."""
-    return action.effects if action.effects and action.effects[0].is_plain else (Effect(), *action.effects)
-
-
 def _parts(action: Action, wide: tuple[Variable, ...]) -> Iterator[Rule]:
     def part(name: str, variables: tuple[Variable, ...], body: Formula, *more: Formula) -> Rule:
         parts = body.parts if isinstance(body, And) else (body,)
@@ -161,11 +151,11 @@ def _parts(action: Action, wide: tuple[Variable, ...]) -> Iterator[Rule]:
 
     too_narrow = [parameter for parameter in action.parameters if parameter not in wide]
     yield part(PRECONDITION + action.name, wide, action.precondition, *map(type_test, too_narrow))
-    for number, effect in enumerate(_effects(action)):
+    for number, effect in enumerate(action.numbered_effects):
         variables = (*wide, *effect.variables)
         if number:
             yield part(part_name(CONDITION, action.name, number), variables, effect.condition)
-        yield part(part_name(EFFECT, action.name, number), variables, And(literals_of(effect)))
+        yield part(part_name(EFFECT, action.name, number), variables, And(effect.literals))
 
 
 def _like(given: Formula, body: Formula) -> Formula:

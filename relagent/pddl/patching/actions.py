@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from relagent.logic.formulas import TRUE, And, Forall, Formula, Imply, Not, children, conjunction, conjuncts
+from relagent.logic.formulas import TRUE, And, Forall, Formula, Imply, children, conjunction, conjuncts
 from relagent.pddl.layout import Block, formula_block
 from relagent.pddl.model import Action, Effect
 from relagent.pddl.patching.formulas import FormulaEditor, columns, lists
@@ -24,7 +24,7 @@ def same_effects(one: Action, other: Action) -> bool:
         return Counter(
             (effect.variables, conjuncts(effect.condition), item)
             for effect in action.effects
-            for item in (*_literals(effect), *effect.costs)
+            for item in (*effect.literals, *effect.costs)
         )
 
     return items(one) == items(other)
@@ -55,7 +55,7 @@ class ActionEditor:
             block = effects_block(new.effects, columns(margin))
             patch.replace(node.start, node.end, patch.placed(block, margin))
         else:
-            _EffectEditor(self._editor).edit(node, old.effects, new.effects)
+            _EffectEditor(self._editor).edit(node, old.numbered_effects, new.numbered_effects)
 
     def _add_field(self, keyword: str, block: Block) -> None:
         """Before the `:effect`, or else last."""
@@ -88,14 +88,15 @@ class _EffectEditor:
         self._dropped: set[Group] = set()
 
     def edit(self, node: Group, old: Sequence[Effect], new: Sequence[Effect]) -> None:
-        sites, old, new = list(_sites(node, ())), _with_plain(old), _with_plain(new)
+        """Both start with the unconditional effect."""
+        sites = list(_sites(node, ()))
         if len(sites) != len(old):
             return  # reading back will show it
         _, pairs = self._editor.aligner.match(*([_as_formula(e) for e in side[1:]] for side in (old, new)))
         partners = {0: new[0]} | {i + 1: new[j + 1] for i, j in pairs if i is not None and j is not None}
         for number, (site, effect) in enumerate(zip(sites, old, strict=True)):
             partner = partners.get(number, Effect(condition=effect.condition))
-            self._compare_literals(site.body, _literals(effect), _literals(partner))
+            self._compare_literals(site.body, effect.literals, partner.literals)
             self._compare_conditions(site, effect.condition, partner.condition)
         needed = {group for number in partners for group in sites[number].around}
         self._dropped |= {group for site in sites for group in site.around} - needed
@@ -186,13 +187,5 @@ def _conjuncts(node: Group) -> list[Group]:
     return [node] if node.items else []
 
 
-def _with_plain(effects: Sequence[Effect]) -> Sequence[Effect]:
-    return effects if effects and effects[0].is_plain else (Effect(), *effects)
-
-
-def _literals(effect: Effect) -> tuple[Formula, ...]:
-    return (*effect.adds, *map(Not, effect.deletes))
-
-
 def _as_formula(effect: Effect) -> Formula:
-    return Forall(effect.variables, Imply(effect.condition, And(_literals(effect))))
+    return Forall(effect.variables, Imply(effect.condition, And(effect.literals)))

@@ -118,9 +118,10 @@ class RegressionLearner:
     def _guard(self, plans: Sequence[Demonstration]) -> bool:
         """Adds a condition to an action, if that mends runs which fail."""
         domain, runs = self._operators.domain, zip(self._trials, self._rollouts, strict=False)
-        failed = [(t.task, t.steps(r)) for t, r in runs if r.stuck_in is not None and r.fired][
-            :_FAILURES_SEEN
+        stuck = [
+            (trial, rollout) for trial, rollout in runs if rollout.stuck_in is not None and rollout.fired
         ]
+        failed = [(trial.task, trial.steps(rollout)) for trial, rollout in stuck[:_FAILURES_SEEN]]
         shown = [(Task(domain, problem), steps) for problem, steps, _ in plans]
         return any(
             map(self._gains_by, suspects(self._operators, shown, failed, self._budget)[:_SUSPECTS_TRIED])

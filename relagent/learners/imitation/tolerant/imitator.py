@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from itertools import chain
 from math import inf, log2
 from typing import TypeVar
@@ -118,8 +118,9 @@ class TolerantImitator:
 
         search, least = PolicySearch(examples, [(p.problem, len(p.steps)) for p in plans], budget), inf
         spares = list(dict.fromkeys(chain(covering.spares(), *starts)))
+        narrower = cache(covering.narrower)  # most rules stay from one move to the next
         for start in sorted(starts, key=search.cost)[:_CLIMBS]:
-            cost, rules = search.improved(start, spares, covering.narrower)
+            cost, rules = search.improved(start, spares, narrower)
             if cost < least:
                 least = cost
                 yield rules

@@ -12,7 +12,7 @@ from math import inf
 from typing import NamedTuple, TypeAlias
 
 from relagent.learners.repair.edits import Rules
-from relagent.learners.repair.theory import EFFECT, literals_of, part_name, type_test
+from relagent.learners.repair.theory import EFFECT, part_name, type_test
 from relagent.logic.evaluator import Model, Table
 from relagent.logic.formulas import OBJECT, Fact, Formula, Variable, atom_of, conjuncts, predicates_in
 from relagent.logic.program import Program
@@ -168,7 +168,7 @@ class Runs:
     def _database(self, effects: Rules, firings: Firings) -> Database:
         changed = self._touched(effects, self._switches if firings != self.start else ())
         for slot in self.slots if effects else ():
-            for literal in set(literals_in(slot, effects)).symmetric_difference(literals_of(slot.effect)):
+            for literal in set(literals_in(slot, effects)).symmetric_difference(slot.effect.literals):
                 changed |= predicates_in(literal)
         if not changed:
             return self._steady
@@ -209,4 +209,4 @@ class Runs:
 def literals_in(slot: Slot, effects: Rules) -> tuple[Formula, ...]:
     """What an effect adds and deletes, where `effects` are those that were edited."""
     edited = next((rule for rule in effects if rule.head.predicate == slot.name), None)
-    return literals_of(slot.effect) if edited is None else conjuncts(edited.body)
+    return slot.effect.literals if edited is None else conjuncts(edited.body)

@@ -18,7 +18,6 @@ from relagent.learners.repair.evidence.runs import Slot
 from relagent.learners.repair.operators.action_edits import ActionEdits
 from relagent.learners.repair.operators.maxsat import NO, YES, Conflicts
 from relagent.learners.repair.search.candidates import Candidate
-from relagent.learners.repair.theory import literals_of
 from relagent.logic.evaluator import Model
 from relagent.logic.formulas import Atom, Fact, Formula, Not, atom_of, free_variables
 from relagent.logic.relations import Row
@@ -135,7 +134,7 @@ class Blame:
     def _has(self, slot: Slot, literal: Formula) -> int:
         options = self._unknowns.options
         if slot.name not in options.present:  # a frozen action
-            return YES if literal in literals_of(slot.effect) else NO
+            return YES if literal in slot.effect.literals else NO
         is_open = literal in options.present[slot.name] or options.may_add(slot.name, literal)
         return self._unknowns.has(slot.name, literal) if is_open else NO
 

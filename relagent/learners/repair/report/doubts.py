@@ -128,10 +128,10 @@ class Doubts:
                 distinct.setdefault((sample, frozenset(sample.contrast(rival).masks.items())), rival)
         reporter, listed = Reporter(self._revision), list(distinct.values())[:_MOST_RIVALS]
         # The same edit in another case of a rule is another repair, so it must not read the same.
-        uses = Counter(frozenset(reporter.bare(fit).edits) for fit in (self._chosen, *listed))
+        bares = [reporter.bare(rival) for rival in listed]
+        uses = Counter(frozenset(bare.edits) for bare in (reporter.bare(self._chosen), *bares))
         found = []
-        for rival in listed:
-            bare = reporter.bare(rival)
+        for rival, bare in zip(listed, bares, strict=True):
             edits = bare.edits if uses[frozenset(bare.edits)] == 1 else reporter.bare(rival, placed).edits
             sample, difference = self._live[rival]
             found.append(

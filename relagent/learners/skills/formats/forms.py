@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from relagent.agents.comparisons import comparison_infix, spelt_out
 from relagent.agents.exports.dot import Digraph, wrapped
-from relagent.agents.exports.policy_forms import policy_text
+from relagent.agents.exports.policy_forms import policy_rules_text
 from relagent.learners.skills.interpreter.agenda import orders_in_force
 from relagent.learners.skills.interpreter.agent import SkillAgent
 from relagent.learners.skills.model.program import Literal, Macro, Primitive, Skill, goal_of
@@ -26,7 +26,7 @@ def skills_text(agent: SkillAgent) -> str:
         for order in program.orders
     ]
     chances = [f"{_text(chance.call)} if {_text(chance.condition)}" for chance in program.chances]
-    rules = policy_text(program.policy).split("\n", 1)[1].strip() if program.policy else ""
+    rules = policy_rules_text(program.policy) if program.policy else ""
     sections = {
         "Policy, which acts first, by the first rule with an available action": rules,
         "Concepts": rules_text(replace(rule, body=_infix(rule.body)) for rule in _concepts(agent)),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -61,7 +61,7 @@ class Detours:
         if not (self._chances or self._asks_goals):
             return step
         situation, last = self._situation, interpreter.path[-1]
-        lost = list(interpreter.just_undone)
+        lost = interpreter.just_undone
         above, own = interpreter.needed(), dict.fromkeys(situation.needed_by(last.skill, last.binding), 0)
         needed = Protected(above.achieved, {**above.levels, **own})
         chosen = self._by_chance(step, lost, needed)
@@ -75,7 +75,7 @@ class Detours:
         self._taken.add(chosen)
         return chosen
 
-    def _by_chance(self, step: Step, lost: list[Goal], needed: Protected) -> Step | None:
+    def _by_chance(self, step: Step, lost: Sequence[Goal], needed: Protected) -> Step | None:
         for primitive, kernel, condition in self._chances:
             detour = partial(self._detour, primitive, condition, step, needed)
             for given in self._ended_by(primitive, lost, needed):
@@ -92,7 +92,7 @@ class Detours:
         return None
 
     def _asked_for(
-        self, interpreter: Interpreter, step: Step, lost: list[Goal], needed: Protected
+        self, interpreter: Interpreter, step: Step, lost: Sequence[Goal], needed: Protected
     ) -> Step | None:
         situation = self._situation
         primitives = situation.knowledge.primitives.values()
@@ -120,7 +120,7 @@ class Detours:
                     return other
         return None
 
-    def _ended_by(self, primitive: Primitive, lost: list[Goal], needed: Protected) -> Iterator[Binding]:
+    def _ended_by(self, primitive: Primitive, lost: Sequence[Goal], needed: Protected) -> Iterator[Binding]:
         """The objects with which it needs something that is about to be lost."""
         for goal in lost:
             for part in self._needing.get((primitive.name, goal.fact[0]), ()):

@@ -8,7 +8,7 @@ from math import prod
 
 from relagent.learners.skills.model.belief_state import BeliefState
 from relagent.learners.skills.model.knowledge import Key, Knowledge, key_of
-from relagent.learners.skills.model.program import Goal, Literal, Primitive, goal_of, unify
+from relagent.learners.skills.model.program import Binding, Goal, Literal, Primitive, goal_of, unify
 from relagent.logic.formulas import (
     TRUE,
     And,
@@ -57,22 +57,24 @@ def way_to_meet(
         return [goal] if situation.knowledge.is_achievable(formula) and situation.is_possible(goal) else None
     parts: Iterable[Formula] = children(formula)
     if isinstance(formula, Exists | Forall):
-        is_exists = isinstance(formula, Exists)
-        if (
-            is_exists
-            and prod(len(situation.model.objects.of(v.types)) for v in formula.variables) > _MOST_CASES
-        ):
+        if (cases := _cases(situation, formula)) is None:
             return None
-        fixed = And(tuple(filter(situation.knowledge.is_lasting, conjuncts(formula.body))))
-        cases = situation.bindings(
-            formula.variables, fixed if is_exists else Not(formula.body), {}, most=None
-        )
         parts = (substitute(formula.body, binding) for binding in cases)
     ways = [way_to_meet(situation, part, distance) for part in parts]
     possible = [way for way in ways if way is not None]
     if isinstance(formula, Or | Exists):
         return min(possible, key=lambda way: sum(map(distance, way)), default=None)
     return list(dict.fromkeys(chain(*possible))) if len(possible) == len(ways) else None
+
+
+def _cases(situation: BeliefState, formula: Exists | Forall) -> list[Binding] | None:
+    """The counterexamples of a `forall`, or what could become a witness. None if those are too many."""
+    if isinstance(formula, Forall):
+        return situation.bindings(formula.variables, Not(formula.body), {}, most=None)
+    if prod(len(situation.model.objects.of(v.types)) for v in formula.variables) > _MOST_CASES:
+        return None
+    fixed = And(tuple(filter(situation.knowledge.is_lasting, conjuncts(formula.body))))
+    return situation.bindings(formula.variables, fixed, {}, most=None)
 
 
 def kindred_goals(situation: BeliefState) -> dict[Goal, list[Goal]]:
@@ -90,17 +92,13 @@ def is_at_risk(knowledge: Knowledge, key: Key) -> bool:
 
     A part is sawn only once, say, and that settles which wood it is of.
     """
-    achievers = knowledge.achievers.get(key, ())
-    shared: set[Goal] | None = None
-    for primitive, effect in achievers:
-        own = _one_time_needs(knowledge, primitive, effect)
-        shared = own if shared is None else shared & own
+    needs = [_one_time_needs(knowledge, *achiever) for achiever in knowledge.achievers.get(key, ())]
     return any(
         not any(
             key_of(effect) == key and set(free_variables(effect)) <= set(free_variables(loss))
             for effect in user.effects
         )
-        for need in shared or ()
+        for need in (set.intersection(*needs) if needs else ())
         for user, loss in knowledge.achievers_of(Goal(need.fact, not need.wanted))
     )
 
@@ -110,8 +108,8 @@ def _one_time_needs(knowledge: Knowledge, primitive: Primitive, effect: Literal)
     places = {term: f"?{at}" for at, term in enumerate(goal_of(effect, {}).fact[1:])}
     return {
         goal_of(part, places)
-        for part in conjuncts(primitive.start)
-        if atom_of(part) and not knowledge.is_achievable(part) and places.keys() >= set(free_variables(part))
+        for part in primitive.needs
+        if not knowledge.is_achievable(part) and places.keys() >= set(free_variables(part))
     }
 
 

@@ -14,9 +14,7 @@ from relagent.logic.formulas import (
     Atom,
     Formula,
     Variable,
-    conjuncts,
     fresh_name,
-    is_literal,
     is_variable,
     substitute,
 )
@@ -77,8 +75,7 @@ def macro_from(actor: InModel, goals: Sequence[Goal], plan: Sequence[Step]) -> M
             if effect := effects.get(goal_of(need, terms.objects)):
                 terms.equate(goal_of(need, {}).fact[1:], goal_of(effect, {}).fact[1:])
         needs = [need for need in needs if goal_of(need, terms.objects) not in effects]
-        parts = filter(is_literal, conjuncts(primitive.start))
-        needs += (substitute(part, primitive.binding(call.args)) for part in parts)
+        needs += (substitute(part, primitive.binding(call.args)) for part in primitive.needs)
     names = terms.names()
     steps = (Atom(call.predicate, goal_of(call, names).fact[1:]) for call in reversed(calls))
     return Macro(tuple(goal_of(head, names).literal for head in heads), tuple(steps))

@@ -15,7 +15,7 @@ from relagent.budget import Budget
 from relagent.learners.skills.model.knowledge import Knowledge
 from relagent.learners.skills.model.program import Binding, Goal, Skill, goal_of, unify
 from relagent.logic.evaluator import Table
-from relagent.logic.formulas import EQUALS, And, Atom, Exists, Fact, Formula, Variable, atom_of, conjuncts
+from relagent.logic.formulas import EQUALS, And, Atom, Exists, Fact, Formula, Variable, atom_of
 from relagent.pddl.model import Problem, Step
 from relagent.planning.task import Task
 
@@ -85,7 +85,7 @@ class BeliefState:
         knowledge = self.knowledge
         if primitive := knowledge.started_by.get(goal.fact[0]):
             binding = primitive.binding(goal.fact[1:])
-            parts = (part for part in conjuncts(primitive.start) if knowledge.is_achievable(part))
+            parts = filter(knowledge.is_achievable, primitive.needs)
             return all(self.is_possible(goal_of(part, binding)) for part in parts)
         if goal.fact[0] in knowledge.derived or not knowledge.has_model:
             return True
@@ -106,8 +106,8 @@ class BeliefState:
         fact = goal.fact
         if fact[0] in self._basic:
             return (fact in self.percept.facts) == goal.wanted
-        if self.knowledge.is_basic(fact[0]):
-            return (fact[1] == fact[2] if fact[0] == EQUALS else fact in self.percept.facts) == goal.wanted
+        if fact[0] == EQUALS:
+            return (fact[1] == fact[2]) == goal.wanted
         if goal not in self._known:
             if primitive := self.knowledge.started_by.get(fact[0]):
                 truth = self.satisfies(primitive.start, primitive.binding(fact[1:]))
@@ -179,8 +179,7 @@ class BeliefState:
             )
 
     def _own_binding(self, call: Atom, binding: Binding) -> Binding:
-        names = self.knowledge.primitives[call.predicate].call.args
-        return dict(zip(names, map(binding.get, call.args, call.args), strict=True))
+        return self.knowledge.primitives[call.predicate].binding(map(binding.get, call.args, call.args))
 
 
 @cache

@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import NamedTuple, Protocol
 
 from relagent.learners.skills.model.program import Goal, Literal, Macro, Primitive, Skill, goal_of
-from relagent.logic.formulas import Atom, Formula, Types, conjuncts, is_literal, is_variable, substitute
+from relagent.logic.formulas import Atom, Formula, Types, is_variable
 
 
 class Primitives(Protocol):
@@ -68,8 +68,7 @@ def _regressed(after: Kernel, call: Atom, library: Primitives) -> Kernel:
     effects = [effect for effect in effects if effect.wanted or Goal(effect.fact) not in effects]
     kept = [need for need in after.needs if need not in effects]
     at_risk = [need for need in after.needs if need in kept or not need.wanted]  # an add beats a delete
-    parts = (substitute(part, primitive.binding(call.args)) for part in conjuncts(primitive.start))
-    own = [goal_of(part, {}) for part in parts if is_literal(part)]
+    own = [goal_of(part, primitive.binding(call.args)) for part in primitive.needs]
     needs = tuple(dict.fromkeys((*(need for need in own if library.is_basic(need.fact[0])), *kept)))
     settled = {effect.fact for effect in after.outcome}
     pairs = zip(call.args, primitive.parameters, strict=True)

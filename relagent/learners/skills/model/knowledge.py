@@ -285,26 +285,21 @@ def _changing(effects: set[str], rules: Iterable[Rule]) -> set[str]:
 def _primitives(action: Action) -> Iterator[Primitive]:
     """One for the action itself, and one for each conditional effect, which needs that condition as well."""
     does = ((TRUE, atom_over(action.name, action.parameters)),)
-    literals: list[tuple[Effect, tuple[Literal, ...]]] = [
-        (effect, (*effect.adds, *map(Not, effect.deletes))) for effect in action.effects
-    ]
-    plain = tuple(literal for effect, own in literals if effect.is_plain for literal in own)
+    plain = tuple(literal for effect in action.effects if effect.is_plain for literal in effect.literals)
     yield Primitive(action.name, action.parameters, action.precondition, does, plain, action.precondition)
-    for number, (effect, own) in enumerate((pair for pair in literals if not pair[0].is_plain), 1):
+    for number, effect in enumerate((effect for effect in action.effects if not effect.is_plain), 1):
         start: Formula = And((action.precondition, effect.condition))
         if action.spelt_out and not set(effect.variables).isdisjoint(action.spelt_out.parameters):
-            yield _with_vars(f"{action.name}--{number}", action, action.spelt_out, effect, own)
+            yield _with_vars(f"{action.name}--{number}", action, action.spelt_out, effect)
             continue
         parameters = (*action.parameters, *effect.variables)
-        yield Primitive(f"{action.name}--{number}", parameters, start, does, own, start)
+        yield Primitive(f"{action.name}--{number}", parameters, start, does, effect.literals, start)
 
 
-def _with_vars(
-    name: str, action: Action, spelt_out: Action, effect: Effect, literals: tuple[Literal, ...]
-) -> Primitive:
+def _with_vars(name: str, action: Action, spelt_out: Action, effect: Effect) -> Primitive:
     """All `:vars` are parameters here, so that what binds them can be a subgoal."""
     parameters = tuple(dict.fromkeys((*spelt_out.parameters, *effect.variables)))
     needs = (*conjuncts(spelt_out.precondition), *conjuncts(effect.condition))
     start = And(tuple(dict.fromkeys(needs)))
     does = ((TRUE, atom_over(action.name, action.parameters)),)
-    return Primitive(name, parameters, start, does, literals, And((start, action.precondition)))
+    return Primitive(name, parameters, start, does, effect.literals, And((start, action.precondition)))

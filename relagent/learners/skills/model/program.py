@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
@@ -44,7 +44,7 @@ class Goal(NamedTuple):
 def goal_of(literal: Formula, binding: Binding) -> Goal:
     atom = literal.body if isinstance(literal, Not) else literal
     assert isinstance(atom, Atom)
-    # This is the interpreter's innermost call, and a named tuple's own constructor takes twice as long.
+    # This is the interpreter's innermost call, and a named tuple's own constructor adds a call to it.
     return tuple.__new__(Goal, ((atom.predicate, *map(binding.get, atom.args, atom.args)), atom is literal))
 
 
@@ -88,7 +88,7 @@ class Primitive:
         """An action of the domain is not: its precondition is both its start and what it requires."""
         return self.start is not self.requires
 
-    def binding(self, args: Sequence[str]) -> dict[str, str]:
+    def binding(self, args: Iterable[str]) -> dict[str, str]:
         return dict(zip(self.call.args, args, strict=True))
 
 

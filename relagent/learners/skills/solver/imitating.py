@@ -10,8 +10,6 @@ from collections.abc import Callable, Sequence
 
 from relagent.agents.policy import Policy
 from relagent.budget import Budget
-from relagent.learners.imitation.learning import imitate
-from relagent.learners.imitation.teachers import from_plans
 from relagent.pddl.model import Attempt, Domain, Problem
 
 _FEWEST_PLANS, _MOST_PLANS = 6, 30
@@ -32,6 +30,10 @@ def better_policy(domain: Domain, plans: Sequence[Attempt], fails: Fails, budget
     unseen = [plan.problem for plan in plans[cut:]]
     if sum(fails(problem, None) for problem in unseen) < _LEAST_FAILURES * len(unseen):
         return None
+    # Only here, as most runs never get so far and need not load a second learner.
+    from relagent.learners.imitation.learning import imitate
+    from relagent.learners.imitation.teachers import from_plans
+
     # Half of the time is left for judging.
     learned = imitate(domain, from_plans(domain, plans[:cut]), time_limit=min(budget.left / 2, _MOST_SECONDS))
     if learned.interrupted:

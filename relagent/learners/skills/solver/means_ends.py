@@ -18,7 +18,7 @@ from relagent.learners.skills.learning.experience import Experience, Use
 from relagent.learners.skills.model.actors import Actor
 from relagent.learners.skills.model.program import Binding, Goal, Literal, Primitive, Skill, goal_of, unify
 from relagent.learners.skills.solver.execution import execute
-from relagent.logic.formulas import And, Fact, Formula, conjuncts
+from relagent.logic.formulas import And, Fact, Formula
 from relagent.planning.ways import Way
 
 _OPTIONS = 6  # instances tried for one goal
@@ -209,7 +209,7 @@ class MeansEnds:
         def needs_the_stack(primitive: Primitive, effect: Literal) -> bool:
             if (binding := unify(effect, goal)) is None:
                 return True
-            needs = (part for part in conjuncts(primitive.start) if self._knowledge.is_achievable(part))
+            needs = filter(self._knowledge.is_achievable, primitive.needs)
             return any(goal_of(part, binding) in self._stack for part in needs)
 
         achievers = self._knowledge.achievers_of(goal)

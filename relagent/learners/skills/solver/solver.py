@@ -15,6 +15,7 @@ from relagent.learners.skills.learning.experience import Experience
 from relagent.learners.skills.learning.tuning import Tuner
 from relagent.learners.skills.model.knowledge import Knowledge
 from relagent.learners.skills.model.program import Skill, SkillProgram
+from relagent.learners.skills.solver.imitating import better_policy
 from relagent.learners.skills.solver.practice import MacroTrainer
 from relagent.learners.skills.solver.pursuit import GoalPursuit
 from relagent.learners.skills.solver.settings import Settings
@@ -105,7 +106,6 @@ class Solver:
         program, budget = self.knowledge.program, Budget(self._unused)
         if program.policy or not (self._trainer and self._in_model):
             return
-        from relagent.learners.skills.solver.imitating import better_policy  # slow to load, and seldom needed
 
         def fails(problem: Problem, policy: Policy | None) -> bool:
             knowledge = Knowledge(self._domain, replace(program, policy=policy))
